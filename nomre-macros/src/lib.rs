@@ -1,0 +1,1 @@
+//! The compiler behind `nomre!`. Depend on the `nomre` crate instead.
