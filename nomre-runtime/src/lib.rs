@@ -4,9 +4,33 @@
 #![no_std]
 
 extern crate alloc;
-#[cfg(feature = "std")]
-extern crate std;
 
+pub mod dense;
+mod engine;
+mod fast;
+mod general;
+mod limits;
+mod location;
 pub mod plan;
+mod reading;
+mod session;
 pub mod show;
 pub mod table;
+mod violation;
+pub mod words;
+
+pub use crate::engine::Engine;
+pub use crate::general::search::{Match, Search};
+pub use crate::limits::{Limit, Limits};
+pub use crate::location::{Location, location};
+pub use crate::reading::{Lent, NameType, Reading, Untyped};
+pub use crate::session::Session;
+pub use crate::violation::{Expected, Got, Message, Report, Violation, ViolationKind};
+
+/// An event's position in the input. It is wider than `usize` so that a monitor on a small target
+/// can run for long.
+type Position = u64;
+
+fn to_index(position: Position) -> usize {
+    usize::try_from(position).unwrap_or(usize::MAX)
+}

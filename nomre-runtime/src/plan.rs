@@ -16,8 +16,6 @@ pub struct Plan {
     pub assigned: &'static [LocalSet],
     /// For each state, those of `assigned` by which events find their session.
     pub routing: &'static [LocalSet],
-    /// Whether carried names must be remembered.
-    pub remembers: bool,
 }
 
 /// The moves that do the same to an event, from whichever state.

@@ -6,6 +6,7 @@
 
 use core::ops::Index;
 
+use crate::location::Location;
 use crate::plan::{Plan, Rule};
 
 /// A compiled pattern.
@@ -36,17 +37,6 @@ pub struct Table {
     pub plan: Option<Plan>,
 }
 
-/// A place in the user's source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Location {
-    /// As `file!` gives it.
-    pub file: &'static str,
-    /// From 1.
-    pub line: u32,
-    /// From 1.
-    pub column: u32,
-}
-
 /// An automaton without silent moves. It begins in [`StateId::START`], and from every other state
 /// it can reach an accepting one.
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +56,9 @@ pub struct State {
     pub accepting: bool,
     /// The moves.
     pub transitions: &'static [Transition],
-    /// The local names whose values can still affect a plain trace's verdict.
+    /// The local names that an atom may still mention.
+    pub named: LocalSet,
+    /// Those, and the ones whose values another binder may still have to avoid.
     pub live: LocalSet,
     /// Whether a `new` binder can open later.
     pub opens_new: bool,
@@ -103,7 +95,7 @@ pub enum Label {
     Close,
     /// One event. `_` has both lists empty, and `!A` has only `none`. Determinising fills both.
     Event {
-        /// Atoms that must all read the event.
+        /// Atoms that must all read the event. Messages name the first.
         all: &'static [AtomId],
         /// Atoms that must not read it.
         none: &'static [AtomId],
@@ -206,7 +198,7 @@ pub enum Route {
 }
 
 /// A set of local names, one bit for each depth.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LocalSet(pub u64);
 
 macro_rules! ids {
@@ -266,6 +258,17 @@ impl Table {
         found.map_or(LetterId::OTHER, |at| LetterId(at as u16 + LetterId::RESERVED))
     }
 
+    /// Like [`Self::letter`], with `None` for a bare name.
+    #[inline]
+    pub fn letter_or_name(&self, text: Option<&str>) -> LetterId {
+        text.map_or(LetterId::NAME, |text| self.letter(text))
+    }
+
+    /// Whether `ignore` skips the untyped events with this letter and so many arguments.
+    pub fn skips(&self, letter: LetterId, arguments: usize) -> bool {
+        self[letter].ignored.iter().any(|&form| self[form].arity.admits(arguments))
+    }
+
     /// Whether the pattern has `each`.
     #[inline]
     pub fn has_sessions(&self) -> bool {
@@ -294,6 +297,12 @@ impl Map {
 }
 
 impl Arity {
+    /// The fewest arguments that fit.
+    pub fn least(self) -> u16 {
+        let (Self::Exactly(count) | Self::AtLeast(count)) = self;
+        count
+    }
+
     /// Whether an event with so many arguments fits.
     #[inline]
     pub fn admits(self, arguments: usize) -> bool {

@@ -1,0 +1,179 @@
+//! Matchers that follow one run, or one run for each session, through the table's plan.
+//!
+//! They only ever accept. Where no rule applies, or more than one, they change nothing and leave
+//! the event to the general matcher, which alone decides and explains violations.
+
+mod keyed;
+mod rows;
+mod rules;
+mod seen;
+mod single;
+
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use smallvec::SmallVec;
+
+use self::keyed::Keyed;
+use self::rows::Rows;
+pub(crate) use self::seen::Seen;
+use self::single::Single;
+use crate::Position;
+use crate::limits::{Limit, Limits};
+use crate::plan::Plan;
+use crate::reading::{Lent, NameType, Reading};
+use crate::table::{Letter, LocalSet, StateId, Table};
+
+/// Indices stay below this, so that one fits in a word together with a state.
+pub(crate) const LAST_POSITION: Position = Position::MAX >> 8;
+
+#[derive(Clone)]
+pub(crate) enum Fast<N> {
+    Single(Single<N>),
+    Keyed(Keyed<N>),
+    Rows(Rows<N>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Read,
+    /// It was read, and now there is too much.
+    Exceeded(Limit),
+    Stuck,
+}
+
+/// What a step needs besides the runs and the event.
+pub(crate) struct Context<'a, N, H> {
+    pub table: &'static Table,
+    pub plan: &'static Plan,
+    pub letter: &'static Letter,
+    pub position: Position,
+    pub free: &'a [N],
+    pub seen: &'a mut Seen<N>,
+    pub hasher: &'a H,
+    pub limits: &'a Limits,
+}
+
+/// A local name's value.
+#[derive(Clone)]
+struct Value<N> {
+    name: N,
+    since: Position,
+}
+
+/// A run, in the form in which it passes to the general matcher.
+pub(crate) struct Run<'a, N> {
+    pub state: StateId,
+    pub began: Position,
+    /// The local names that have values: the depth, the value, and since when.
+    pub values: SmallVec<[(usize, &'a N, Position); 2]>,
+}
+
+impl<N: NameType> Fast<N> {
+    /// `table` and `plan` are constants where this is inlined, so all but one arm fold away.
+    #[inline(always)]
+    pub fn step<H: BuildHasher, R: Reading<N> + ?Sized>(
+        &mut self,
+        context: Context<'_, N, H>,
+        event: &R,
+    ) -> Outcome {
+        let (table, plan) = (context.table, context.plan);
+        let outcome = match self {
+            Self::Single(single) if !table.has_sessions() => single.step(context, event),
+            Self::Keyed(keyed) if Keyed::<N>::suits(table, plan) => keyed.step(context, event),
+            Self::Rows(rows) if table.has_sessions() && !Keyed::<N>::suits(table, plan) => {
+                rows.step(context, event)
+            }
+            _ => None,
+        };
+        outcome.unwrap_or(Outcome::Stuck)
+    }
+
+    pub fn new(table: &Table, plan: &Plan) -> Self {
+        if !table.has_sessions() {
+            Self::Single(Single::new(plan))
+        } else if Keyed::<N>::suits(table, plan) {
+            Self::Keyed(Keyed::new())
+        } else {
+            Self::Rows(Rows::new(table, plan))
+        }
+    }
+
+    pub fn session_count(&self) -> usize {
+        match self {
+            Self::Single(_) => 0,
+            Self::Keyed(keyed) => keyed.len(),
+            Self::Rows(rows) => rows.len(),
+        }
+    }
+
+    /// Visits every run, in no particular order.
+    pub fn for_each_run<'a>(&'a self, plan: &Plan, visit: impl FnMut(Run<'a, N>)) {
+        match self {
+            Self::Single(single) => [single.run(plan)].into_iter().for_each(visit),
+            Self::Keyed(keyed) => keyed.runs().for_each(visit),
+            Self::Rows(rows) => rows.runs(plan).for_each(visit),
+        }
+    }
+
+    /// The runs whose states satisfy `wanted`, oldest first.
+    pub fn runs(&self, plan: &Plan, wanted: impl Fn(StateId) -> bool) -> Vec<Run<'_, N>> {
+        let mut runs = Vec::new();
+        self.for_each_run(plan, |run| runs.extend(wanted(run.state).then_some(run)));
+        runs.sort_unstable_by_key(|run| run.began);
+        runs
+    }
+
+    /// The run that an event goes to.
+    pub fn run_for<R: Reading<N> + ?Sized>(
+        &self,
+        table: &Table,
+        plan: &Plan,
+        letter: &Letter,
+        event: &R,
+        hasher: &impl BuildHasher,
+    ) -> Option<Run<'_, N>> {
+        match self {
+            Self::Single(single) => Some(single.run(plan)),
+            Self::Keyed(keyed) => keyed.run_for(letter, event, hasher),
+            Self::Rows(rows) => rows.run_for(table, plan, letter, event, hasher),
+        }
+    }
+
+    /// Forgets a session, and gives its state and when it began.
+    pub fn drop_session(
+        &mut self,
+        plan: &Plan,
+        keys: &[N],
+        hasher: &impl BuildHasher,
+    ) -> Option<(StateId, Position)> {
+        match self {
+            Self::Single(_) => None,
+            Self::Keyed(keyed) => keyed.drop_session(keys.first()?, hasher),
+            Self::Rows(rows) => rows.drop_session(plan, keys, hasher),
+        }
+    }
+}
+
+impl<'a, N> Run<'a, N> {
+    fn new(
+        state: StateId,
+        began: Position,
+        assigned: LocalSet,
+        locals: &'a [Option<Value<N>>],
+    ) -> Self {
+        let value = |depth: usize| locals[depth].as_ref().map(|it| (depth, &it.name, it.since));
+        Self { state, began, values: assigned.iter().filter_map(value).collect() }
+    }
+}
+
+#[inline(always)]
+fn store<N>(local: &mut Option<Value<N>>, name: impl Lent<N>, since: Position) {
+    match local {
+        Some(value) => {
+            name.overwrite(&mut value.name);
+            value.since = since;
+        }
+        None => *local = Some(Value { name: name.keep(), since }),
+    }
+}

@@ -1,0 +1,166 @@
+//! Choosing and applying the one rule that reads an event.
+
+use core::hash::BuildHasher;
+
+use super::{Context, Outcome, Value};
+use crate::limits::Limit;
+use crate::plan::{Carry, Check, Operand, Rule, Test};
+use crate::reading::{Lent, NameType, Reading};
+use crate::table::{Letter, Place, Route, StateId};
+
+pub(super) struct Choice {
+    pub rule: &'static Rule,
+    pub target: StateId,
+    /// Whether a complete session starts afresh.
+    pub restarts: bool,
+    /// The hash of the last name that was looked up, so that remembering it needs no second one.
+    hashed: Option<(Place, u64)>,
+}
+
+/// The route of an event under `each`. A plan has just one for each letter.
+#[inline(always)]
+pub(super) fn route<N, R: Reading<N> + ?Sized>(letter: &Letter, event: &R) -> Option<Route> {
+    for &(form, route) in letter.routes {
+        if event.fits(form) {
+            return Some(route);
+        }
+    }
+    None
+}
+
+// Plain loops, not iterator adapters: these must unroll and fold when the rules are constants.
+impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
+    /// The only way to read the event from `state`, if there is exactly one.
+    #[inline(always)]
+    pub(super) fn choose<R: Reading<N> + ?Sized>(
+        &self,
+        state: StateId,
+        locals: &[Option<Value<N>>],
+        event: &R,
+    ) -> Option<Choice> {
+        let mut choice = None;
+        for rule in self.letter.rules {
+            let onward = rule.target(state);
+            let afresh = rule
+                .target(StateId::START)
+                .filter(|_| self.table.has_sessions() && self.table.traces[state].accepting);
+            let Some(target) = onward.or(afresh) else { continue };
+            let mut hashed = None;
+            if !self.applies(rule, locals, event, &mut hashed) {
+                continue;
+            }
+            if choice.is_some() || afresh.is_some_and(|afresh| afresh != target) {
+                return None;
+            }
+            choice = Some(Choice { rule, target, restarts: onward.is_none(), hashed });
+        }
+        choice
+    }
+
+    #[inline(always)]
+    fn applies<R: Reading<N> + ?Sized>(
+        &self,
+        rule: &Rule,
+        locals: &[Option<Value<N>>],
+        event: &R,
+        hashed: &mut Option<(Place, u64)>,
+    ) -> bool {
+        for test in rule.all {
+            if self.passes(test, locals, event, hashed) != Some(true) {
+                return false;
+            }
+        }
+        for test in rule.none {
+            if self.passes(test, locals, event, hashed) == Some(true) {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn passes<R: Reading<N> + ?Sized>(
+        &self,
+        test: &Test,
+        locals: &[Option<Value<N>>],
+        event: &R,
+        hashed: &mut Option<(Place, u64)>,
+    ) -> Option<bool> {
+        if !event.reads(test.form) {
+            return Some(false);
+        }
+        for &(place, check) in test.checks {
+            let name = event.name(place)?;
+            let holds = match check {
+                Check::Same(operand) => self.equal(name, operand, locals, event)?,
+                Check::Differs(operand) => !self.equal(name, operand, locals, event)?,
+                Check::Unseen => {
+                    let hash = self.hasher.hash_one(name);
+                    *hashed = Some((place, hash));
+                    self.seen.get(hash, name).is_none()
+                }
+            };
+            if !holds {
+                return Some(false);
+            }
+        }
+        Some(true)
+    }
+
+    #[inline(always)]
+    fn equal<R: Reading<N> + ?Sized>(
+        &self,
+        name: R::Lent,
+        operand: Operand,
+        locals: &[Option<Value<N>>],
+        event: &R,
+    ) -> Option<bool> {
+        Some(match operand {
+            Operand::Free(index) => name.is(self.free.get(usize::from(index))?),
+            Operand::Local(depth) => name.is(&locals.get(usize::from(depth))?.as_ref()?.name),
+            Operand::Argument(place) => name == event.name(place)?,
+        })
+    }
+
+    /// Remembers the names that the event carries, and ends the step.
+    #[inline(always)]
+    pub(super) fn conclude<R: Reading<N> + ?Sized>(self, choice: &Choice, event: &R) -> Outcome {
+        if choice.rule.carries.is_empty() {
+            return Outcome::Read;
+        }
+        for &carry in choice.rule.carries {
+            let (place, unseen) = match carry {
+                Carry::Unseen(place) => (place, true),
+                Carry::IfFits(form, place) if event.fits(form) => (place, false),
+                Carry::IfFits(..) => continue,
+            };
+            let Some(name) = event.name(place) else { continue };
+            let hash = match choice.hashed {
+                Some((hashed, hash)) if hashed == place => hash,
+                _ => self.hasher.hash_one(name),
+            };
+            if unseen || self.seen.get(hash, name).is_none() {
+                self.seen.insert(hash, name.keep(), self.position, self.hasher);
+            }
+        }
+        if self.seen.len() > self.limits.names {
+            Outcome::Exceeded(Limit::Names)
+        } else {
+            Outcome::Read
+        }
+    }
+
+    /// Like [`Self::conclude`], after a session has been added to make `sessions` of them.
+    #[inline(always)]
+    pub(super) fn conclude_start<R: Reading<N> + ?Sized>(
+        self,
+        choice: &Choice,
+        event: &R,
+        sessions: usize,
+    ) -> Outcome {
+        if sessions > self.limits.sessions {
+            return Outcome::Exceeded(Limit::Sessions);
+        }
+        self.conclude(choice, event)
+    }
+}

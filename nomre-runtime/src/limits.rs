@@ -1,0 +1,69 @@
+//! Caps on what a monitor may hold.
+
+/// Caps on a monitor's memory, for input that cannot be trusted to stay small.
+///
+/// The event that exceeds a cap stops the monitor: that step and all later ones fail with
+/// [`ViolationKind::Limit`](crate::ViolationKind::Limit). Going on would need forgetting, and
+/// forgetting gives wrong verdicts. By default only the size of a report is capped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Limits {
+    pub(crate) sessions: usize,
+    pub(crate) names: usize,
+    pub(crate) threads: usize,
+    pub(crate) violations: usize,
+}
+
+impl Limits {
+    /// No caps, and reports that keep 10,000 violations.
+    pub const fn new() -> Self {
+        Self { sessions: usize::MAX, names: usize::MAX, threads: usize::MAX, violations: 10_000 }
+    }
+
+    /// Caps the live sessions of an `each` pattern.
+    pub const fn sessions(self, most: usize) -> Self {
+        Self { sessions: most, ..self }
+    }
+
+    /// Caps the names that are remembered only so that later ones can be told to be fresh.
+    pub const fn names(self, most: usize) -> Self {
+        Self { names: most, ..self }
+    }
+
+    /// Caps the threads: the readings of the input, or under `each` of one session, that an
+    /// ambiguous pattern keeps open at once. One is always allowed.
+    pub const fn threads(self, most: usize) -> Self {
+        Self { threads: if most == 0 { 1 } else { most }, ..self }
+    }
+
+    /// Sets how many violations one report keeps, at least one. It counts the rest.
+    pub const fn violations(self, most: usize) -> Self {
+        Self { violations: if most == 0 { 1 } else { most }, ..self }
+    }
+
+    pub(crate) fn of(&self, limit: Limit) -> usize {
+        match limit {
+            Limit::Sessions => self.sessions,
+            Limit::Names => self.names,
+            Limit::Threads => self.threads,
+        }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Which of the [`Limits`] stopped a monitor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::sessions`]
+    Sessions,
+    /// [`Limits::names`]
+    Names,
+    /// [`Limits::threads`]
+    Threads,
+}

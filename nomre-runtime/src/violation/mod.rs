@@ -1,0 +1,228 @@
+//! What went wrong, as data. The text is made in `message`, and only when it is printed.
+
+mod expected;
+mod message;
+mod report;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt::{self, Debug, Display};
+
+pub use self::expected::Expected;
+pub(crate) use self::expected::{Blank, Expectations};
+pub use self::message::Message;
+pub use self::report::Report;
+use crate::limits::Limit;
+use crate::location::Location;
+use crate::session::Session;
+use crate::table::{BinderId, FormId, Table};
+use crate::{Position, to_index};
+
+/// One way in which the input breaks a pattern. `N` is the type of its names.
+///
+/// It prints as one line, such as
+/// ``event 2: got `a`, but `m` must be fresh and `a` is `n` since event 0``.
+#[derive(Clone)]
+pub struct Violation<N> {
+    pub(crate) table: &'static Table,
+    pub(crate) position: Position,
+    pub(crate) cause: Cause<N>,
+    pub(crate) got: Option<Got<N>>,
+    pub(crate) expected: Expectations<N>,
+    pub(crate) session: Option<Session<N>>,
+}
+
+/// The kinds of [`Violation`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ViolationKind {
+    /// The pattern cannot read this event here.
+    Unexpected,
+    /// The event would do, but a binder needs a fresh name and this one is not.
+    NotFresh,
+    /// Under `each`, the event belongs to no live session and cannot start one.
+    NoSuchSession,
+    /// The input ended too early.
+    Unfinished,
+    /// The monitor outgrew one of its [`Limits`](crate::Limits), and gives no more verdicts.
+    Limit(Limit),
+}
+
+#[derive(Clone)]
+pub(crate) enum Cause<N> {
+    Unexpected,
+    NotFresh(Stale<N>),
+    /// The binders by which the session was sought, with their values.
+    NoSuchSession(Vec<(BinderId, N)>),
+    Unfinished,
+    Limit(Limit, usize),
+}
+
+/// A name that a binder could not take.
+#[derive(Clone)]
+pub(crate) struct Stale<N> {
+    pub binder: BinderId,
+    pub name: N,
+    pub clash: Clash,
+    /// Whether this looks like a field that was never meant as an identifier.
+    pub doubtful: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Clash {
+    Free(u8),
+    Open { binder: BinderId, since: Position },
+    Carried { at: Position },
+}
+
+/// The symbol that was refused.
+#[derive(Clone, Debug)]
+pub enum Got<N> {
+    /// An untyped event.
+    Event {
+        /// The letter, unless it is a bare name.
+        letter: Option<String>,
+        /// The arguments.
+        names: Vec<N>,
+    },
+    /// A typed event, as the form that reads it, with the names at that form's places.
+    Form(FormId, Vec<N>),
+    /// A typed event that no form reads. It may borrow, so it cannot wait to be formatted.
+    Text(String),
+    /// A variant that the pattern does not mention, of an enum without `Debug`.
+    Unknown,
+    /// An opening bracket.
+    Open(N),
+    /// A closing bracket.
+    Close,
+}
+
+impl<N> Violation<N> {
+    pub(crate) fn new(table: &'static Table, position: Position, cause: Cause<N>) -> Self {
+        Self { table, position, cause, got: None, expected: Expectations::new(), session: None }
+    }
+
+    /// The index of the refused event, from 0. For an unfinished input, its length. In an m-word
+    /// the brackets count too.
+    pub fn index(&self) -> usize {
+        to_index(self.position)
+    }
+
+    /// What kind of violation this is.
+    pub fn kind(&self) -> ViolationKind {
+        match self.cause {
+            Cause::Unexpected => ViolationKind::Unexpected,
+            Cause::NotFresh(_) => ViolationKind::NotFresh,
+            Cause::NoSuchSession(_) => ViolationKind::NoSuchSession,
+            Cause::Unfinished => ViolationKind::Unfinished,
+            Cause::Limit(limit, _) => ViolationKind::Limit(limit),
+        }
+    }
+
+    /// What the pattern could have read instead: at most eight alternatives.
+    pub fn expected(&self) -> &[Expected<N>] {
+        &self.expected.listed
+    }
+
+    /// The names of the refused event. Of a typed event, those that an atom which reads it names.
+    pub fn names(&self) -> &[N] {
+        match &self.got {
+            Some(Got::Event { names, .. } | Got::Form(_, names)) => names,
+            _ => &[],
+        }
+    }
+
+    /// The name that was not fresh.
+    pub fn stale_name(&self) -> Option<&N> {
+        let Cause::NotFresh(stale) = &self.cause else { return None };
+        Some(&stale.name)
+    }
+
+    /// The index of an event at which the stale name was seen before, unless it is a free name.
+    pub fn seen_at(&self) -> Option<usize> {
+        let Cause::NotFresh(stale) = &self.cause else { return None };
+        match stale.clash {
+            Clash::Free(_) => None,
+            Clash::Open { since: at, .. } | Clash::Carried { at } => Some(to_index(at)),
+        }
+    }
+
+    /// Under `each`, the live session that refused the event or was left unfinished.
+    pub fn session(&self) -> Option<&Session<N>> {
+        self.session.as_ref()
+    }
+
+    /// The text of the pattern that was broken.
+    pub fn pattern(&self) -> &'static str {
+        self.table.text
+    }
+
+    /// Where that pattern stands in the source.
+    pub fn location(&self) -> Location {
+        self.table.location
+    }
+
+    /// The explanation without the leading index, for callers who say in their own way where it
+    /// happened.
+    pub fn message(&self) -> Message<'_, N> {
+        Message::new(self)
+    }
+
+    pub(crate) fn map<M>(self, convert: &mut dyn FnMut(N) -> M) -> Violation<M> {
+        let cause = match self.cause {
+            Cause::Unexpected => Cause::Unexpected,
+            Cause::NotFresh(Stale { binder, name, clash, doubtful }) => {
+                Cause::NotFresh(Stale { binder, name: convert(name), clash, doubtful })
+            }
+            Cause::NoSuchSession(sought) => Cause::NoSuchSession(
+                sought.into_iter().map(|(binder, name)| (binder, convert(name))).collect(),
+            ),
+            Cause::Unfinished => Cause::Unfinished,
+            Cause::Limit(limit, most) => Cause::Limit(limit, most),
+        };
+        Violation {
+            table: self.table,
+            position: self.position,
+            cause,
+            got: self.got.map(|got| got.map(convert)),
+            expected: self.expected.map(convert),
+            session: self.session.map(|session| session.map(convert)),
+        }
+    }
+}
+
+impl<N> Got<N> {
+    fn map<M>(self, convert: &mut dyn FnMut(N) -> M) -> Got<M> {
+        match self {
+            Self::Event { letter, names } => {
+                Got::Event { letter, names: names.into_iter().map(convert).collect() }
+            }
+            Self::Form(form, names) => Got::Form(form, names.into_iter().map(convert).collect()),
+            Self::Text(text) => Got::Text(text),
+            Self::Unknown => Got::Unknown,
+            Self::Open(name) => Got::Open(convert(name)),
+            Self::Close => Got::Close,
+        }
+    }
+}
+
+impl<N: Debug> Display for Violation<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.cause {
+            Cause::Unfinished => write!(f, "end of input: {}", self.message()),
+            _ => write!(f, "event {}: {}", self.position, self.message()),
+        }
+    }
+}
+
+impl<N: Debug> Debug for Violation<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Violation")
+            .field("index", &self.position)
+            .field("kind", &self.kind())
+            .field("message", &format_args!("{}", self.message()))
+            .finish_non_exhaustive()
+    }
+}
+
+impl<N: Debug> core::error::Error for Violation<N> {}
