@@ -1,1 +1,34 @@
 //! The compiler behind `nomre!`. Depend on the `nomre` crate instead.
+
+mod automaton;
+mod emit;
+mod errors;
+mod limits;
+mod parse;
+mod print;
+mod program;
+mod resolve;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use proc_macro2::TokenStream;
+
+use crate::errors::Errors;
+
+/// Takes the path of the `nomre` crate as one token, and then what the user gave to `nomre!`.
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    expand(input.into()).into()
+}
+
+fn expand(tokens: TokenStream) -> TokenStream {
+    let mut errors = Errors::default();
+    let input = parse::input(tokens, &mut errors);
+    let program = resolve::pattern(&input.pattern, &mut errors);
+    match errors.into_result().and_then(|()| automaton::build(&program)) {
+        Ok(automata) => emit::pattern(&input, &program, &automata),
+        Err(error) => emit::fallback(&input, &error),
+    }
+}

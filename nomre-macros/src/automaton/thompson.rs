@@ -1,0 +1,92 @@
+//! Thompson's construction, with moves that open and close binders.
+//!
+//! Each part is compiled with the node that follows it already known, so all alternatives of a
+//! choice end in the same node, and a star gets a node of its own to loop through.
+
+use crate::program::{BinderId, Count, Label, Node, Program, Scope};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct NodeId(pub usize);
+
+pub enum Step<'a> {
+    Accept,
+    Fork(Vec<NodeId>),
+    Read(&'a Label, NodeId),
+    Open(NodeId),
+    Close(NodeId),
+}
+
+pub struct Thompson<'a> {
+    nodes: Vec<(Step<'a>, Scope)>,
+    pub start: NodeId,
+}
+
+impl<'a> Thompson<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let scope = program.outermost();
+        let mut thompson = Self { nodes: vec![(Step::Accept, scope)], start: NodeId(0) };
+        thompson.start = thompson.compile(&program.body, scope, NodeId(0));
+        thompson
+    }
+
+    pub fn step(&self, node: NodeId) -> &Step<'a> {
+        &self.nodes[node.0].0
+    }
+
+    pub fn scope(&self, node: NodeId) -> Scope {
+        self.nodes[node.0].1
+    }
+
+    fn add(&mut self, step: Step<'a>, scope: Scope) -> NodeId {
+        self.nodes.push((step, scope));
+        NodeId(self.nodes.len() - 1)
+    }
+
+    fn compile(&mut self, node: &'a Node, scope: Scope, next: NodeId) -> NodeId {
+        match node {
+            Node::Read(label) => self.add(Step::Read(label, next), scope),
+            Node::Sequence(parts) => {
+                parts.iter().rfold(next, |next, it| self.compile(it, scope, next))
+            }
+            Node::Choice(parts) => {
+                let entries = parts.iter().map(|it| self.compile(it, scope, next)).collect();
+                self.add(Step::Fork(entries), scope)
+            }
+            Node::Repeat(body, count) => self.repeat(body, *count, scope, next),
+            Node::Bind(binder, body) => self.bind(*binder, body, scope, next),
+        }
+    }
+
+    fn bind(&mut self, binder: BinderId, body: &'a Node, scope: Scope, next: NodeId) -> NodeId {
+        let close = self.add(Step::Close(next), Some(binder));
+        let entry = self.compile(body, Some(binder), close);
+        self.add(Step::Open(entry), scope)
+    }
+
+    fn repeat(&mut self, body: &'a Node, count: Count, scope: Scope, next: NodeId) -> NodeId {
+        // Written out as it stands, `(e?){n}` would join every copy to all later ones.
+        if let Node::Repeat(inner, Count { min: 0, max: inner_max }) = body {
+            let max = match (*inner_max, count.max) {
+                (Some(0), _) | (_, Some(0)) => Some(0),
+                (inner, outer) => inner.zip(outer).map(|(inner, outer)| inner * outer),
+            };
+            return self.repeat(inner, Count { min: 0, max }, scope, next);
+        }
+        let (tail, required) = match count.max {
+            None => {
+                let fork = self.add(Step::Fork(Vec::new()), scope);
+                let entry = self.compile(body, scope, fork);
+                self.nodes[fork.0].0 = Step::Fork(vec![entry, next]);
+                if count.min == 0 { (fork, 0) } else { (entry, count.min - 1) }
+            }
+            Some(max) => {
+                let optional = (count.min..max).fold(next, |tail, _| {
+                    let entry = self.compile(body, scope, tail);
+                    self.add(Step::Fork(vec![entry, next]), scope)
+                });
+                (optional, count.min)
+            }
+        };
+        (0..required).fold(tail, |tail, _| self.compile(body, scope, tail))
+    }
+}

@@ -1,0 +1,171 @@
+//! Tokens to syntax tree. The parser reports a mistake, leaves a stand-in, and goes on.
+
+mod atom;
+mod body;
+mod cursor;
+mod declaration;
+mod item;
+mod variant;
+
+use proc_macro2::{Span, TokenStream};
+
+use self::cursor::Cursor;
+use crate::errors::Errors;
+use crate::syntax::{Atom, Declarations, EventType, Expr, Input, Kind, Pattern};
+
+struct Parser<'a> {
+    errors: &'a mut Errors,
+    typed: bool,
+    /// Groups and binders that are being parsed.
+    depth: usize,
+    /// Binders among them.
+    open_binders: usize,
+    /// Binders that a `)` cut short, and whose `>` may still come.
+    cut_short: Vec<Span>,
+    /// Open binders whose `>` came too early, inside parentheses.
+    closed_early: usize,
+    /// Set once the nesting limit is hit. Nothing is parsed after that.
+    gave_up: bool,
+}
+
+pub fn input(tokens: TokenStream, errors: &mut Errors) -> Input {
+    let mut tokens = tokens.into_iter();
+    let krate = tokens.next();
+    let (item, tokens) = item::split(tokens.collect());
+    let is_item = item.is_some();
+    let item = item.and_then(|item| item.map_err(|error| errors.push(error)).ok());
+    let mut cursor = Cursor::new(tokens, Span::call_site());
+    if is_item {
+        cursor.drop_trailing(';');
+    }
+    let mut parser = Parser {
+        errors,
+        typed: cursor.at_keyword("for"),
+        depth: 0,
+        open_binders: 0,
+        cut_short: Vec::new(),
+        closed_early: 0,
+        gave_up: false,
+    };
+    if let Some(item) = item.as_ref().filter(|_| !parser.typed) {
+        let (keyword, name) = (&item.keyword, &item.name);
+        let message = format!("without `for`, write `{keyword} {name}: Pattern = nomre!(…);`");
+        parser.errors.add(item.marker.span(), message);
+    }
+    Input { krate, is_item, item, pattern: parser.pattern(&mut cursor) }
+}
+
+impl Parser<'_> {
+    fn pattern(&mut self, cursor: &mut Cursor) -> Pattern {
+        let event_type = self.clause(cursor, "for").and_then(|it| self.event_type(it));
+        let free = self.clause(cursor, "free").map(|it| self.free_names(it)).unwrap_or_default();
+        let is_free = |keyword| free.list.iter().any(|it| it.name.text == keyword);
+        let ignore = if is_free("ignore") && cursor.distance_to(';').is_none() {
+            None
+        } else {
+            self.clause(cursor, "ignore")
+        };
+        let ignore = ignore.map(|it| self.ignored(it)).unwrap_or_default();
+
+        if let Some(keyword) =
+            ["for", "free", "ignore"].into_iter().find(|it| cursor.at_keyword(it))
+            && cursor.distance_to(';').is_some()
+        {
+            let message = format!(
+                "misplaced `{keyword}`; write `for`, `free`, `ignore` in this order, once each"
+            );
+            self.give_up(cursor.span(), message);
+        }
+        let each =
+            cursor.at_keyword("each") && (cursor.punct_at(1) == Some('<') || !is_free("each"));
+        let body = if each { self.each(cursor) } else { self.body(cursor) };
+        for span in std::mem::take(&mut self.cut_short) {
+            self.error(span, body::UNCLOSED);
+        }
+        Pattern { event_type, free, ignore, each, body }
+    }
+
+    /// The tokens between a keyword and its `;`.
+    fn clause(&mut self, cursor: &mut Cursor, keyword: &str) -> Option<Cursor> {
+        let span = cursor.eat_keyword(keyword)?;
+        let Some(length) = cursor.distance_to(';') else {
+            self.give_up(span, format!("end the `{keyword}` clause with `;`"));
+            return None;
+        };
+        let clause = cursor.take(length);
+        cursor.next();
+        Some(clause)
+    }
+
+    fn event_type(&mut self, clause: Cursor) -> Option<EventType> {
+        let ty = self.rust_type(&clause)?;
+        let mut inner = &ty;
+        while let syn::Type::Group(syn::TypeGroup { elem, .. }) = inner {
+            inner = elem;
+        }
+        match inner {
+            syn::Type::Path(syn::TypePath { qself: None, path, .. }) if !path.is_ident("Self") => {
+                let mut path = path.clone();
+                path.segments.iter_mut().for_each(|it| it.arguments = syn::PathArguments::None);
+                Some(EventType { ty, path })
+            }
+            _ => {
+                self.error(clause.span(), "write the name of an enum, such as `Io<'_>`");
+                None
+            }
+        }
+    }
+
+    fn free_names(&mut self, mut clause: Cursor) -> Declarations {
+        let mut names = self.declarations(&mut clause, declaration::List::Free);
+        if !clause.is_empty() && !names.broken {
+            self.error(clause.span(), "separate free names with `,` and end them with `;`");
+        }
+        names.broken |= !clause.is_empty();
+        names
+    }
+
+    fn ignored(&mut self, mut clause: Cursor) -> Vec<Atom> {
+        self.atoms(&mut clause, "ignore").unwrap_or_default()
+    }
+
+    fn each(&mut self, cursor: &mut Cursor) -> Expr {
+        let keyword = cursor.span();
+        cursor.next();
+        if !cursor.at_punct('<') {
+            return self.invalid(keyword, "`each` needs a binder for its keys: `each <f. …>`");
+        }
+        let binder = self.binder(cursor);
+        if !cursor.is_empty() && !self.gave_up {
+            self.error(
+                cursor.span(),
+                "nothing can follow the binder of `each`; move this inside it",
+            );
+        }
+        binder
+    }
+
+    fn body(&mut self, cursor: &mut Cursor) -> Expr {
+        if cursor.is_empty() {
+            return self.invalid(cursor.span(), "empty pattern; write `1` for the empty word");
+        }
+        self.choice(cursor, body::Within::Group)
+    }
+
+    fn error(&mut self, span: Span, message: impl std::fmt::Display) {
+        if !self.gave_up {
+            self.errors.add(span, message);
+        }
+    }
+
+    fn invalid(&mut self, span: Span, message: impl std::fmt::Display) -> Expr {
+        self.error(span, message);
+        Expr::new(Kind::Invalid, span)
+    }
+
+    fn give_up(&mut self, span: Span, message: impl std::fmt::Display) -> Expr {
+        let invalid = self.invalid(span, message);
+        self.gave_up = true;
+        invalid
+    }
+}

@@ -1,0 +1,290 @@
+//! Syntax back to text that means the same.
+
+use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use quote::ToTokens;
+
+use crate::syntax::{
+    Argument, Atom, Count, Declarations, Expr, Field, Fields, Freshness, Kind, Name, Pattern,
+};
+
+pub fn pattern(pattern: &Pattern) -> String {
+    let mut text = String::new();
+    if let Some(event_type) = &pattern.event_type {
+        text += &format!("for {}; ", rust_type(&event_type.ty));
+    }
+    if !pattern.free.list.is_empty() {
+        text += &format!("free {}; ", declarations(&pattern.free));
+    }
+    if !pattern.ignore.is_empty() {
+        text += &format!("ignore {}; ", atoms(&pattern.ignore));
+    }
+    let body = expr(&pattern.body, Level::Choice);
+    match pattern.each {
+        true => format!("{text}each {body}"),
+        // A free name can be called `each`.
+        false if body.starts_with("each <") => format!("{text}({body})"),
+        false => text + &body,
+    }
+}
+
+/// How tightly an expression must hold together to need no parentheses.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Level {
+    Choice,
+    Sequence,
+    Item,
+}
+
+fn expr(expr: &Expr, needed: Level) -> String {
+    let (text, level) = match &expr.kind {
+        Kind::Empty => ("1".to_owned(), Level::Item),
+        Kind::Nothing | Kind::Invalid => ("0".to_owned(), Level::Item),
+        Kind::Atom(it) => (atom(it), Level::Item),
+        Kind::Not(list) => match list.len() {
+            0 => ("_".to_owned(), Level::Item),
+            1 => (format!("!{}", atoms(list)), Level::Item),
+            _ => (format!("!({})", atoms(list)), Level::Item),
+        },
+        Kind::Sequence(parts) => (sequence(parts), Level::Sequence),
+        Kind::Choice(parts) => {
+            (join(parts, " | ", |it| self::expr(it, Level::Sequence)), Level::Choice)
+        }
+        Kind::Repeat(body, times) => (self::expr(body, Level::Item) + &count(*times), Level::Item),
+        Kind::Binder(it) => (
+            format!("<{}. {}>", declarations(&it.names), self::expr(&it.body, Level::Choice)),
+            Level::Item,
+        ),
+    };
+    if level < needed { format!("({text})") } else { text }
+}
+
+fn sequence(parts: &[Expr]) -> String {
+    let mut texts: Vec<_> = parts.iter().map(|part| expr(part, Level::Item)).collect();
+    for at in 1..parts.len() {
+        let last = match &parts[at - 1].kind {
+            Kind::Atom(atom) => Some(atom),
+            Kind::Not(list) if list.len() == 1 => list.first(),
+            _ => None,
+        };
+        // Rust patterns are a wider kind of argument, and could swallow the group that follows.
+        let is_bare =
+            matches!(last, Some(Atom::Variant(it)) if it.fields.is_none() && it.guard.is_none());
+        let risky = ["(_", "(0", "(1", "(Some", "(None", "(Ok", "(Err"];
+        if is_bare && risky.iter().any(|start| texts[at].starts_with(start)) {
+            texts[at - 1] += " { .. }";
+        }
+    }
+    texts.join(" ")
+}
+
+fn count(count: Count) -> String {
+    match count {
+        Count::STAR => "*".to_owned(),
+        Count::OPTIONAL => "?".to_owned(),
+        Count { min, max: None } => format!("{{{min},}}"),
+        Count { min, max: Some(max) } if min == max => format!("{{{min}}}"),
+        Count { min, max: Some(max) } => format!("{{{min},{max}}}"),
+    }
+}
+
+fn declarations(names: &Declarations) -> String {
+    join(&names.list, ", ", |it| {
+        let keyword = match it.freshness {
+            Freshness::Scoped => "",
+            Freshness::New => "new ",
+            Freshness::Any => "any ",
+        };
+        let ty = it.ty.as_ref().map(|ty| format!(": {}", rust_type(ty))).unwrap_or_default();
+        format!("{keyword}{}{ty}", it.name)
+    })
+}
+
+fn join<T>(items: &[T], separator: &str, text: impl Fn(&T) -> String) -> String {
+    items.iter().map(text).collect::<Vec<_>>().join(separator)
+}
+
+fn atoms(list: &[Atom]) -> String {
+    join(list, " | ", atom)
+}
+
+pub fn atom(atom: &Atom) -> String {
+    pieces(atom, &|_| false).concat()
+}
+
+/// An atom's text, cut at the identifiers that are `omitted`.
+pub fn pieces(atom: &Atom, omitted: &dyn Fn(&Name) -> bool) -> Vec<String> {
+    let mut out = Pieces { done: Vec::new(), current: String::new(), omitted };
+    match atom {
+        Atom::Name(name) => out.name(name),
+        Atom::Letter(it) => {
+            out.current = letter(&it.text);
+            if let Some(arguments) = &it.arguments {
+                out.list("(", arguments, ", ", ")", |out, argument| match argument {
+                    Argument::Name(name) => out.name(name),
+                    Argument::Skip => out.current += "_",
+                    Argument::Rest => out.current += "..",
+                });
+            }
+        }
+        Atom::Variant(it) => {
+            out.current = it.name.to_string();
+            it.fields.iter().for_each(|fields| out.fields(fields));
+            it.guard.iter().for_each(|guard| out.current += &format!("[if {}]", rust(guard)));
+        }
+    }
+    out.done.push(out.current);
+    out.done
+}
+
+fn letter(text: &str) -> String {
+    let plain = text.starts_with(|first: char| first.is_ascii_uppercase())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if plain { text.to_owned() } else { format!("{text:?}") }
+}
+
+struct Pieces<'a> {
+    done: Vec<String>,
+    current: String,
+    omitted: &'a dyn Fn(&Name) -> bool,
+}
+
+impl Pieces<'_> {
+    fn name(&mut self, name: &Name) {
+        if (self.omitted)(name) {
+            self.done.push(std::mem::take(&mut self.current));
+        } else {
+            self.current += &name.to_string();
+        }
+    }
+
+    fn list<T>(
+        &mut self,
+        open: &str,
+        items: &[T],
+        separator: &str,
+        close: &str,
+        item: impl Fn(&mut Self, &T),
+    ) {
+        self.current += open;
+        for (at, it) in items.iter().enumerate() {
+            self.current += if at == 0 { "" } else { separator };
+            item(self, it);
+        }
+        self.current += close;
+    }
+
+    fn fields(&mut self, fields: &Fields) {
+        let (open, close) = match fields.delimiter {
+            Delimiter::Brace if fields.list.is_empty() => (" {", "}"),
+            Delimiter::Brace => (" { ", " }"),
+            Delimiter::Bracket => ("[", "]"),
+            _ if fields.trailing_comma && fields.list.len() == 1 => ("(", ",)"),
+            _ => ("(", ")"),
+        };
+        self.list(open, &fields.list, ", ", close, |out, (member, field)| {
+            if let Some(member) = member {
+                out.current += &format!("{}: ", member.to_token_stream());
+            }
+            out.field(field, false);
+        });
+    }
+
+    fn field(&mut self, field: &Field, tight: bool) {
+        match field {
+            Field::Skip(_) => self.current += "_",
+            Field::Rest(_) => self.current += "..",
+            Field::Filter(tokens, _) => self.current += &spaced(tokens.clone(), Syntax::Type),
+            Field::Binding(name, filter) => {
+                self.name(name);
+                if let Some(filter) = filter {
+                    self.current += " @ ";
+                    self.field(filter, true);
+                }
+            }
+            Field::Compound(path, fields) => {
+                self.current += &spaced(path.clone(), Syntax::Type);
+                self.fields(fields);
+            }
+            Field::Or(cases, _) => {
+                let (open, close) = if tight { ("(", ")") } else { ("", "") };
+                self.list(open, cases, " | ", close, |out, case| out.field(case, true));
+            }
+        }
+    }
+}
+
+pub fn rust_type(ty: &syn::Type) -> String {
+    spaced(ty.to_token_stream(), Syntax::Type)
+}
+
+pub fn rust(expression: &TokenStream) -> String {
+    spaced(expression.clone(), Syntax::Expression)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Syntax {
+    /// Also paths, literals and ranges: nothing with binary operators.
+    Type,
+    Expression,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Last {
+    /// The start, or a sign that clings to what follows.
+    Opener,
+    /// An identifier, literal or group.
+    Operand,
+    /// A sign or keyword that wants a space after it.
+    Separator,
+}
+
+/// Rust tokens, spaced roughly as rustfmt would.
+fn spaced(tokens: TokenStream, syntax: Syntax) -> String {
+    let (mut text, mut last) = (String::new(), Last::Opener);
+    let mut tokens = tokens.into_iter().peekable();
+    while let Some(token) = tokens.next() {
+        let (piece, clings, next) = match &token {
+            TokenTree::Group(group) => {
+                let inner = spaced(group.stream(), syntax);
+                let is_compound =
+                    syntax == Syntax::Expression && group.stream().into_iter().nth(1).is_some();
+                match group.delimiter() {
+                    Delimiter::Parenthesis => {
+                        (format!("({inner})"), last == Last::Operand, Last::Operand)
+                    }
+                    Delimiter::Bracket => {
+                        (format!("[{inner}]"), last == Last::Operand, Last::Operand)
+                    }
+                    Delimiter::Brace => (format!("{{ {inner} }}"), false, Last::Operand),
+                    Delimiter::None if is_compound => (format!("({inner})"), false, Last::Operand),
+                    Delimiter::None => (inner, false, Last::Operand),
+                }
+            }
+            TokenTree::Punct(first) => {
+                let (mut sign, mut spacing) = (first.as_char().to_string(), first.spacing());
+                while let (Spacing::Joint, Some(TokenTree::Punct(more))) = (spacing, tokens.peek())
+                {
+                    sign.push(more.as_char());
+                    spacing = more.spacing();
+                    tokens.next();
+                }
+                let (clings, next) = match sign.as_str() {
+                    "," | ";" | ":" => (true, Last::Separator),
+                    "?" => (true, Last::Operand),
+                    _ if last != Last::Operand => (false, Last::Opener),
+                    "." | "::" | "!" | ".." | "..=" | "::<" => (true, Last::Opener),
+                    _ if syntax == Syntax::Type => (true, Last::Opener),
+                    _ => (false, Last::Separator),
+                };
+                (sign, clings, next)
+            }
+            _ => (token.to_string(), false, Last::Operand),
+        };
+        if last != Last::Opener && !clings {
+            text.push(' ');
+        }
+        text += &piece;
+        last = next;
+    }
+    text
+}

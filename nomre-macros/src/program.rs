@@ -1,0 +1,239 @@
+//! A checked pattern, in which names, letters and atoms are numbers.
+//!
+//! The types mirror those of `nomre_runtime::table`, which documents them.
+
+use std::ops::Index;
+
+use proc_macro2::{Span, TokenStream};
+
+pub use crate::syntax::{Count, Freshness};
+
+pub struct Program {
+    /// Under `each`, the body of the keys' binder.
+    pub body: Node,
+    pub free: Vec<String>,
+    pub binders: Vec<Binder>,
+    pub keys: usize,
+    pub letters: Vec<Letter>,
+    pub forms: Vec<Form>,
+    pub atoms: Vec<Atom>,
+    /// For a typed pattern, what [`Place::Front`] numbers.
+    pub fields: Vec<FieldAccess>,
+    pub typed: bool,
+    /// Where to point if the automaton turns out too large.
+    pub costliest: Span,
+}
+
+pub enum Node {
+    Read(Label),
+    Sequence(Vec<Node>),
+    Choice(Vec<Node>),
+    Repeat(Box<Node>, Count),
+    Bind(BinderId, Box<Node>),
+}
+
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label {
+    pub all: Vec<AtomId>,
+    pub none: Vec<AtomId>,
+}
+
+pub struct Binder {
+    pub name: String,
+    pub freshness: Freshness,
+    pub routes: bool,
+    /// The binders that are open in its body, ending with itself.
+    pub scope: Vec<BinderId>,
+}
+
+/// The innermost open binder, which determines the others.
+pub type Scope = Option<BinderId>;
+
+#[derive(Default)]
+pub struct Letter {
+    pub text: String,
+    pub forms: Vec<FormId>,
+    pub ignored: Vec<FormId>,
+    pub routes: Vec<(FormId, Route)>,
+}
+
+pub struct Form {
+    pub letter: LetterId,
+    pub arity: Arity,
+    pub places: Vec<Place>,
+    pub text: Vec<String>,
+    pub variant: Option<VariantTest>,
+}
+
+/// The Rust code by which a typed form is recognised. Its patterns lack the enum's path.
+pub struct VariantTest {
+    /// Matches every event of the variant.
+    pub outline: TokenStream,
+    pub pattern: TokenStream,
+    pub guard: Option<TokenStream>,
+    /// Whether it can refuse an event of its variant.
+    pub refutable: bool,
+}
+
+/// The Rust code by which a name is taken from a typed event.
+pub struct FieldAccess {
+    /// It lacks the enum's path.
+    pub pattern: TokenStream,
+    /// What the pattern binds.
+    pub binding: syn::Ident,
+    pub ty: Option<syn::Type>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Atom {
+    pub form: FormId,
+    pub names: Vec<Var>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Arity {
+    Exactly(usize),
+    AtLeast(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Place {
+    Front(usize),
+    Back(usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Var {
+    Free(usize),
+    Local(usize),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Route {
+    Keys(Vec<(usize, Place)>),
+    Holder(BinderId, Place),
+}
+
+/// A set of local names, one bit for each depth.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct LocalSet(pub u64);
+
+macro_rules! ids {
+    ($($id:ident => $field:ident: $item:ident,)*) => {$(
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $id(pub usize);
+
+        impl Index<$id> for Program {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.0]
+            }
+        }
+    )*};
+}
+
+ids! {
+    BinderId => binders: Binder,
+    LetterId => letters: Letter,
+    FormId => forms: Form,
+    AtomId => atoms: Atom,
+}
+
+impl Node {
+    pub const EMPTY: Self = Self::Sequence(Vec::new());
+    pub const NOTHING: Self = Self::Choice(Vec::new());
+}
+
+impl Program {
+    pub fn locals(&self, scope: Scope) -> &[BinderId] {
+        scope.map_or(&[], |binder| &self[binder].scope)
+    }
+
+    /// The scope of the body: the keys.
+    pub fn outermost(&self) -> Scope {
+        self.keys.checked_sub(1).map(BinderId)
+    }
+
+    pub fn letter_of(&self, atom: AtomId) -> LetterId {
+        self[self[atom].form].letter
+    }
+
+    /// An atom's names with their places.
+    pub fn arguments(&self, atom: AtomId) -> impl Iterator<Item = (Var, Place)> {
+        let atom = &self[atom];
+        atom.names.iter().copied().zip(self[atom.form].places.iter().copied())
+    }
+
+    /// The local names that some atoms mention.
+    pub fn mentioned(&self, atoms: &[AtomId]) -> LocalSet {
+        let names = atoms.iter().flat_map(|&atom| &self[atom].names);
+        names.filter_map(|var| var.depth()).collect()
+    }
+
+    /// The local names of a scope whose binders satisfy `wanted`.
+    pub fn select(&self, scope: Scope, wanted: impl Fn(&Binder) -> bool) -> LocalSet {
+        let locals = self.locals(scope).iter().enumerate();
+        locals.filter(|&(_, &binder)| wanted(&self[binder])).map(|(depth, _)| depth).collect()
+    }
+}
+
+impl Var {
+    pub fn depth(self) -> Option<usize> {
+        let Self::Local(depth) = self else { return None };
+        Some(depth)
+    }
+}
+
+impl Arity {
+    pub fn admits(self, arguments: usize) -> bool {
+        match self {
+            Self::Exactly(count) => arguments == count,
+            Self::AtLeast(count) => arguments >= count,
+        }
+    }
+
+    pub fn least(self) -> usize {
+        let (Self::Exactly(count) | Self::AtLeast(count)) = self;
+        count
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.admits(other.least()) || other.admits(self.least())
+    }
+}
+
+impl LocalSet {
+    pub const EMPTY: Self = Self(0);
+
+    /// The outermost `count` local names.
+    pub fn first(count: usize) -> Self {
+        Self(!u64::MAX.unbounded_shl(count as u32))
+    }
+
+    pub fn contains(self, depth: usize) -> bool {
+        self.0 >> depth & 1 == 1
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == Self::EMPTY
+    }
+}
+
+impl FromIterator<usize> for LocalSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(depths: I) -> Self {
+        Self(depths.into_iter().fold(0, |bits, depth| bits | 1 << depth))
+    }
+}

@@ -1,0 +1,147 @@
+//! Splits an atom into its form and its names.
+
+use super::Resolver;
+use super::alphabet::Draft;
+use super::fields::Bindings;
+use super::flow::Flow;
+use crate::print;
+use crate::program::{self, Arity, AtomId, Place, Var, VariantTest};
+use crate::syntax::{Argument, Atom, Letter, Name, Variant};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Positive,
+    Negated,
+    Ignored,
+}
+
+/// An atom, taken apart.
+struct Parts<'a> {
+    letter: Option<String>,
+    arity: Arity,
+    names: Vec<(&'a Name, Place)>,
+    variant: Option<VariantTest>,
+}
+
+impl<'a> Resolver<'a> {
+    /// `None` for an ignored atom, and after a mistake.
+    pub(super) fn atom(&mut self, atom: &'a Atom, role: Role, flow: &mut Flow) -> Option<AtomId> {
+        let resolved = self.resolve_atom(atom, role, *flow);
+        match &resolved {
+            Some(atom) if role == Role::Positive => flow.read(&atom.names),
+            Some(_) => {}
+            None => *flow = Flow::unreachable(),
+        }
+        resolved.filter(|_| role != Role::Ignored).map(|atom| self.alphabet.atom(atom))
+    }
+
+    fn resolve_atom(&mut self, atom: &'a Atom, role: Role, flow: Flow) -> Option<program::Atom> {
+        let Parts { letter, arity, names, variant } = match atom {
+            Atom::Name(name) => Parts {
+                letter: None,
+                arity: Arity::Exactly(1),
+                names: vec![(name, Place::Front(0))],
+                variant: None,
+            },
+            Atom::Letter(letter) => letter_parts(letter),
+            Atom::Variant(variant) => self.variant_parts(variant, role)?,
+        };
+        // The expression has been counted, which covers one positive atom with one name.
+        let extra = names.len().saturating_sub(1) + usize::from(role != Role::Positive);
+        if !self.grow(extra, atom.span()) {
+            return None;
+        }
+        let vars: Vec<_> = names.iter().map(|(name, _)| self.name(name, role, flow)).collect();
+        let vars: Vec<_> = vars.into_iter().collect::<Option<_>>()?;
+
+        let places: Vec<_> = names.iter().map(|&(_, place)| place).collect();
+        let text = print::pieces(atom, &|it| names.iter().any(|(name, _)| std::ptr::eq(*name, it)));
+        let ignored = role == Role::Ignored;
+        let form = self.alphabet.form(Draft {
+            ignored,
+            letter,
+            arity,
+            places: places.clone(),
+            text,
+            variant,
+        });
+        if self.keys > 0 && !ignored {
+            let route = self.route(atom, &vars, &places, flow)?;
+            self.alphabet.route(form, route);
+        }
+        Some(program::Atom { form, names: vars })
+    }
+
+    fn name(&mut self, name: &Name, role: Role, flow: Flow) -> Option<Var> {
+        if role == Role::Ignored {
+            self.errors.add(name.span(), "`ignore` takes no names; write `_` for an argument");
+            return None;
+        }
+        let Some(var) = self.scopes.find(name) else {
+            let advice = format!("write `<{name}. …>` round it, or start with `free {name};`");
+            self.scopes.report(name, &advice, self.errors);
+            return None;
+        };
+        if role == Role::Negated && !flow.has_value(var) {
+            let message =
+                format!("`{name}` may have no value here; use it before the `!`, or write `_`");
+            self.errors.add(name.span(), message);
+            return None;
+        }
+        Some(var)
+    }
+
+    fn variant_parts(&mut self, variant: &'a Variant, role: Role) -> Option<Parts<'a>> {
+        let bindings = Bindings::of(variant);
+        let (mut names, mut sound) = (Vec::new(), true);
+        for binding in &bindings.list {
+            let name = binding.name;
+            match self.scopes.find(name) {
+                Some(_) if binding.in_alternative => {
+                    let message =
+                        "a name cannot stand inside `|` here; write one atom for each alternative";
+                    self.errors.add(name.span(), message);
+                    return None;
+                }
+                Some(var) => {
+                    let ty = self.scopes.declaration(var).ty.as_ref();
+                    let path = format!(
+                        "{} as {}",
+                        binding.path,
+                        ty.map(print::rust_type).unwrap_or_default()
+                    );
+                    names.push((name, self.alphabet.field(path, || bindings.access(name, ty))));
+                }
+                None if bindings.guard_uses(name) => {}
+                None => {
+                    let advice = match role {
+                        Role::Ignored => "write `_` to skip the field".to_owned(),
+                        _ => format!("write `<{name}. …>` round it, or `_` to skip the field"),
+                    };
+                    self.scopes.report(name, &advice, self.errors);
+                    sound = false;
+                }
+            }
+        }
+        let (letter, variant) = (Some(variant.name.text.clone()), Some(bindings.test()));
+        sound.then_some(Parts { letter, arity: Arity::AtLeast(0), names, variant })
+    }
+}
+
+fn letter_parts(letter: &Letter) -> Parts<'_> {
+    let arguments = letter.arguments.as_deref().unwrap_or(&[Argument::Rest]);
+    let rest = arguments.iter().position(|it| matches!(it, Argument::Rest));
+    let names = arguments.iter().enumerate().filter_map(|(at, argument)| {
+        let Argument::Name(name) = argument else { return None };
+        let from_back = rest.is_some_and(|rest| at > rest);
+        Some((
+            name,
+            if from_back { Place::Back(arguments.len() - 1 - at) } else { Place::Front(at) },
+        ))
+    });
+    let arity = match rest {
+        Some(_) => Arity::AtLeast(arguments.len() - 1),
+        None => Arity::Exactly(arguments.len()),
+    };
+    Parts { letter: Some(letter.text.clone()), arity, names: names.collect(), variant: None }
+}

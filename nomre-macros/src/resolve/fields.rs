@@ -1,0 +1,190 @@
+//! Finds the identifiers in a variant's fields, and derives the Rust patterns that the expansion
+//! needs. All keep the user's outline and spans, so that rustc reports a mistake in it only once.
+
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+
+use crate::program::{FieldAccess, VariantTest};
+use crate::syntax::{Field, Fields, Name, Variant};
+
+pub struct Bindings<'a> {
+    variant: &'a Variant,
+    /// Left to right.
+    pub list: Vec<Binding<'a>>,
+}
+
+pub struct Binding<'a> {
+    pub name: &'a Name,
+    /// The way to it from the variant. Equal paths lead to the same field.
+    pub path: String,
+    pub in_alternative: bool,
+}
+
+impl<'a> Bindings<'a> {
+    pub fn of(variant: &'a Variant) -> Self {
+        let mut bindings = Self { variant, list: Vec::new() };
+        if let Some(fields) = &variant.fields {
+            bindings.collect_all(fields, &variant.name.text, false);
+        }
+        bindings
+    }
+
+    fn collect_all(&mut self, fields: &'a Fields, path: &str, in_alternative: bool) {
+        let rest = fields.list.iter().position(|(_, field)| matches!(field, Field::Rest(_)));
+        let length = fields.list.len();
+        for (at, (member, field)) in fields.list.iter().enumerate() {
+            let step = match member {
+                Some(member) => member.to_token_stream().to_string(),
+                // A slice of another length lacks the place.
+                None if fields.delimiter == Delimiter::Bracket => {
+                    format!("{at} of {length}, {rest:?}")
+                }
+                None if rest.is_some_and(|rest| at > rest) => format!("-{}", length - at),
+                None => at.to_string(),
+            };
+            self.collect(field, format!("{path}.{step}"), in_alternative);
+        }
+    }
+
+    fn collect(&mut self, field: &'a Field, path: String, in_alternative: bool) {
+        match field {
+            Field::Skip(_) | Field::Rest(_) | Field::Filter(..) => {}
+            Field::Binding(name, filter) => {
+                self.list.push(Binding { name, path: path.clone(), in_alternative });
+                filter.iter().for_each(|filter| self.collect(filter, path.clone(), in_alternative));
+            }
+            Field::Compound(head, fields) => {
+                self.collect_all(fields, &format!("{path}:{head}"), in_alternative)
+            }
+            Field::Or(cases, _) => {
+                cases.iter().for_each(|case| self.collect(case, path.clone(), true))
+            }
+        }
+    }
+
+    pub fn guard_uses(&self, name: &Name) -> bool {
+        self.variant.guard.as_ref().is_some_and(|guard| uses(guard.clone(), name))
+    }
+
+    pub fn test(&self) -> VariantTest {
+        let may_refuse = |field: &Field| {
+            !matches!(field, Field::Skip(_) | Field::Rest(_) | Field::Binding(_, None))
+        };
+        let mut fields = self.variant.fields.iter().flat_map(|it| &it.list);
+        VariantTest {
+            outline: self.pattern(&mut |field| skip(field)),
+            pattern: self.pattern(&mut |field| self.filter(field, false)),
+            guard: self.variant.guard.clone(),
+            refutable: self.variant.guard.is_some() || fields.any(|(_, field)| may_refuse(field)),
+        }
+    }
+
+    pub fn access(&self, name: &Name, ty: Option<&syn::Type>) -> FieldAccess {
+        let binding = hidden("__nomre_name", name);
+        let pattern =
+            self.pattern(&mut |field| only(field, name, &binding).unwrap_or_else(|| skip(field)));
+        FieldAccess { pattern, binding, ty: ty.cloned() }
+    }
+
+    fn pattern(&self, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenStream {
+        let name = &self.variant.name.ident;
+        let all = || quote_spanned!(name.span()=> { .. });
+        let fields = self.variant.fields.as_ref().map_or_else(all, |fields| group(fields, each));
+        quote!(#name #fields)
+    }
+
+    /// A field with all its filters, binding only what the guard needs.
+    fn filter(&self, field: &Field, tight: bool) -> TokenStream {
+        match field {
+            Field::Skip(_) | Field::Rest(_) => skip(field),
+            Field::Filter(tokens, _) => tokens.clone(),
+            Field::Binding(name, filter) => {
+                let mut namesakes = self.list.iter().filter(|it| it.name == name);
+                let leads = namesakes
+                    .next()
+                    .is_some_and(|it| it.in_alternative || std::ptr::eq(it.name, name));
+                let ident = &name.ident;
+                match (leads && self.guard_uses(name), filter) {
+                    (true, None) => quote!(#ident),
+                    (true, Some(filter)) => {
+                        let filter = self.filter(filter, true);
+                        quote!(#ident @ #filter)
+                    }
+                    (false, None) => skip(field),
+                    (false, Some(filter)) => self.filter(filter, tight),
+                }
+            }
+            Field::Compound(head, fields) => {
+                let fields = group(fields, &mut |field| self.filter(field, false));
+                quote!(#head #fields)
+            }
+            Field::Or(cases, _) => {
+                let cases = cases.iter().map(|case| self.filter(case, false));
+                if tight { quote!((#(#cases)|*)) } else { quote!(#(#cases)|*) }
+            }
+        }
+    }
+}
+
+/// An identifier that the user's code cannot see, but that errors show at the user's name.
+fn hidden(text: &str, at: &Name) -> Ident {
+    Ident::new(text, Span::mixed_site().located_at(at.span()))
+}
+
+fn skip(field: &Field) -> TokenStream {
+    let span = match field {
+        Field::Rest(span) => return quote_spanned!(*span=> ..),
+        Field::Skip(span) | Field::Filter(_, span) | Field::Or(_, span) => *span,
+        Field::Binding(name, _) => name.span(),
+        Field::Compound(_, fields) => fields.span,
+    };
+    quote_spanned!(span=> _)
+}
+
+/// A field reduced to the way to one occurrence of a name, if it holds that.
+fn only(field: &Field, wanted: &Name, binding: &Ident) -> Option<TokenStream> {
+    match field {
+        Field::Binding(name, _) if std::ptr::eq(name, wanted) => Some(quote!(#binding)),
+        Field::Binding(_, filter) => only(filter.as_ref()?, wanted, binding),
+        Field::Compound(head, fields) => {
+            let mut found = false;
+            let fields = group(fields, &mut |field| {
+                only(field, wanted, binding)
+                    .inspect(|_| found = true)
+                    .unwrap_or_else(|| skip(field))
+            });
+            found.then(|| quote!(#head #fields))
+        }
+        _ => None,
+    }
+}
+
+fn group(fields: &Fields, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenStream {
+    let list = fields.list.iter().map(|(member, field)| {
+        let (colon, field) = (member.as_ref().map(|_| quote!(:)), each(field));
+        quote!(#member #colon #field)
+    });
+    let comma = fields.trailing_comma.then(|| quote!(,));
+    let mut group = Group::new(fields.delimiter, quote!(#(#list),* #comma));
+    group.set_span(fields.span);
+    group.into_token_stream()
+}
+
+/// Whether an expression has this identifier, other than as a field or method.
+fn uses(tokens: TokenStream, name: &Name) -> bool {
+    let mut dots = 0;
+    tokens.into_iter().any(|token| {
+        let is_member = dots == 1;
+        dots = if matches!(&token, TokenTree::Punct(it) if it.as_char() == '.') {
+            dots + 1
+        } else {
+            0
+        };
+        match token {
+            TokenTree::Ident(ident) => !is_member && ident.unraw() == name.text,
+            TokenTree::Group(group) => uses(group.stream(), name),
+            _ => false,
+        }
+    })
+}

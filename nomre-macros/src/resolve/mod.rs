@@ -1,0 +1,168 @@
+//! Syntax tree to program: resolves the names, and checks all that the grammar cannot.
+
+mod alphabet;
+mod atom;
+mod fields;
+mod flow;
+mod routing;
+mod scopes;
+
+use proc_macro2::Span;
+
+use self::alphabet::Alphabet;
+use self::atom::Role;
+use self::flow::Flow;
+use self::scopes::Scopes;
+use crate::errors::Errors;
+use crate::limits;
+use crate::program::{Count, Freshness, Label, Node, Program};
+use crate::syntax::{Binder, Expr, Kind, Pattern};
+
+struct Resolver<'a> {
+    errors: &'a mut Errors,
+    scopes: Scopes<'a>,
+    alphabet: Alphabet,
+    keys: usize,
+    /// The size so far, with counted repetition written out.
+    size: usize,
+    too_large: bool,
+    /// The repetition that adds most to the size, and how much.
+    costliest: (Span, usize),
+}
+
+pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
+    let mut resolver = Resolver {
+        errors,
+        scopes: Scopes::new(&pattern.free),
+        alphabet: Alphabet::default(),
+        keys: 0,
+        size: 0,
+        too_large: false,
+        costliest: (pattern.body.span, 0),
+    };
+    for atom in &pattern.ignore {
+        resolver.atom(atom, Role::Ignored, &mut Flow::unreachable());
+    }
+    let body = match &pattern.body.kind {
+        Kind::Binder(keys) if pattern.each => resolver.each(keys),
+        _ => resolver.expr(&pattern.body, &mut Flow::start(0)),
+    };
+    let Resolver { scopes, alphabet, keys, costliest, .. } = resolver;
+    let (letters, forms, atoms, fields) = alphabet.finish();
+    Program {
+        body,
+        free: pattern.free.list.iter().map(|it| it.name.text.clone()).collect(),
+        binders: scopes.binders,
+        keys,
+        letters,
+        forms,
+        atoms,
+        fields,
+        typed: pattern.event_type.is_some(),
+        costliest: costliest.0,
+    }
+}
+
+impl<'a> Resolver<'a> {
+    fn each(&mut self, keys: &'a Binder) -> Node {
+        self.scopes.open(&keys.names);
+        for key in self.scopes.binders.iter_mut().filter(|it| it.freshness == Freshness::Scoped) {
+            key.freshness = Freshness::Any;
+        }
+        // With a mistake among the keys, what they demand of the atoms would only be guessed.
+        self.keys = if keys.names.broken { 0 } else { keys.names.list.len() };
+        self.expr(&keys.body, &mut Flow::start(keys.names.list.len()))
+    }
+
+    fn expr(&mut self, expr: &'a Expr, flow: &mut Flow) -> Node {
+        if !self.grow(1, expr.span) {
+            return Node::NOTHING;
+        }
+        match &expr.kind {
+            Kind::Empty => Node::EMPTY,
+            Kind::Nothing | Kind::Invalid => {
+                *flow = Flow::unreachable();
+                Node::NOTHING
+            }
+            Kind::Atom(atom) => {
+                let all = self.atom(atom, Role::Positive, flow).into_iter().collect();
+                Node::Read(Label { all, none: Vec::new() })
+            }
+            Kind::Not(atoms) => {
+                self.check_negated_start(expr.span, flow);
+                flow.read(&[]);
+                let none = atoms.iter().filter_map(|it| self.atom(it, Role::Negated, flow));
+                Node::Read(Label { all: Vec::new(), none: none.collect() })
+            }
+            Kind::Sequence(parts) => {
+                Node::Sequence(parts.iter().map(|it| self.expr(it, flow)).collect())
+            }
+            Kind::Choice(parts) => self.choice(parts, flow),
+            Kind::Repeat(body, count) => self.repeat(body, *count, expr.span, flow),
+            Kind::Binder(binder) => self.binder(binder, expr.span, flow),
+        }
+    }
+
+    fn choice(&mut self, parts: &'a [Expr], flow: &mut Flow) -> Node {
+        let before = std::mem::replace(flow, Flow::unreachable());
+        let nodes = parts.iter().map(|part| {
+            let mut branch = before;
+            let node = self.expr(part, &mut branch);
+            flow.join(branch);
+            node
+        });
+        Node::Choice(nodes.collect())
+    }
+
+    /// The first round knows the least, so checking it checks them all.
+    fn repeat(&mut self, body: &'a Expr, count: Count, span: Span, flow: &mut Flow) -> Node {
+        let (before, size_before) = (*flow, self.size);
+        if count.max == Some(0) {
+            *flow = Flow::unreachable();
+        }
+        let body = self.expr(body, flow);
+        if count.min == 0 {
+            flow.join(before);
+        }
+        let copies = count.max.unwrap_or(count.min).saturating_sub(1);
+        let added = (self.size - size_before).saturating_mul(copies);
+        if added > self.costliest.1 {
+            self.costliest = (span, added);
+        }
+        self.grow(added, span);
+        Node::Repeat(Box::new(body), count)
+    }
+
+    fn binder(&mut self, binder: &'a Binder, span: Span, flow: &mut Flow) -> Node {
+        let (depth, count) = (self.scopes.depth(), binder.names.list.len());
+        if depth + count > limits::NAMES {
+            let message =
+                format!("more than {} binders are open here; close some first", limits::NAMES);
+            self.errors.add(span, message);
+        }
+        if depth + count > limits::NAMES || !self.grow(count, span) {
+            *flow = Flow::unreachable();
+            return Node::NOTHING;
+        }
+        let opened = self.scopes.open(&binder.names);
+        flow.forget_from(depth);
+        let body = self.expr(&binder.body, flow);
+        self.scopes.close(binder);
+        opened.into_iter().rfold(body, |body, binder| Node::Bind(binder, Box::new(body)))
+    }
+
+    /// Adds to the size, and tells whether the pattern is still within the limit.
+    fn grow(&mut self, by: usize, span: Span) -> bool {
+        self.size = self.size.saturating_add(by);
+        if self.size > limits::SIZE && !std::mem::replace(&mut self.too_large, true) {
+            let limit = limits::SIZE;
+            self.errors.add(
+                span,
+                format!(
+                    "written out, the pattern has over {limit} parts; lower its counts or split it"
+                ),
+            );
+        }
+        !self.too_large
+    }
+}

@@ -1,0 +1,223 @@
+//! A pattern as written.
+
+use std::fmt::{self, Display};
+
+use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use syn::ext::IdentExt;
+
+pub struct Input {
+    /// The path of the `nomre` crate.
+    pub krate: Option<TokenTree>,
+    /// Whether the macro stands where an item does, even if the item's head has a mistake.
+    pub is_item: bool,
+    pub item: Option<Item>,
+    pub pattern: Pattern,
+}
+
+/// `pub static FILES: Files =`
+pub struct Item {
+    pub attributes: Vec<syn::Attribute>,
+    pub visibility: syn::Visibility,
+    /// `static` or `const`.
+    pub keyword: Ident,
+    pub name: Ident,
+    pub marker: Ident,
+}
+
+pub struct Pattern {
+    pub event_type: Option<EventType>,
+    pub free: Declarations,
+    pub ignore: Vec<Atom>,
+    /// Whether the body is the binder of an `each`.
+    pub each: bool,
+    pub body: Expr,
+}
+
+pub struct EventType {
+    pub ty: syn::Type,
+    /// Its path without generic arguments, to put before a variant.
+    pub path: syn::Path,
+}
+
+pub struct Expr {
+    pub kind: Kind,
+    /// Its first token, or its operator.
+    pub span: Span,
+    pub height: usize,
+}
+
+pub enum Kind {
+    /// `1`
+    Empty,
+    /// `0`
+    Nothing,
+    Atom(Atom),
+    /// `!(A | B)`, or without atoms `_`.
+    Not(Vec<Atom>),
+    Sequence(Vec<Expr>),
+    Choice(Vec<Expr>),
+    Repeat(Box<Expr>, Count),
+    Binder(Binder),
+    /// Stands in for something that has been reported.
+    Invalid,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Count {
+    pub min: usize,
+    pub max: Option<usize>,
+}
+
+pub struct Binder {
+    pub names: Declarations,
+    pub body: Box<Expr>,
+    /// False if its `>` was missing, so that nobody knows where its scope should end.
+    pub closed: bool,
+}
+
+#[derive(Default)]
+pub struct Declarations {
+    pub list: Vec<Declaration>,
+    /// Whether the list had a mistake, so that any unbound name may be one that it meant.
+    pub broken: bool,
+}
+
+pub struct Declaration {
+    pub name: Name,
+    pub freshness: Freshness,
+    pub ty: Option<syn::Type>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Freshness {
+    Scoped,
+    New,
+    Any,
+}
+
+/// An identifier that compares without its `r#`, and prints with it.
+#[derive(Clone)]
+pub struct Name {
+    pub ident: Ident,
+    pub text: String,
+}
+
+pub enum Atom {
+    Name(Name),
+    Letter(Letter),
+    Variant(Variant),
+}
+
+pub struct Letter {
+    pub text: String,
+    pub span: Span,
+    /// `None` without parentheses.
+    pub arguments: Option<Vec<Argument>>,
+}
+
+pub enum Argument {
+    Name(Name),
+    /// `_`
+    Skip,
+    /// `..`
+    Rest,
+}
+
+/// An atom of a typed pattern.
+pub struct Variant {
+    pub name: Name,
+    pub fields: Option<Fields>,
+    pub guard: Option<TokenStream>,
+}
+
+pub struct Fields {
+    pub delimiter: Delimiter,
+    pub span: Span,
+    /// With a member if the delimiter is a brace.
+    pub list: Vec<(Option<syn::Member>, Field)>,
+    pub trailing_comma: bool,
+}
+
+/// A Rust pattern, reduced to what matters for finding its names.
+pub enum Field {
+    Skip(Span),
+    Rest(Span),
+    /// A literal, range, constant or macro call.
+    Filter(TokenStream, Span),
+    Binding(Name, Option<Box<Field>>),
+    /// A tuple, slice, struct or variant, after its path if it has one.
+    Compound(TokenStream, Fields),
+    Or(Vec<Field>, Span),
+}
+
+impl Pattern {
+    /// The free names, and the names of all binders.
+    pub fn declarations(&self) -> Vec<&Declaration> {
+        let mut found: Vec<_> = self.free.list.iter().collect();
+        let mut pending = vec![&self.body];
+        while let Some(expr) = pending.pop() {
+            match &expr.kind {
+                Kind::Sequence(parts) | Kind::Choice(parts) => pending.extend(parts),
+                Kind::Repeat(body, _) => pending.push(body),
+                Kind::Binder(binder) => {
+                    found.extend(&binder.names.list);
+                    pending.push(&binder.body);
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+}
+
+impl Expr {
+    pub fn new(kind: Kind, span: Span) -> Self {
+        let below = match &kind {
+            Kind::Sequence(parts) | Kind::Choice(parts) => parts.iter().map(|it| it.height).max(),
+            Kind::Repeat(body, _) | Kind::Binder(Binder { body, .. }) => Some(body.height),
+            _ => None,
+        };
+        Self { kind, span, height: below.map_or(0, |height| height + 1) }
+    }
+}
+
+impl Count {
+    pub const STAR: Self = Self { min: 0, max: None };
+    pub const OPTIONAL: Self = Self { min: 0, max: Some(1) };
+}
+
+impl Atom {
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Name(name) | Self::Variant(Variant { name, .. }) => name.span(),
+            Self::Letter(letter) => letter.span,
+        }
+    }
+}
+
+impl Name {
+    pub fn new(ident: &Ident) -> Self {
+        Self { ident: ident.clone(), text: ident.unraw().to_string() }
+    }
+
+    pub fn span(&self) -> Span {
+        self.ident.span()
+    }
+
+    /// Whether it is a letter rather than a name.
+    pub fn is_capitalised(&self) -> bool {
+        self.text.starts_with(char::is_uppercase)
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.ident.fmt(f)
+    }
+}
