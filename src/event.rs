@@ -2,8 +2,10 @@
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
-use core::fmt::{self, Debug};
+use core::fmt::{self, Debug, Display};
 use core::hash::{Hash, Hasher};
+
+use crate::Name;
 
 /// One event of a plain trace: a bare name, or a letter with names as its arguments.
 ///
@@ -19,7 +21,7 @@ use core::hash::{Hash, Hasher};
 /// assert_eq!(Event::name(7).as_letter(), None);
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Event<N> {
+pub struct Event<N = Name> {
     letter: Option<Cow<'static, str>>,
     names: Arguments<N>,
 }
@@ -64,6 +66,13 @@ impl<N> Event<N> {
 impl<N: Debug> Debug for Event<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         nomre_runtime::show::event(f, self.as_letter(), self.names())
+    }
+}
+
+/// Prints the event as a [`Trace`](crate::Trace) has it.
+impl Display for Event<Name> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Debug::fmt(self, f)
     }
 }
 

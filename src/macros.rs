@@ -1,0 +1,56 @@
+//! The front of the macro, which tells the compiler behind it where this crate is.
+
+/// Compiles a pattern to a static table.
+///
+/// The [manual](crate::manual::syntax) has the whole syntax. In short:
+///
+/// | form | meaning |
+/// | --- | --- |
+/// | `n`, `Open`, `"cmd-start"` | a name; a letter; a letter |
+/// | `Send(n, _)`, `Send(n, ..)`, `Send` | one event: a letter with arguments |
+/// | `_`, `!A`, `!(A \| B(n))` | any event; any event but these |
+/// | `e f`, `e \| f`, `e*`, `e?`, `e{2,5}`, `1`, `0` | sequence, choice, repetition, the empty word, no word |
+/// | `<n. e>`, `<new n. e>`, `<any n. e>` | `n` is fresh in its scope; was never seen before; is anything |
+/// | `each <f. e>` | one session of `e` for each `f`, interleaved |
+/// | `for Type; free m; ignore Tick;` | your own enum; names from the caller; events to skip |
+///
+/// # What it gives
+///
+/// | | without `free` | with `free` |
+/// | --- | --- | --- |
+/// | without `for` | [`Pattern`](crate::Pattern) | [`Template`](crate::Template) |
+/// | with `for` | [`TypedPattern`](crate::TypedPattern) | [`TypedTemplate`](crate::TypedTemplate) |
+///
+/// All are constant expressions.
+///
+/// ```
+/// use nomre::{Pattern, Template, nomre};
+///
+/// static NONCES: Pattern = nomre!(<new n. Request(n) Reply(n)>*);
+/// const SESSION: Template<1> = nomre!(free m; m <n. m n>*);
+/// ```
+///
+/// # Naming a typed pattern
+///
+/// Each typed pattern has a type of its own. To put one in a `static` or `const`, or its monitor in
+/// a struct, let the macro declare the item. It declares the type too, under the name that you
+/// give, and that type dereferences to the `TypedPattern` or `TypedTemplate`.
+///
+/// ```
+/// use nomre::{Monitor, nomre};
+///
+/// enum Io<'a> { Open { fd: u32, path: &'a str }, Close(u32) }
+///
+/// nomre! {
+///     static FILES: Files = for Io<'_>; each <f: u32. Open { fd: f, .. } Close(f)>;
+/// }
+///
+/// struct Server { files: Monitor<Files> }
+/// let server = Server { files: FILES.monitor() };
+/// ```
+#[macro_export]
+macro_rules! nomre {
+    ($($pattern:tt)*) => {
+        $crate::__private::compile! { $crate $($pattern)* }
+    };
+}

@@ -1,0 +1,108 @@
+//! The traits that the macro implements for a typed pattern, and how the runtime reads through them.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+use core::marker::PhantomData;
+
+use nomre_runtime::table::{FormId, LetterId, Place, Table};
+use nomre_runtime::{Engine, Got, Lent, Reading, Report};
+
+use crate::{Alphabet, Reads};
+
+/// The type that [`nomre!`](crate::nomre) declares for one typed pattern. It is not for
+/// implementing by hand.
+pub trait Typed: Alphabet {
+    /// The types of the free names, as a tuple.
+    type Free;
+
+    #[doc(hidden)]
+    type Lent<'e>: Lent<Self::Name>;
+
+    #[doc(hidden)]
+    const TABLE: &'static Table;
+
+    #[doc(hidden)]
+    fn names(free: Self::Free) -> Vec<Self::Name>;
+}
+
+/// Takes events of the user's enum `E` apart.
+pub trait Variants<E>: Typed {
+    /// Calls `visit` from one arm for each letter, so that each call has a constant argument.
+    fn dispatch<R>(event: &E, visit: impl FnOnce(LetterId) -> R) -> R;
+    /// Whether the event passes a form's filters and guard.
+    fn reads(event: &E, form: FormId) -> bool;
+    /// The name in a field, if the event has that field.
+    fn name(event: &E, field: u16) -> Option<Self::Lent<'_>>;
+    /// The event's `Debug`, if it has one.
+    fn describe(event: &E) -> Option<String>;
+}
+
+impl<S: Variants<E>, E> Reads<E> for S {
+    fn view(_: &'static Table, event: &E) -> (LetterId, impl Reading<S::Name>) {
+        (S::dispatch(event, core::convert::identity), View::<S, E>(event, PhantomData))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step<H: BuildHasher>(
+        engine: &mut Engine<S::Name, H>,
+        event: &E,
+    ) -> Result<(), Report<S::Name>> {
+        S::dispatch(
+            event,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |letter| engine.step(S::TABLE, letter, View::<S, E>(event, PhantomData)),
+        )
+    }
+}
+
+struct View<'e, S, E>(&'e E, PhantomData<S>);
+
+impl<'e, S: Variants<E>, E> Reading<S::Name> for View<'e, S, E> {
+    type Lent = S::Lent<'e>;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fits(&self, form: FormId) -> bool {
+        let mut places = S::TABLE[form].places;
+        while let [place, rest @ ..] = places {
+            if self.name(*place).is_none() {
+                return false;
+            }
+            places = rest;
+        }
+        true
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reads(&self, form: FormId) -> bool {
+        S::reads(self.0, form)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn name(&self, place: Place) -> Option<Self::Lent> {
+        let Place::Front(field) = place else { return None };
+        S::name(self.0, field)
+    }
+
+    fn got(&self) -> Got<S::Name> {
+        got(S::TABLE, S::dispatch(self.0, core::convert::identity), self, &|| S::describe(self.0))
+    }
+}
+
+/// The event as the atom that shows most of it. If none reads it, its own `Debug` says more.
+fn got<N, L: Lent<N>>(
+    table: &Table,
+    letter: LetterId,
+    event: &dyn Reading<N, Lent = L>,
+    describe: &dyn Fn() -> Option<String>,
+) -> Got<N> {
+    let reading = table[letter].forms.iter().filter(|&&form| event.reads(form));
+    if let Some(&form) = reading.max_by_key(|&&form| table[form].places.len()) {
+        let names = table[form].places.iter().filter_map(|&place| event.name(place));
+        return Got::Form(form, names.map(Lent::keep).collect());
+    }
+    let outline =
+        || (letter != LetterId::OTHER).then(|| format!("{} {{ .. }}", table[letter].text));
+    describe().or_else(outline).map_or(Got::Unknown, Got::Text)
+}
