@@ -1,0 +1,100 @@
+//! Compiled patterns, each with its source.
+
+use nomre::{Event, Name, Pattern, Template, ViolationKind};
+
+use crate::expr::Source;
+
+pub struct Case {
+    pub text: &'static str,
+    pub compiled: Compiled,
+}
+
+pub enum Compiled {
+    Closed(Pattern),
+    One(Template<1>),
+    Two(Template<2>),
+}
+
+/// The index and kind of each violation, and the range of each match.
+pub type Outcome = (Vec<(usize, ViolationKind)>, Vec<std::ops::Range<usize>>);
+
+/// Runs a typed pattern.
+pub type Twin = fn(&[Ev]) -> Outcome;
+
+/// The letters of the random patterns that have typed twins.
+#[derive(Debug)]
+pub enum Ev {
+    A,
+    B,
+    P(u8),
+    R(u8),
+    Q(u8, u8),
+    S(u8, u8),
+    T(u8, u8, u8),
+    Noise,
+}
+
+macro_rules! case {
+    (free $one:ident; $($rest:tt)*) => { case!(@One free $one; $($rest)*) };
+    (free $one:ident, $two:ident; $($rest:tt)*) => { case!(@Two free $one, $two; $($rest)*) };
+    (@$kind:ident $($pattern:tt)*) => {
+        crate::case::Case {
+            text: stringify!($($pattern)*),
+            compiled: crate::case::Compiled::$kind(nomre::nomre!($($pattern)*)),
+        }
+    };
+    ($($pattern:tt)*) => { case!(@Closed $($pattern)*) };
+}
+
+macro_rules! twin {
+    ($(with $values:expr;)? for $($pattern:tt)*) => {
+        |events| {
+            let pattern = nomre::nomre!(for $($pattern)*)$(.with($values))?;
+            let violations = pattern.check(events).err().into_iter().flatten();
+            let violations = violations.map(|it| (it.index(), it.kind())).collect();
+            (violations, pattern.find_iter(events).map(|it| it.range()).collect())
+        }
+    };
+}
+
+/// Evaluates `$body` with the case's pattern, given values for its free names.
+macro_rules! with {
+    ($case:expr, $free:expr, |$pattern:ident| $body:expr) => {
+        match &$case.compiled {
+            crate::case::Compiled::Closed($pattern) => $body,
+            crate::case::Compiled::One(template) => {
+                let $pattern = &template.with([$free[0].clone()]);
+                $body
+            }
+            crate::case::Compiled::Two(template) => {
+                let $pattern = &template.with([$free[0].clone(), $free[1].clone()]);
+                $body
+            }
+        }
+    };
+}
+
+impl Case {
+    pub fn source(&self) -> Source {
+        Source::parse(self.text)
+    }
+}
+
+impl Ev {
+    /// A name is one character, and stands for its code.
+    pub fn of(event: &Event) -> Option<Self> {
+        let names: Vec<_> =
+            event.names().iter().map(|it: &Name| it.as_str().as_bytes()[0]).collect();
+        Some(match (event.as_letter()?, &names[..]) {
+            ("A", []) => Self::A,
+            ("B", []) => Self::B,
+            ("Noise", []) => Self::Noise,
+            ("P", &[a]) => Self::P(a),
+            ("R", &[a]) => Self::R(a),
+            ("Q", &[a, b]) => Self::Q(a, b),
+            ("S", &[a, b]) => Self::S(a, b),
+            ("T", &[a, b, c]) => Self::T(a, b, c),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! The conformance cases, whose answers come from an independent reference.
+
+use nomre::{GWord, LWord, MWord, Name, SWord, Trace, Violation, ViolationKind};
+
+use crate::case::Case;
+use crate::expr::Source;
+use crate::reference::Checker;
+use crate::sources::CONFORMANCE;
+use crate::traces::violations_after_generalizing;
+
+pub const WORDS: &str = include_str!("cases/words.tsv");
+pub const TRACES: &str = include_str!("cases/traces.tsv");
+pub const SESSIONS: &str = include_str!("cases/sessions.tsv");
+
+pub fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
+    table.lines().skip(1).map(|line| line.split('\t').collect())
+}
+
+fn for_each_row(table: &str, check: impl Fn(&Case, &Source, &[&str])) {
+    let sources: Vec<_> = CONFORMANCE.iter().map(Case::source).collect();
+    assert!(rows(table).count() > 300);
+    for row in rows(table) {
+        let source = Source::parse(row[0]);
+        check(&CONFORMANCE[sources.iter().position(|it| *it == source).unwrap()], &source, &row);
+    }
+}
+
+/// The indices of all violations, as each matcher and the slow reference give them.
+fn verdicts(case: &Case, source: &Source, trace: &Trace) -> [Vec<usize>; 3] {
+    let free = source.spelled();
+    with!(case, free, |pattern| {
+        let report = pattern.check(trace).err();
+        assert_eq!(pattern.is_match(trace), report.is_none());
+        let general = violations_after_generalizing(pattern.monitor(), trace, 0);
+        let is_unfinished = |it: &Violation<Name>| it.kind() == ViolationKind::Unfinished;
+        assert!(general.iter().all(|it| is_unfinished(it) == (it.index() == trace.len())));
+        [
+            report.iter().flatten().map(|it| it.index()).collect(),
+            general.iter().map(|it| it.index()).collect(),
+            Checker::new(source, &free).violations(trace),
+        ]
+    })
+}
+
+#[test]
+fn words() {
+    for_each_row(WORDS, |case, source, row| {
+        let verdicts = with!(case, source.spelled(), |pattern| {
+            let word: MWord = row[1].parse().unwrap();
+            assert_eq!(pattern.check(&word).is_ok(), pattern.is_match(&word));
+            assert_eq!(
+                pattern.to_hds().unwrap().accepts(&word),
+                pattern.is_match(&word),
+                "{row:?}"
+            );
+            [
+                pattern.is_match(&word),
+                pattern.is_match(&row[1].parse::<GWord>().unwrap()),
+                pattern.is_match(&row[1].parse::<LWord>().unwrap()),
+                pattern.is_match(&row[1].parse::<SWord>().unwrap()),
+            ]
+        });
+        assert_eq!(verdicts, ['M', 'G', 'L', 'S'].map(|monoid| row[2].contains(monoid)), "{row:?}");
+    });
+}
+
+#[test]
+fn traces() {
+    for_each_row(TRACES, |case, source, row| {
+        for indices in verdicts(case, source, &row[1].parse().unwrap()) {
+            assert_eq!(indices.first().map_or("match".into(), usize::to_string), row[2], "{row:?}");
+        }
+    });
+}
+
+#[test]
+fn sessions() {
+    for_each_row(SESSIONS, |case, source, row| {
+        let trace: Trace = row[1].parse().unwrap();
+        for indices in verdicts(case, source, &trace) {
+            let (mut refused, unfinished): (Vec<_>, Vec<_>) =
+                indices.into_iter().partition(|&it| it < trace.len());
+            refused.dedup();
+            let expected: Vec<usize> = row[2].split(',').filter_map(|it| it.parse().ok()).collect();
+            assert_eq!((refused, unfinished.len()), (expected, row[3].parse().unwrap()), "{row:?}");
+        }
+    });
+}

@@ -1,0 +1,105 @@
+//! Generators and decisions on random patterns.
+
+use fastrand::Rng;
+use nomre::MWord;
+use nomre::decide::{Answer, Decider};
+use nomre::generate::{Error, Generator};
+
+use crate::random;
+use crate::reference::{Checker, words};
+use crate::sources::RANDOM;
+use crate::words::{in_papers_syntax, symbols};
+
+#[test]
+fn whatever_is_generated_matches() {
+    let (mut rng, mut sessions, mut idle) = (Rng::with_seed(9), 0, 0);
+    for (case, _) in RANDOM {
+        let (source, free) = (case.source(), random::free(&mut rng));
+        let generator = match with!(case, free, |pattern| Generator::new(pattern)) {
+            Ok(generator) => generator.max_length(16),
+            Err(error) => {
+                assert_eq!(error, Error::Empty);
+                assert_eq!(with!(case, free, |it| Decider::new().emptiness(it)), Ok(Answer::Holds));
+                continue;
+            }
+        };
+        let traces: Vec<_> = generator.traces(rng.u64(..)).take(8).collect();
+        for trace in &traces {
+            assert_eq!(
+                Checker::new(&source, &free).violations(trace),
+                [],
+                "`{}` on `{trace}`",
+                case.text
+            );
+        }
+        let shortest = generator.shortest_words().into_iter().flatten().take(6);
+        for word in generator.words(rng.u64(..)).take(4).chain(shortest) {
+            assert!(with!(case, free, |it| it.is_match(&word)), "`{}` on `{word}`", case.text);
+        }
+        if !source.keys.is_empty() {
+            sessions += 1;
+            idle += usize::from(traces.iter().all(|trace| trace.is_empty()));
+        }
+    }
+    assert!(
+        idle * 4 < sessions,
+        "{idle} of {sessions} patterns with `each` gave only empty traces"
+    );
+}
+
+#[test]
+fn the_shortest_words_come_in_order_and_none_is_missed() {
+    for (case, source) in in_papers_syntax() {
+        let Ok(generator) = with!(case, source.spelled(), |it| Generator::new(it)) else {
+            continue;
+        };
+        let shortest: Vec<_> = generator.shortest_words().unwrap().take(40).collect();
+        assert!(shortest.is_sorted_by_key(MWord::len), "{}", case.text);
+        let covered = if shortest.len() < 40 { usize::MAX } else { shortest[39].len() };
+        for word in
+            words::language::<MWord>(&source.body).iter().filter(|word| word.len() < covered)
+        {
+            assert_eq!(
+                shortest.iter().filter(|it| *it == word).count(),
+                1,
+                "`{}` on `{word}`",
+                case.text
+            );
+        }
+    }
+}
+
+#[test]
+fn inclusion_agrees_with_the_members() {
+    let mut rng = Rng::with_seed(10);
+    let cases: Vec<_> =
+        RANDOM.iter().map(|it| (&it.0, it.0.source())).filter(|it| it.1.keys.is_empty()).collect();
+    for (inner, inner_source) in &cases {
+        for (outer, outer_source) in rng
+            .choose_multiple(&cases, 3)
+            .into_iter()
+            .map(|it| (it.0, &it.1))
+            .chain([(*inner, inner_source)])
+        {
+            let free = random::free(&mut rng);
+            let answer =
+                with!(inner, free, |a| with!(outer, free, |b| Decider::new().inclusion(a, b)));
+            let refutes = |word: &MWord| {
+                let word = symbols(word);
+                words::is_match(inner_source, &free, &word)
+                    && !words::is_match(outer_source, &free, &word)
+            };
+            let generator = with!(inner, free, |it| Generator::new(it)).ok();
+            let first =
+                generator.iter().flat_map(|it| it.shortest_words().unwrap()).take(12).find(refutes);
+            let about = format!("`{}` in `{}`", inner.text, outer.text);
+            match answer.unwrap() {
+                Answer::Holds => assert_eq!(first, None, "{about}"),
+                Answer::Refuted(word) => {
+                    assert!(refutes(&word), "{about} on `{word}`");
+                    assert!(first.is_none_or(|first| first.len() >= word.len()), "{about}");
+                }
+            }
+        }
+    }
+}
