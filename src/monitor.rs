@@ -56,10 +56,10 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     }
 
     /// Like [`step`](Self::step), but gives the event an index of your choice, such as its line
-    /// number, for violations and sessions to refer to.
+    /// number or a time, for violations and sessions to refer to. Verdicts do not depend on it.
     ///
-    /// Indices only rise: one that is too low counts as [`index`](Self::index). One above
-    /// 2<sup>55</sup> counts as that.
+    /// Events may share an index, but one below the last counts as the last, and one above
+    /// 2<sup>55</sup> as that.
     ///
     /// # Errors
     ///
@@ -69,7 +69,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     where
         A: Reads<E>,
     {
-        self.engine.skip_to(index);
+        self.engine.set_index(index);
         self.step(event)
     }
 

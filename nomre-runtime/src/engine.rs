@@ -173,7 +173,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         N: 'a,
     {
         let mut general = General::new(self.table, &self.free, &self.hasher);
-        runs.into_iter().for_each(|run| general.import_run(&run, self.position, &self.hasher));
+        runs.into_iter().for_each(|run| general.import_run(&run, &self.hasher));
         general
     }
 
@@ -283,10 +283,11 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         to_index(self.position)
     }
 
-    /// Raises the index of the next event.
+    /// Sets the index of the next event, but not below that of the last.
     #[inline]
-    pub fn skip_to(&mut self, index: usize) {
-        self.position = self.position.max((index as Position).min(LAST_POSITION >> 1));
+    pub fn set_index(&mut self, index: usize) {
+        let index = (index as Position).min(LAST_POSITION >> 1);
+        self.position = index.max(self.position.saturating_sub(1));
     }
 
     /// How many events were neither read nor refused.

@@ -36,7 +36,11 @@ pub(crate) fn from_table(table: &Table, free: &[Name]) -> Result<Hds, Error> {
 fn edge(table: &Table, free: &[Name], transition: &Transition) -> Result<Option<Edge>, Error> {
     let atom = match transition.label {
         Label::Open => {
-            return Ok(transition.map.open.first().map(|&it| Edge::Open(table[it].name.to_owned())));
+            return Ok(transition
+                .map
+                .open
+                .first()
+                .map(|&it| Edge::Open(table[it].name.to_owned())));
         }
         Label::Close => return Ok(Some(Edge::Close)),
         Label::Event { all: [], .. } => return Err(Error::BeyondThePaper),

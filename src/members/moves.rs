@@ -84,7 +84,12 @@ fn symbols(
     let table = subject.table;
     let is_wildcard = match transition.label {
         Label::Open => {
-            return Ok(transition.map.open.iter().map(|&it| Symbol::Open(table[it].name)).collect());
+            return Ok(transition
+                .map
+                .open
+                .iter()
+                .map(|&it| Symbol::Open(table[it].name))
+                .collect());
         }
         Label::Close => return Ok(vec![Symbol::Close]),
         Label::Event { all, .. } => all.is_empty(),

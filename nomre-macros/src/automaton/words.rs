@@ -154,7 +154,7 @@ fn relabel(
             WordMove::Close => edges.push((WordMove::Close, target)),
             WordMove::Event(Classes::UNREAD) => otherwise = Some(target),
             WordMove::Event(class) => {
-                drop(outcomes.insert(tested.outcome(classes.atoms(class)), target))
+                outcomes.insert(tested.outcome(classes.atoms(class)), target);
             }
         }
     }

@@ -12,6 +12,7 @@ mod single;
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
+use foldhash::fast::FixedState;
 use smallvec::SmallVec;
 
 use self::keyed::Keyed;
@@ -120,7 +121,11 @@ impl<N: NameType> Fast<N> {
     pub fn runs(&self, plan: &Plan, wanted: impl Fn(StateId) -> bool) -> Vec<Run<'_, N>> {
         let mut runs = Vec::new();
         self.for_each_run(plan, |run| runs.extend(wanted(run.state).then_some(run)));
-        runs.sort_unstable_by_key(|run| run.began);
+        // Sessions can share an index, and their order must not depend on a random seed.
+        let fingerprint = |run: &Run<'_, N>| FixedState::default().hash_one(&run.values[..]);
+        runs.sort_unstable_by(|a, b| {
+            a.began.cmp(&b.began).then_with(|| fingerprint(a).cmp(&fingerprint(b)))
+        });
         runs
     }
 

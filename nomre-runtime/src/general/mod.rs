@@ -89,14 +89,15 @@ impl<N: NameType> General<N> {
     }
 
     /// Takes over a run from a fast matcher. Its plan guarantees that binders without a value can
-    /// be taken to open `now`.
-    pub fn import_run(&mut self, run: &Run<'_, N>, now: Position, hasher: &impl BuildHasher) {
-        let Store { world, names, .. } = &mut self.store;
+    /// be taken to open now.
+    pub fn import_run(&mut self, run: &Run<'_, N>, hasher: &impl BuildHasher) {
+        let Store { world, names, observed, .. } = &mut self.store;
         let state = &world.table.traces[run.state];
         let mut thread = Thread { state: run.state, ..Thread::start(world, run.began, &[]) };
         thread.slots.resize(state.locals.len(), Slot::Unset);
         for depth in state.named.iter() {
-            thread.slots[depth] = Slot::empty(world.table[state.locals[depth]].freshness, now);
+            thread.slots[depth] =
+                Slot::empty(world.table[state.locals[depth]].freshness, observed.tick);
         }
         for &(depth, name, since) in &run.values {
             thread.slots[depth] = Slot::Holds(names.intern(name, hasher), since);

@@ -8,9 +8,15 @@ use crate::Position;
 use crate::reading::{Lent, NameType, Reading};
 use crate::table::{Atom, FormId, LetterId, Place, Table};
 
+/// Counts the events that a matcher has seen. Unlike positions, which the caller may set, no two
+/// events share a tick.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Tick(u64);
+
 #[derive(Clone)]
 pub(super) struct Observed {
     pub position: Position,
+    pub tick: Tick,
     pub letter: LetterId,
     /// The first form with this letter. `verdicts` counts from it.
     first_form: u16,
@@ -40,6 +46,7 @@ impl Observed {
     pub fn new() -> Self {
         Self {
             position: 0,
+            tick: Tick(0),
             letter: LetterId::OTHER,
             first_form: 0,
             verdicts: Vec::new(),
@@ -59,6 +66,7 @@ impl Observed {
     ) {
         let forms = table[letter].forms;
         (self.position, self.letter) = (position, letter);
+        self.tick.0 += 1;
         self.first_form = forms.first().map_or(0, |form| form.0);
         self.verdicts.clear();
         self.carried.clear();

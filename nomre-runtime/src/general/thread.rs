@@ -6,7 +6,7 @@ use core::hash::{BuildHasher, Hash, Hasher};
 use smallvec::SmallVec;
 
 use super::names::NameId;
-use super::observed::Observed;
+use super::observed::{Observed, Tick};
 use super::world::{Recent, World};
 use crate::Position;
 use crate::table::{Atom, BinderId, Freshness, Label, LetterId, StateId, Transition, Var};
@@ -28,7 +28,7 @@ pub(super) enum Slot {
     /// It has no value, or none that matters any more.
     Unset,
     /// A scoped binder that opened just before this event, and awaits its value.
-    Opened(Position),
+    Opened(Tick),
     Holds(NameId, Position),
 }
 
@@ -51,13 +51,13 @@ impl Slot {
         Some(name)
     }
 
-    pub fn opened(self) -> Option<Position> {
+    pub fn opened(self) -> Option<Tick> {
         let Self::Opened(at) = self else { return None };
         Some(at)
     }
 
     /// The slot of a binder that has no value yet.
-    pub fn empty(freshness: Freshness, now: Position) -> Self {
+    pub fn empty(freshness: Freshness, now: Tick) -> Self {
         if freshness == Freshness::Scoped { Self::Opened(now) } else { Self::Unset }
     }
 }
@@ -95,7 +95,7 @@ impl Thread {
 
         let mut slots = SmallVec::from_slice(&self.slots[..usize::from(transition.map.keep)]);
         let opened = transition.map.open.iter();
-        slots.extend(opened.map(|&binder| Slot::empty(table[binder].freshness, event.position)));
+        slots.extend(opened.map(|&binder| Slot::empty(table[binder].freshness, event.tick)));
         let captures = self.captures.clone();
         let mut next = Self { state: transition.target, start: self.start, slots, captures };
 
@@ -175,8 +175,12 @@ impl Thread {
     ) -> Option<Clash> {
         let carried = match world.table[scope.clone().nth(depth)?].freshness {
             Freshness::Any => return None,
-            Freshness::Scoped => recent.get(&name).copied().zip(self.slots[depth].opened()),
-            Freshness::New => world.carried_at(name).zip(Some(world.horizon(self.start))),
+            Freshness::Scoped => {
+                let since_opening =
+                    |&&(tick, _): &&(Tick, _)| Some(tick) >= self.slots[depth].opened();
+                recent.get(&name).filter(since_opening).map(|&(_, at)| at)
+            }
+            Freshness::New => world.carried_at(name).filter(|&at| at >= world.horizon(self.start)),
         };
         if let Some(index) = world.free.iter().position(|&free| free == name) {
             return Some(Clash::Free(index as u8));
@@ -185,7 +189,7 @@ impl Thread {
             Slot::Holds(value, since) if value == name => Some(Clash::Open { binder, since }),
             _ => None,
         });
-        open.or(carried.filter(|(at, horizon)| at >= horizon).map(|(at, _)| Clash::Carried { at }))
+        open.or(carried.map(|at| Clash::Carried { at }))
     }
 
     /// What two threads must share for one to make the other redundant.

@@ -159,7 +159,7 @@ impl Threads {
         let awaits = |thread: &Thread| thread.slots.iter().any(|slot| slot.opened().is_some());
         if self.active.iter().any(awaits) || self.parked.as_ref().is_some_and(|it| it.awaits()) {
             event.keep_all();
-            self.recent.extend(event.carried().map(|name| (name, event.position)));
+            self.recent.extend(event.carried().map(|name| (name, (event.tick, event.position))));
         } else if self.recent.capacity() > 64 {
             self.recent = Recent::default();
         } else {
@@ -170,8 +170,8 @@ impl Threads {
     /// Forgets what no open binder can care about, and visits the names that it still needs.
     pub fn prune(&mut self, mark: &mut dyn FnMut(NameId)) {
         let opened = self.iter().flat_map(|thread| &thread.slots).filter_map(|slot| slot.opened());
-        let horizon = opened.min().unwrap_or(Position::MAX);
-        self.recent.retain(|_, at| *at >= horizon);
+        let horizon = opened.min();
+        self.recent.retain(|_, &mut (tick, _)| horizon.is_some_and(|horizon| tick >= horizon));
         self.recent.keys().copied().chain(self.iter().flat_map(Thread::names)).for_each(mark);
     }
 

@@ -6,12 +6,12 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
 use super::names::NameId;
-use super::observed::Observed;
+use super::observed::{Observed, Tick};
 use crate::Position;
 use crate::table::Table;
 
 /// When each name was last carried, as far back as some scoped binder has awaited its value.
-pub(super) type Recent = HashMap<NameId, Position, RandomState>;
+pub(super) type Recent = HashMap<NameId, (Tick, Position), RandomState>;
 
 #[derive(Clone)]
 pub(super) struct World {

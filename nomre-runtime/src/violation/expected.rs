@@ -115,7 +115,7 @@ impl<N: PartialEq> Expectations<N> {
         }
     }
 
-    /// Turns "`A`, or any event but `A` and `B`" into "any event but `B`".
+    /// Turns "`A`, or any event except `A` and `B`" into "any event but `B`".
     pub fn simplified(mut self) -> Self {
         let wildcard = self.listed.iter().position(|it| matches!(it.what, What::AnyBut(_)));
         let Some(mut wildcard) = wildcard.map(|at| self.listed.remove(at)) else { return self };
@@ -192,7 +192,7 @@ impl<N: Debug> Display for Expected<N> {
             What::Atom(atom) => atom.write(f, self.table),
             What::AnyBut(atoms) if atoms.is_empty() => f.write_str("any event"),
             What::AnyBut(atoms) => {
-                f.write_str("any event but ")?;
+                f.write_str("any event except ")?;
                 write_list(f, atoms, " and ", |f, atom| atom.write(f, self.table))
             }
         }
