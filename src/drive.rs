@@ -5,7 +5,7 @@ use core::borrow::Borrow;
 use core::hash::BuildHasher;
 
 use nomre_runtime::table::{LetterId, Table};
-use nomre_runtime::{Engine, Match, NameType, Reading, Report, Search, Untyped};
+use nomre_runtime::{Engine, Match, NameType, Report, Search, Specialized, Untyped};
 
 use crate::{DefaultHasher, Event};
 
@@ -21,7 +21,7 @@ pub trait Alphabet {
 #[diagnostic::on_unimplemented(message = "this pattern does not read events of type `{E}`")]
 pub trait Reads<E>: Alphabet {
     #[doc(hidden)]
-    fn view(table: &'static Table, event: &E) -> (LetterId, impl Reading<Self::Name>);
+    fn view(table: &'static Table, event: &E) -> (LetterId, impl Specialized<Self::Name>);
 
     #[doc(hidden)]
     #[inline]
@@ -29,9 +29,8 @@ pub trait Reads<E>: Alphabet {
         engine: &mut Engine<Self::Name, H>,
         event: &E,
     ) -> Result<(), Report<Self::Name>> {
-        let table = engine.table();
-        let (letter, reading) = Self::view(table, event);
-        engine.step(table, letter, reading)
+        let (letter, reading) = Self::view(engine.table(), event);
+        engine.step(letter, reading)
     }
 }
 
@@ -41,7 +40,7 @@ impl<N: NameType> Alphabet for Event<N> {
 
 impl<N: NameType> Reads<Self> for Event<N> {
     #[inline]
-    fn view(table: &'static Table, event: &Self) -> (LetterId, impl Reading<N>) {
+    fn view(table: &'static Table, event: &Self) -> (LetterId, impl Specialized<N>) {
         let letter = event.as_letter();
         (table.letter_or_name(letter), Untyped { table, letter, names: event.names() })
     }

@@ -7,12 +7,13 @@ use core::marker::PhantomData;
 
 pub use nomre_macros::compile;
 pub use nomre_runtime::Lent;
+use nomre_runtime::lasso::Lasso;
 use nomre_runtime::table::Table;
 use once_cell::race::OnceBox;
 
 use crate::hds::{self, Hds};
 use crate::input::LetterTable;
-pub use crate::typed::{AnyRef, Describe, Peel, Variants, lend};
+pub use crate::typed::{AnyRef, Describe, Peel, Variants, Visitor, lend};
 use crate::{Alphabet, Monitor, Pattern, Template, Typed, TypedPattern, TypedTemplate};
 
 /// Everything that a table's expression names.
@@ -36,12 +37,13 @@ pub struct Compiled {
 #[derive(Default)]
 pub struct Cache {
     pub(crate) hds: OnceBox<Result<Hds, hds::Error>>,
+    pub(crate) lasso: OnceBox<Option<Lasso>>,
     pub(crate) letters: OnceBox<Option<LetterTable>>,
 }
 
 impl Cache {
     pub const fn new() -> Self {
-        Self { hds: OnceBox::new(), letters: OnceBox::new() }
+        Self { hds: OnceBox::new(), lasso: OnceBox::new(), letters: OnceBox::new() }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::fast::{Context, Fast, LAST_POSITION, Outcome, Run, Seen};
 use crate::general::{General, Verdict};
 use crate::limits::{Limit, Limits};
 use crate::plan::Plan;
-use crate::reading::{Lent, NameType, Reading};
+use crate::reading::{Lent, NameType, Reading, Specialized};
 use crate::session::Session;
 use crate::table::{Letter, LetterId, Table};
 use crate::violation::{Cause, Report, Violation};
@@ -68,34 +68,36 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         }
     }
 
-    /// Reads an event. `table` is the engine's own: a caller who has it as a constant gets a step
-    /// that is specialised to it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn step<R: Reading<N>>(
-        &mut self,
-        table: &'static Table,
-        letter: LetterId,
-        event: R,
-    ) -> Result<(), Report<N>> {
-        // A debug build would pay for a copy of the matchers for each pattern, and gain nothing.
-        #[cfg(debug_assertions)]
-        let outcome = self.try_fast::<dyn Reading<N, Lent = R::Lent>>(table, letter, &event);
-        #[cfg(not(debug_assertions))]
-        let outcome = self.try_fast(table, letter, &event);
-        if outcome == Outcome::Read {
-            self.position += 1;
-            return Ok(());
+    /// Reads an event.
+    #[inline(always)]
+    pub fn step<R: Specialized<N>>(&mut self, letter: LetterId, event: R) -> Result<(), Report<N>> {
+        match self.try_fast(letter, &event) {
+            Outcome::Read => self.advance(),
+            outcome => self.step_slowly(outcome, letter, &{ event }),
         }
-        self.step_slowly(outcome, letter, &{ event })
+    }
+
+    /// Reads an event through code that all patterns with this type of name share.
+    pub fn step_shared<L: Lent<N>>(
+        &mut self,
+        letter: LetterId,
+        event: &dyn Reading<N, Lent = L>,
+    ) -> Result<(), Report<N>> {
+        match self.try_fast(letter, event) {
+            Outcome::Read => self.advance(),
+            outcome => self.step_slowly(outcome, letter, event),
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self) -> Result<(), Report<N>> {
+        self.position += 1;
+        Ok(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn try_fast<R: Reading<N> + ?Sized>(
-        &mut self,
-        table: &'static Table,
-        letter: LetterId,
-        event: &R,
-    ) -> Outcome {
+    fn try_fast<R: Specialized<N> + ?Sized>(&mut self, letter: LetterId, event: &R) -> Outcome {
+        let (table, letter) = R::FIXED.unwrap_or((self.table, letter));
         let letter = &table[letter];
         if self.stopped.is_some() {
             return Outcome::Stuck;

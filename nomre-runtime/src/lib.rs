@@ -9,6 +9,7 @@ pub mod dense;
 mod engine;
 mod fast;
 mod general;
+pub mod lasso;
 mod limits;
 mod location;
 pub mod plan;
@@ -23,7 +24,7 @@ pub use crate::engine::Engine;
 pub use crate::general::search::{Match, Search};
 pub use crate::limits::{Limit, Limits};
 pub use crate::location::{Location, location};
-pub use crate::reading::{Lent, NameType, Reading, Untyped};
+pub use crate::reading::{Lent, NameType, Reading, Specialized, Untyped};
 pub use crate::session::Session;
 pub use crate::violation::{Expected, Got, Message, Report, Violation, ViolationKind};
 

@@ -5,7 +5,7 @@ use core::borrow::Borrow;
 use core::fmt::Debug;
 use core::hash::Hash;
 
-use crate::table::{FormId, Place, Table};
+use crate::table::{FormId, LetterId, Place, Table};
 use crate::violation::Got;
 
 /// A type whose values can be names: anything `Eq + Hash + Clone + Debug`.
@@ -54,6 +54,17 @@ pub trait Reading<N> {
     /// Copies what a message will say of it.
     fn got(&self) -> Got<N>;
 }
+
+/// A type of event that the fast matchers are compiled for.
+pub trait Specialized<N>: Reading<N> {
+    /// The table and the letter, if they are the same for all events of the type. A step then
+    /// compiles to little more than that letter's comparisons.
+    const FIXED: Option<(&'static Table, LetterId)> = None;
+}
+
+impl<N, L: Lent<N>> Specialized<N> for dyn Reading<N, Lent = L> + '_ {}
+
+impl<N: NameType> Specialized<N> for Untyped<'_, N> {}
 
 /// A letter with arguments, or a bare name.
 #[derive(Debug)]

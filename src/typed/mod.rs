@@ -15,7 +15,7 @@ use nomre_runtime::{Engine, Match, Report};
 
 pub use self::any_name::{AnyName, AnyRef, lend};
 pub use self::probes::{Describe, Peel};
-pub use self::variants::{Typed, Variants};
+pub use self::variants::{Typed, Variants, Visitor};
 use crate::input::FreeValues;
 use crate::{DefaultHasher, Monitor, Reads, assertion, dot, drive};
 

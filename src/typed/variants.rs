@@ -7,7 +7,7 @@ use core::hash::BuildHasher;
 use core::marker::PhantomData;
 
 use nomre_runtime::table::{FormId, LetterId, Place, Table};
-use nomre_runtime::{Engine, Got, Lent, Reading, Report};
+use nomre_runtime::{Engine, Got, Lent, Reading, Report, Specialized};
 
 use crate::{Alphabet, Reads};
 
@@ -29,8 +29,8 @@ pub trait Typed: Alphabet {
 
 /// Takes events of the user's enum `E` apart.
 pub trait Variants<E>: Typed {
-    /// Calls `visit` from one arm for each letter, so that each call has a constant argument.
-    fn dispatch<R>(event: &E, visit: impl FnOnce(LetterId) -> R) -> R;
+    /// Calls the visitor with the number of the event's letter.
+    fn dispatch<V: Visitor>(event: &E, visitor: V) -> V::Output;
     /// Whether the event passes a form's filters and guard.
     fn reads(event: &E, form: FormId) -> bool;
     /// The name in a field, if the event has that field.
@@ -39,9 +39,40 @@ pub trait Variants<E>: Typed {
     fn describe(event: &E) -> Option<String>;
 }
 
+/// Code that is compiled once for each letter.
+pub trait Visitor {
+    /// What it gives.
+    type Output;
+
+    /// Runs it for one letter.
+    fn visit<const LETTER: u16>(self) -> Self::Output;
+}
+
+struct WhichLetter;
+
+impl Visitor for WhichLetter {
+    type Output = LetterId;
+
+    #[inline]
+    fn visit<const LETTER: u16>(self) -> LetterId {
+        LetterId(LETTER)
+    }
+}
+
+struct Step<'a, S: Typed, E, H>(&'a mut Engine<S::Name, H>, &'a E);
+
+impl<S: Variants<E>, E, H: BuildHasher> Visitor for Step<'_, S, E, H> {
+    type Output = Result<(), Report<S::Name>>;
+
+    #[inline(always)]
+    fn visit<const LETTER: u16>(self) -> Self::Output {
+        self.0.step(LetterId(LETTER), View::<S, E, LETTER>(self.1, PhantomData))
+    }
+}
+
 impl<S: Variants<E>, E> Reads<E> for S {
-    fn view(_: &'static Table, event: &E) -> (LetterId, impl Reading<S::Name>) {
-        (S::dispatch(event, core::convert::identity), View::<S, E>(event, PhantomData))
+    fn view(_: &'static Table, event: &E) -> (LetterId, impl Specialized<S::Name>) {
+        (S::dispatch(event, WhichLetter), View::<S, E>(event, PhantomData))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -49,17 +80,26 @@ impl<S: Variants<E>, E> Reads<E> for S {
         engine: &mut Engine<S::Name, H>,
         event: &E,
     ) -> Result<(), Report<S::Name>> {
-        S::dispatch(
-            event,
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            |letter| engine.step(S::TABLE, letter, View::<S, E>(event, PhantomData)),
-        )
+        // A debug build would pay for the copies of the matchers, and gain nothing from them.
+        if const { cfg!(debug_assertions) || S::TABLE.plan.is_none() } {
+            engine.step_shared(S::dispatch(event, WhichLetter), &View::<S, E>(event, PhantomData))
+        } else {
+            S::dispatch(event, Step::<S, E, H>(engine, event))
+        }
     }
 }
 
-struct View<'e, S, E>(&'e E, PhantomData<S>);
+/// No table has this many letters.
+const ANY_LETTER: u16 = u16::MAX;
 
-impl<'e, S: Variants<E>, E> Reading<S::Name> for View<'e, S, E> {
+struct View<'e, S, E, const LETTER: u16 = ANY_LETTER>(&'e E, PhantomData<S>);
+
+impl<S: Variants<E>, E, const LETTER: u16> Specialized<S::Name> for View<'_, S, E, LETTER> {
+    const FIXED: Option<(&'static Table, LetterId)> =
+        if LETTER == ANY_LETTER { None } else { Some((S::TABLE, LetterId(LETTER))) };
+}
+
+impl<'e, S: Variants<E>, E, const LETTER: u16> Reading<S::Name> for View<'e, S, E, LETTER> {
     type Lent = S::Lent<'e>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -86,7 +126,7 @@ impl<'e, S: Variants<E>, E> Reading<S::Name> for View<'e, S, E> {
     }
 
     fn got(&self) -> Got<S::Name> {
-        got(S::TABLE, S::dispatch(self.0, core::convert::identity), self, &|| S::describe(self.0))
+        got(S::TABLE, S::dispatch(self.0, WhichLetter), self, &|| S::describe(self.0))
     }
 }
 

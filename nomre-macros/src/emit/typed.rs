@@ -185,7 +185,7 @@ impl Emitter<'_> {
                     continue;
                 };
                 let (outline, id) = (&test.outline, id.data());
-                letters.push(quote!(#path::#outline => #visit(#private::data::LetterId(#id)),));
+                letters.push(quote!(#path::#outline => #private::Visitor::visit::<#id>(#visit),));
             }
             for (id, test) in program.forms.iter().filter_map(|it| it.variant.as_ref()).enumerate()
             {
@@ -201,13 +201,13 @@ impl Emitter<'_> {
 
         quote!(impl #private::Variants<#ty> for #marker {
             #[cfg_attr(not(debug_assertions), inline(always))]
-            fn dispatch<__NomreOut>(
+            fn dispatch<__NomreVisitor: #private::Visitor>(
                 #event: &#ty,
-                #visit: impl ::core::ops::FnOnce(#private::data::LetterId) -> __NomreOut,
-            ) -> __NomreOut {
+                #visit: __NomreVisitor,
+            ) -> __NomreVisitor::Output {
                 match #event {
                     #(#letters)*
-                    _ => #visit(#private::data::LetterId::OTHER),
+                    _ => #private::Visitor::visit::<{ #private::data::LetterId::OTHER.0 }>(#visit),
                 }
             }
 

@@ -8,9 +8,10 @@ use smallvec::smallvec;
 use super::rules::route;
 use super::{Context, Outcome, Run};
 use crate::Position;
-use crate::plan::Plan;
-use crate::reading::{Lent, NameType, Reading};
-use crate::table::{Letter, Route, StateId, Table};
+use crate::reading::{Lent, NameType, Specialized};
+use crate::table::{Letter, Route, StateId};
+
+pub(super) const MOST_STATES: usize = 1 << u8::BITS;
 
 #[derive(Clone)]
 pub(crate) struct Keyed<N>(HashTable<(N, Status)>);
@@ -37,11 +38,6 @@ impl Status {
 }
 
 impl<N: NameType> Keyed<N> {
-    #[inline(always)]
-    pub fn suits(table: &Table, plan: &Plan) -> bool {
-        table.keys == 1 && plan.width == 1 && table.traces.states.len() <= 1 << 8
-    }
-
     pub fn new() -> Self {
         Self(HashTable::new())
     }
@@ -51,7 +47,7 @@ impl<N: NameType> Keyed<N> {
     }
 
     #[inline(always)]
-    pub fn step<H: BuildHasher, R: Reading<N> + ?Sized>(
+    pub fn step<H: BuildHasher, R: Specialized<N> + ?Sized>(
         &mut self,
         context: Context<'_, N, H>,
         event: &R,
@@ -82,7 +78,7 @@ impl<N: NameType> Keyed<N> {
         self.0.iter().map(run)
     }
 
-    pub fn run_for<R: Reading<N> + ?Sized>(
+    pub fn run_for<R: Specialized<N> + ?Sized>(
         &self,
         letter: &Letter,
         event: &R,
@@ -104,7 +100,7 @@ impl<N: NameType> Keyed<N> {
 }
 
 #[inline(always)]
-fn key<N, R: Reading<N> + ?Sized>(letter: &Letter, event: &R) -> Option<R::Lent> {
+fn key<N, R: Specialized<N> + ?Sized>(letter: &Letter, event: &R) -> Option<R::Lent> {
     let Route::Keys(&[(_, place)]) = route(letter, event)? else { return None };
     event.name(place)
 }

@@ -22,8 +22,8 @@ use self::single::Single;
 use crate::Position;
 use crate::limits::{Limit, Limits};
 use crate::plan::Plan;
-use crate::reading::{Lent, NameType, Reading};
-use crate::table::{Letter, LocalSet, StateId, Table};
+use crate::reading::{Lent, NameType, Specialized};
+use crate::table::{Letter, LetterId, LocalSet, StateId, Table};
 
 /// Indices stay below this, so that one fits in a word together with a state.
 pub(crate) const LAST_POSITION: Position = Position::MAX >> 8;
@@ -70,34 +70,51 @@ pub(crate) struct Run<'a, N> {
     pub values: SmallVec<[(usize, &'a N, Position); 2]>,
 }
 
+#[derive(Clone, Copy)]
+enum Kind {
+    Single,
+    Keyed,
+    Rows,
+}
+
+impl Kind {
+    const fn of(table: &Table, plan: &Plan) -> Self {
+        match (table.keys, plan.width) {
+            (0, _) => Self::Single,
+            (1, 1) if table.traces.states.len() <= keyed::MOST_STATES => Self::Keyed,
+            _ => Self::Rows,
+        }
+    }
+
+    const fn may_run(self, fixed: Option<(&Table, LetterId)>) -> bool {
+        let Some((table, _)) = fixed else { return true };
+        matches!(&table.plan, Some(plan) if Self::of(table, plan) as u8 == self as u8)
+    }
+}
+
 impl<N: NameType> Fast<N> {
-    /// `table` and `plan` are constants where this is inlined, so all but one arm fold away.
+    pub fn new(table: &Table, plan: &Plan) -> Self {
+        match Kind::of(table, plan) {
+            Kind::Single => Self::Single(Single::new(plan)),
+            Kind::Keyed => Self::Keyed(Keyed::new()),
+            Kind::Rows => Self::Rows(Rows::new(table, plan)),
+        }
+    }
+
+    /// For a fixed table, only its own matcher is compiled.
     #[inline(always)]
-    pub fn step<H: BuildHasher, R: Reading<N> + ?Sized>(
+    pub fn step<H: BuildHasher, R: Specialized<N> + ?Sized>(
         &mut self,
         context: Context<'_, N, H>,
         event: &R,
     ) -> Outcome {
-        let (table, plan) = (context.table, context.plan);
         let outcome = match self {
-            Self::Single(single) if !table.has_sessions() => single.step(context, event),
-            Self::Keyed(keyed) if Keyed::<N>::suits(table, plan) => keyed.step(context, event),
-            Self::Rows(rows) if table.has_sessions() && !Keyed::<N>::suits(table, plan) => {
-                rows.step(context, event)
-            }
+            Self::Single(it) if const { Kind::Single.may_run(R::FIXED) } => it.step(context, event),
+            Self::Keyed(it) if const { Kind::Keyed.may_run(R::FIXED) } => it.step(context, event),
+            Self::Rows(it) if const { Kind::Rows.may_run(R::FIXED) } => it.step(context, event),
             _ => None,
         };
         outcome.unwrap_or(Outcome::Stuck)
-    }
-
-    pub fn new(table: &Table, plan: &Plan) -> Self {
-        if !table.has_sessions() {
-            Self::Single(Single::new(plan))
-        } else if Keyed::<N>::suits(table, plan) {
-            Self::Keyed(Keyed::new())
-        } else {
-            Self::Rows(Rows::new(table, plan))
-        }
     }
 
     pub fn session_count(&self) -> usize {
@@ -130,7 +147,7 @@ impl<N: NameType> Fast<N> {
     }
 
     /// The run that an event goes to.
-    pub fn run_for<R: Reading<N> + ?Sized>(
+    pub fn run_for<R: Specialized<N> + ?Sized>(
         &self,
         table: &Table,
         plan: &Plan,

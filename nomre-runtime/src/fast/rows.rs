@@ -9,7 +9,7 @@ use super::rules::{Choice, route};
 use super::{Context, Outcome, Run, Value, store};
 use crate::Position;
 use crate::plan::Plan;
-use crate::reading::{Lent, NameType, Reading};
+use crate::reading::{Lent, NameType, Specialized};
 use crate::table::{Letter, LocalSet, Place, Route, StateId, Table};
 
 #[derive(Clone)]
@@ -82,7 +82,7 @@ impl<N: NameType> Rows<N> {
     }
 
     #[inline(always)]
-    pub fn step<H: BuildHasher, R: Reading<N> + ?Sized>(
+    pub fn step<H: BuildHasher, R: Specialized<N> + ?Sized>(
         &mut self,
         context: Context<'_, N, H>,
         event: &R,
@@ -108,7 +108,7 @@ impl<N: NameType> Rows<N> {
 
     /// The hash of the names on the route, and the session that has them.
     #[inline(always)]
-    fn find<R: Reading<N> + ?Sized>(
+    fn find<R: Specialized<N> + ?Sized>(
         &self,
         table: &Table,
         route: Route,
@@ -135,7 +135,7 @@ impl<N: NameType> Rows<N> {
     }
 
     #[inline(always)]
-    fn advance<H: BuildHasher, R: Reading<N> + ?Sized>(
+    fn advance<H: BuildHasher, R: Specialized<N> + ?Sized>(
         &mut self,
         row: Row,
         choice: &Choice,
@@ -213,7 +213,7 @@ impl<N: NameType> Rows<N> {
         self.by_keys.iter().map(move |&row| self.run(row, plan))
     }
 
-    pub fn run_for<R: Reading<N> + ?Sized>(
+    pub fn run_for<R: Specialized<N> + ?Sized>(
         &self,
         table: &Table,
         plan: &Plan,

@@ -5,8 +5,8 @@ use core::hash::BuildHasher;
 use super::{Context, Outcome, Value};
 use crate::limits::Limit;
 use crate::plan::{Carry, Check, Operand, Rule, Test};
-use crate::reading::{Lent, NameType, Reading};
-use crate::table::{Letter, Place, Route, StateId};
+use crate::reading::{Lent, NameType, Specialized};
+use crate::table::{Letter, LetterId, Place, Route, StateId, Table};
 
 pub(super) struct Choice {
     pub rule: &'static Rule,
@@ -17,9 +17,19 @@ pub(super) struct Choice {
     hashed: Option<(Place, u64)>,
 }
 
+struct Choices {
+    last: Option<Choice>,
+    count: usize,
+}
+
+const fn rule_count(fixed: Option<(&Table, LetterId)>) -> usize {
+    let Some((table, letter)) = fixed else { return 0 };
+    table.letters[letter.0 as usize].rules.len()
+}
+
 /// The route of an event under `each`. A plan has just one for each letter.
 #[inline(always)]
-pub(super) fn route<N, R: Reading<N> + ?Sized>(letter: &Letter, event: &R) -> Option<Route> {
+pub(super) fn route<N, R: Specialized<N> + ?Sized>(letter: &Letter, event: &R) -> Option<Route> {
     for &(form, route) in letter.routes {
         if event.fits(form) {
             return Some(route);
@@ -28,43 +38,69 @@ pub(super) fn route<N, R: Reading<N> + ?Sized>(letter: &Letter, event: &R) -> Op
     None
 }
 
-// Plain loops, not iterator adapters: these must unroll and fold when the rules are constants.
 impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
     /// The only way to read the event from `state`, if there is exactly one.
     #[inline(always)]
-    pub(super) fn choose<R: Reading<N> + ?Sized>(
+    pub(super) fn choose<R: Specialized<N> + ?Sized>(
         &self,
         state: StateId,
         locals: &[Option<Value<N>>],
         event: &R,
     ) -> Option<Choice> {
-        let mut choice = None;
-        for rule in self.letter.rules {
-            let onward = rule.target(state);
-            let afresh = rule
-                .target(StateId::START)
-                .filter(|_| self.table.has_sessions() && self.table.traces[state].accepting);
-            let Some(target) = onward.or(afresh) else { continue };
-            let mut hashed = None;
-            if !self.applies(rule, locals, event, &mut hashed) {
-                continue;
+        let mut choices = Choices { last: None, count: 0 };
+        let mut rules = self.letter.rules;
+        // The optimiser cannot be trusted to unroll a loop with loops inside, so the rounds that
+        // ordinary patterns have are written out.
+        if const { R::FIXED.is_some() } {
+            if const { rule_count(R::FIXED) > 0 } {
+                self.consider(&rules[0], state, locals, event, &mut choices);
             }
-            if choice.is_some() || afresh.is_some_and(|afresh| afresh != target) {
-                return None;
+            if const { rule_count(R::FIXED) > 1 } {
+                self.consider(&rules[1], state, locals, event, &mut choices);
             }
-            choice = Some(Choice { rule, target, restarts: onward.is_none(), hashed });
+            rules = rules.get(2..).unwrap_or_default();
         }
-        choice
+        if const { R::FIXED.is_none() || rule_count(R::FIXED) > 2 } {
+            for rule in rules {
+                self.consider(rule, state, locals, event, &mut choices);
+            }
+        }
+        choices.last.filter(|_| choices.count == 1)
     }
 
     #[inline(always)]
-    fn applies<R: Reading<N> + ?Sized>(
+    fn consider<R: Specialized<N> + ?Sized>(
+        &self,
+        rule: &'static Rule,
+        state: StateId,
+        locals: &[Option<Value<N>>],
+        event: &R,
+        choices: &mut Choices,
+    ) {
+        let onward = rule.target(state);
+        let may_restart =
+            |_: &StateId| self.table.has_sessions() && self.table.traces[state].accepting;
+        let afresh = rule.target(StateId::START).filter(may_restart);
+        let mut hashed = None;
+        if let Some(target) = onward.or(afresh)
+            && self.applies(rule, locals, event, &mut hashed)
+        {
+            choices.count += 1 + usize::from(afresh.is_some_and(|afresh| afresh != target));
+            choices.last = Some(Choice { rule, target, restarts: onward.is_none(), hashed });
+        }
+    }
+
+    #[inline(always)]
+    fn applies<R: Specialized<N> + ?Sized>(
         &self,
         rule: &Rule,
         locals: &[Option<Value<N>>],
         event: &R,
         hashed: &mut Option<(Place, u64)>,
     ) -> bool {
+        if let ([only], []) = (rule.all, rule.none) {
+            return self.passes(only, locals, event, hashed) == Some(true);
+        }
         for test in rule.all {
             if self.passes(test, locals, event, hashed) != Some(true) {
                 return false;
@@ -79,7 +115,7 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
     }
 
     #[inline(always)]
-    fn passes<R: Reading<N> + ?Sized>(
+    fn passes<R: Specialized<N> + ?Sized>(
         &self,
         test: &Test,
         locals: &[Option<Value<N>>],
@@ -108,7 +144,7 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
     }
 
     #[inline(always)]
-    fn equal<R: Reading<N> + ?Sized>(
+    fn equal<R: Specialized<N> + ?Sized>(
         &self,
         name: R::Lent,
         operand: Operand,
@@ -124,7 +160,11 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
 
     /// Remembers the names that the event carries, and ends the step.
     #[inline(always)]
-    pub(super) fn conclude<R: Reading<N> + ?Sized>(self, choice: &Choice, event: &R) -> Outcome {
+    pub(super) fn conclude<R: Specialized<N> + ?Sized>(
+        self,
+        choice: &Choice,
+        event: &R,
+    ) -> Outcome {
         if choice.rule.carries.is_empty() {
             return Outcome::Read;
         }
@@ -152,7 +192,7 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
 
     /// Like [`Self::conclude`], after a session has been added to make `sessions` of them.
     #[inline(always)]
-    pub(super) fn conclude_start<R: Reading<N> + ?Sized>(
+    pub(super) fn conclude_start<R: Specialized<N> + ?Sized>(
         self,
         choice: &Choice,
         event: &R,

@@ -5,7 +5,7 @@ use core::hash::BuildHasher;
 
 use super::{Context, Outcome, Run, Value, store};
 use crate::plan::Plan;
-use crate::reading::{NameType, Reading};
+use crate::reading::{NameType, Specialized};
 use crate::table::StateId;
 
 #[derive(Clone)]
@@ -21,7 +21,7 @@ impl<N: NameType> Single<N> {
     }
 
     #[inline(always)]
-    pub fn step<H: BuildHasher, R: Reading<N> + ?Sized>(
+    pub fn step<H: BuildHasher, R: Specialized<N> + ?Sized>(
         &mut self,
         context: Context<'_, N, H>,
         event: &R,
