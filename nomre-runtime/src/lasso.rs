@@ -2,11 +2,12 @@
 //!
 //! If no state has two moves on a bare name, a run is a stem and then a loop. A name's index then
 //! says what it must be compared with, so no state need be carried from one name to the next, and
-//! each comparison of the loop can sweep a whole block of rounds on its own.
+//! the comparisons of the loop can sweep a whole block of rounds, a few at a time.
 
 use alloc::vec;
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
+use core::ops::Range;
 
 use hashbrown::HashSet;
 
@@ -15,7 +16,7 @@ use crate::reading::NameType;
 use crate::table::{LetterId, StateId, Table};
 
 /// How many rounds are swept at a time: few enough to stay in the nearest cache.
-const BLOCK: usize = 64;
+const BLOCK: usize = 512;
 
 /// What a table demands of the name at each index.
 #[derive(Debug)]
@@ -23,7 +24,17 @@ pub struct Lasso {
     stem: Vec<Step>,
     /// Empty if the run ends with the stem.
     round: Vec<Step>,
+    /// The round's comparisons with [`Source::Back`], two for each sweep.
+    pairs: Vec<[Pair; 2]>,
     accepts_empty: bool,
+}
+
+/// A comparison, by indices into two consecutive rounds.
+#[derive(Clone, Copy, Debug)]
+struct Pair {
+    earlier: usize,
+    later: usize,
+    equal: bool,
 }
 
 #[derive(Debug)]
@@ -77,7 +88,12 @@ impl Lasso {
             let index = steps.len();
             visits[usize::from(state.0)].push(index);
             let Some((rule, target)) = sole_move(table, state)? else {
-                return Some(Self { stem: steps, round: Vec::new(), accepts_empty });
+                return Some(Self {
+                    stem: steps,
+                    round: Vec::new(),
+                    pairs: Vec::new(),
+                    accepts_empty,
+                });
             };
             steps.push(Step::new(rule, &stored_at, table.traces[target].accepting)?);
             rule.stores.iter().for_each(|&(depth, _)| stored_at[usize::from(depth)] = index);
@@ -86,16 +102,23 @@ impl Lasso {
 
         let [first, second] = visits[usize::from(state.0)][..] else { return None };
         let mut round = steps.split_off(second);
+        let mut pairs = Vec::new();
         for (index, step) in (second..).zip(&mut round) {
             for comparison in &mut step.comparisons {
                 if let Source::At(at) = comparison.with
                     && at >= first
                 {
                     comparison.with = Source::Back(index - at);
+                    pairs.push(Pair {
+                        earlier: at - first,
+                        later: index - first,
+                        equal: comparison.equal,
+                    });
                 }
             }
         }
-        Some(Self { stem: steps, round, accepts_empty })
+        let pairs = pairs.chunks(2).map(|two| [two[0], two[two.len() - 1]]).collect();
+        Some(Self { stem: steps, round, pairs, accepts_empty })
     }
 
     /// Whether the names match.
@@ -113,16 +136,49 @@ impl Lasso {
     }
 
     fn compares<N: NameType>(&self, names: &[N], free: &[N]) -> bool {
-        let sweep = |steps: &[Step], start: usize, end: usize| {
-            (start..end).zip(steps).all(|(index, step)| {
-                step.comparisons.iter().all(|it| it.holds(names, free, index..end, steps.len()))
-            })
+        let one_by_one = |steps: &[Step], start: usize| {
+            let mut steps = (start..names.len()).zip(steps);
+            steps
+                .all(|(index, step)| step.comparisons.iter().all(|it| it.holds(names, free, index)))
         };
-        let (stem, block) = (self.stem.len().min(names.len()), BLOCK * self.round.len().max(1));
-        sweep(&self.stem, 0, stem)
-            && (stem..names.len())
-                .step_by(block)
-                .all(|start| sweep(&self.round, start, names.len().min(start + block)))
+        let (start, length) = (self.stem.len(), self.round.len());
+        let rounds = names.len().saturating_sub(start).checked_div(length).unwrap_or(0);
+        one_by_one(&self.stem, 0)
+            && (0..rounds).step_by(BLOCK).all(|first| {
+                let block = start + first * length..start + rounds.min(first + BLOCK) * length;
+                self.sweep_pairs(&names[block.start - length..block.end])
+                    && self.sweep_fixed(names, free, block)
+            })
+            && one_by_one(&self.round, start + rounds * length)
+    }
+
+    /// The comparisons within the loop, for all rounds of `names` but the first.
+    fn sweep_pairs<N: Eq>(&self, names: &[N]) -> bool {
+        let length = self.round.len();
+        self.pairs.iter().all(|&[first, second]| {
+            let mut rest = names;
+            while let Some(window) = rest.get(..2 * length) {
+                if !first.holds(window) || !second.holds(window) {
+                    return false;
+                }
+                rest = &rest[length..];
+            }
+            true
+        })
+    }
+
+    /// The comparisons with free names and with names of the stem.
+    fn sweep_fixed<N: Eq>(&self, names: &[N], free: &[N], block: Range<usize>) -> bool {
+        self.round.iter().enumerate().all(|(offset, step)| {
+            let mut fixed =
+                step.comparisons.iter().filter(|it| !matches!(it.with, Source::Back(_)));
+            fixed.all(|it| {
+                block
+                    .clone()
+                    .step_by(self.round.len())
+                    .all(|round| it.holds(names, free, round + offset))
+            })
+        })
     }
 
     fn are_new<N: NameType>(&self, names: &[N], hasher: impl BuildHasher) -> bool {
@@ -169,36 +225,20 @@ impl Step {
 }
 
 impl Comparison {
-    /// Whether it holds of every `stride`th name in a range.
     #[inline]
-    fn holds<N: Eq>(
-        self,
-        names: &[N],
-        free: &[N],
-        range: core::ops::Range<usize>,
-        stride: usize,
-    ) -> bool {
-        let ours = &names[range.clone()];
-        let fixed = match self.with {
+    fn holds<N: Eq>(self, names: &[N], free: &[N], index: usize) -> bool {
+        let other = match self.with {
             Source::Free(index) => &free[index],
             Source::At(index) => &names[index],
-            Source::Back(distance) => {
-                let theirs = &names[range.start - distance..][..ours.len()];
-                return every(ours.len(), stride, |at| (ours[at] == theirs[at]) == self.equal);
-            }
+            Source::Back(distance) => &names[index - distance],
         };
-        every(ours.len(), stride, |at| (ours[at] == *fixed) == self.equal)
+        (names[index] == *other) == self.equal
     }
 }
 
-#[inline(always)]
-fn every(length: usize, stride: usize, holds: impl Fn(usize) -> bool) -> bool {
-    let mut at = 0;
-    while at < length {
-        if !holds(at) {
-            return false;
-        }
-        at += stride;
+impl Pair {
+    #[inline(always)]
+    fn holds<N: Eq>(self, window: &[N]) -> bool {
+        (window[self.earlier] == window[self.later]) == self.equal
     }
-    true
 }

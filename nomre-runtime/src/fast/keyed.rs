@@ -60,7 +60,7 @@ impl<N: NameType> Keyed<N> {
             let choice = context.choose(status.state(), &[], event)?;
             if choice.rule.ends {
                 entry.remove();
-            } else {
+            } else if choice.restarts || choice.target != status.state() {
                 let began = if choice.restarts { context.position } else { status.began() };
                 *status = Status::new(choice.target, began);
             }

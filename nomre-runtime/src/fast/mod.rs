@@ -11,6 +11,7 @@ mod single;
 
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
+use core::num::NonZeroU64;
 
 use foldhash::fast::FixedState;
 use smallvec::SmallVec;
@@ -59,7 +60,19 @@ pub(crate) struct Context<'a, N, H> {
 #[derive(Clone)]
 struct Value<N> {
     name: N,
-    since: Position,
+    /// One more than the position at which it was taken, so that an `Option` of it costs no space.
+    after: NonZeroU64,
+}
+
+impl<N> Value<N> {
+    fn since(&self) -> Position {
+        self.after.get() - 1
+    }
+
+    #[inline]
+    fn date(&mut self, since: Position) {
+        self.after = NonZeroU64::MIN.saturating_add(since);
+    }
 }
 
 /// A run, in the form in which it passes to the general matcher.
@@ -184,18 +197,19 @@ impl<'a, N> Run<'a, N> {
         assigned: LocalSet,
         locals: &'a [Option<Value<N>>],
     ) -> Self {
-        let value = |depth: usize| locals[depth].as_ref().map(|it| (depth, &it.name, it.since));
+        let value = |depth: usize| locals[depth].as_ref().map(|it| (depth, &it.name, it.since()));
         Self { state, began, values: assigned.iter().filter_map(value).collect() }
     }
 }
 
 #[inline(always)]
 fn store<N>(local: &mut Option<Value<N>>, name: impl Lent<N>, since: Position) {
-    match local {
+    let value = match local {
         Some(value) => {
             name.overwrite(&mut value.name);
-            value.since = since;
+            value
         }
-        None => *local = Some(Value { name: name.keep(), since }),
-    }
+        None => local.insert(Value { name: name.keep(), after: NonZeroU64::MIN }),
+    };
+    value.date(since);
 }

@@ -15,20 +15,22 @@ use crate::table::{Letter, LocalSet, Place, Route, StateId, Table};
 #[derive(Clone)]
 pub(crate) struct Rows<N> {
     cells: Cells<N>,
-    statuses: Vec<Status>,
+    states: Vec<StateId>,
     vacant: Vec<Row>,
     by_keys: HashTable<Row>,
     /// The inner names by which events find their session, as a row and a depth.
     by_value: HashTable<(Row, u8)>,
 }
 
+/// It is small because the time of a step goes on cache misses.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Row(usize);
+struct Row(u32);
 
-#[derive(Clone, Copy)]
-struct Status {
-    state: StateId,
-    began: Position,
+impl Row {
+    #[inline]
+    fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// The local names of all rows. Each row starts with its keys.
@@ -42,17 +44,22 @@ struct Cells<N> {
 impl<N: Hash> Cells<N> {
     #[inline]
     fn row(&self, row: Row) -> &[Option<Value<N>>] {
-        &self.values[row.0 * self.width..][..self.width]
+        &self.values[row.index() * self.width..][..self.width]
     }
 
     #[inline]
     fn row_mut(&mut self, row: Row) -> &mut [Option<Value<N>>] {
-        &mut self.values[row.0 * self.width..][..self.width]
+        &mut self.values[row.index() * self.width..][..self.width]
     }
 
     #[inline]
     fn name(&self, row: Row, depth: u8) -> Option<&N> {
-        self.values[row.0 * self.width + usize::from(depth)].as_ref().map(|value| &value.name)
+        self.values[row.index() * self.width + usize::from(depth)].as_ref().map(|value| &value.name)
+    }
+
+    /// A session begins when its keys take their values.
+    fn began(&self, row: Row) -> Position {
+        self.row(row)[0].as_ref().map_or(0, Value::since)
     }
 
     #[inline]
@@ -70,7 +77,7 @@ impl<N: NameType> Rows<N> {
     pub fn new(table: &Table, plan: &Plan) -> Self {
         Self {
             cells: Cells { values: Vec::new(), width: plan.width.into(), keys: table.keys.into() },
-            statuses: Vec::new(),
+            states: Vec::new(),
             vacant: Vec::new(),
             by_keys: HashTable::new(),
             by_value: HashTable::new(),
@@ -90,13 +97,13 @@ impl<N: NameType> Rows<N> {
         let route = route(context.letter, event)?;
         let (hash, found) = self.find(context.table, route, event, context.hasher)?;
         if let Some(row) = found {
-            let choice = context.choose(self.statuses[row.0].state, self.cells.row(row), event)?;
+            let choice = context.choose(self.states[row.index()], self.cells.row(row), event)?;
             self.advance(row, &choice, &context, event)?;
             return Some(context.conclude(&choice, event));
         }
         let Route::Keys(keys) = route else { return None };
         let choice = context.choose(StateId::START, &[], event)?;
-        let row = self.vacant_row(context.position);
+        let row = self.vacant_row()?;
         for &(key, place) in keys {
             let cell = &mut self.cells.row_mut(row)[usize::from(key)];
             store(cell, event.name(place)?, context.position);
@@ -128,7 +135,7 @@ impl<N: NameType> Rows<N> {
             Route::Holder(binder, place) => {
                 let hash = hasher.hash_one(event.name(place)?);
                 let &(row, depth) = self.by_value.find(hash, |&(row, at)| holds(row, at, place))?;
-                let locals = table.traces[self.statuses[row.0].state].locals;
+                let locals = table.traces[self.states[row.index()]].locals;
                 (locals[usize::from(depth)] == binder).then_some((hash, Some(row)))
             }
         }
@@ -157,33 +164,31 @@ impl<N: NameType> Rows<N> {
                 self.by_value.insert_unique(hasher.hash_one(name), (row, depth), rehash);
             }
         }
-        let status = &mut self.statuses[row.0];
-        status.state = choice.target;
+        self.states[row.index()] = choice.target;
         if choice.restarts {
-            status.began = context.position;
             let keys = self.cells.keys;
             let keys = self.cells.row_mut(row)[..keys].iter_mut().flatten();
-            keys.for_each(|key| key.since = context.position);
+            keys.for_each(|key| key.date(context.position));
         }
         Some(())
     }
 
     #[inline]
-    fn vacant_row(&mut self, began: Position) -> Row {
-        let status = Status { state: StateId::START, began };
+    fn vacant_row(&mut self) -> Option<Row> {
         if let Some(row) = self.vacant.pop() {
-            self.statuses[row.0] = status;
-            return row;
+            self.states[row.index()] = StateId::START;
+            return Some(row);
         }
-        self.statuses.push(status);
+        let row = Row(self.states.len().try_into().ok()?);
+        self.states.push(StateId::START);
         self.cells.values.extend((0..self.cells.width).map(|_| None));
-        Row(self.statuses.len() - 1)
+        Some(row)
     }
 
     /// Stops finding the row by those of its inner names that lie beyond the first `keep`.
-    #[inline]
+    #[inline(always)]
     fn unroute(&mut self, row: Row, keep: u8, plan: &Plan, hasher: &impl BuildHasher) {
-        let LocalSet(routing) = plan.routing[usize::from(self.statuses[row.0].state.0)];
+        let LocalSet(routing) = plan.routing[usize::from(self.states[row.index()].0)];
         for depth in LocalSet(routing & u64::MAX.unbounded_shl(keep.into())).iter() {
             let held = (row, depth as u8);
             let hash = self.cells.hash_value(held, hasher);
@@ -205,7 +210,7 @@ impl<N: NameType> Rows<N> {
     }
 
     fn run(&self, row: Row, plan: &Plan) -> Run<'_, N> {
-        let Status { state, began } = self.statuses[row.0];
+        let (state, began) = (self.states[row.index()], self.cells.began(row));
         Run::new(state, began, plan.assigned[usize::from(state.0)], self.cells.row(row))
     }
 
@@ -234,8 +239,9 @@ impl<N: NameType> Rows<N> {
         let agrees =
             |&row: &Row| (0..).zip(keys).all(|(at, key)| self.cells.name(row, at) == Some(key));
         let &row = self.by_keys.find(hash_all(keys.iter(), hasher), agrees)?;
+        let began = self.cells.began(row);
         self.remove(row, plan, hasher);
-        Some((self.statuses[row.0].state, self.statuses[row.0].began))
+        Some((self.states[row.index()], began))
     }
 }
 

@@ -25,6 +25,7 @@ pub(super) struct Parked {
     vacant: Vec<Ticket>,
     by_fingerprint: HashTable<(u64, Ticket)>,
     by_name: BTreeSet<(NameId, Ticket)>,
+    /// Empty where all threads have the same start.
     by_start: BTreeSet<(Position, Ticket)>,
     by_kind: BTreeMap<Kind, BTreeSet<Ticket>>,
 }
@@ -124,7 +125,7 @@ impl Parked {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Thread> {
-        self.by_start.iter().filter_map(|&(_, ticket)| self.get(ticket))
+        self.by_kind.values().flatten().filter_map(|&ticket| self.get(ticket))
     }
 
     pub fn awaits(&self) -> bool {
@@ -179,7 +180,9 @@ impl Parked {
         });
         self.by_fingerprint.insert_unique(fingerprint, (fingerprint, ticket), |entry| entry.0);
         self.by_name.extend(watched_names(&thread, world).map(|name| (name, ticket)));
-        self.by_start.insert((thread.start, ticket));
+        if world.searching || world.table.has_sessions() {
+            self.by_start.insert((thread.start, ticket));
+        }
         self.by_kind.entry(Kind::of(&thread)).or_default().insert(ticket);
         self.threads[ticket.0] = Some(thread);
     }
