@@ -50,14 +50,24 @@ pub(crate) fn engine<N: NameType>(table: &'static Table, free: Vec<N>) -> Engine
     Engine::new(table, free, DefaultHasher::default())
 }
 
+/// A debug build takes the step as a pointer, so that all patterns share the loop round it.
+macro_rules! step {
+    ($alphabet:ident) => {{
+        #[cfg(debug_assertions)]
+        let step: fn(&mut _, &_) -> _ = $alphabet::step;
+        #[cfg(not(debug_assertions))]
+        let step = $alphabet::step;
+        step
+    }};
+}
+
 #[inline]
 pub(crate) fn is_match<A: Reads<E>, E>(
     table: &'static Table,
     free: Vec<A::Name>,
-    mut events: impl Iterator<Item: Borrow<E>>,
+    events: impl Iterator<Item: Borrow<E>>,
 ) -> bool {
-    engine(table, free)
-        .decide(|engine| events.try_for_each(|event| A::step(engine, event.borrow())))
+    engine(table, free).decide::<E>(events, step!(A))
 }
 
 #[inline]
@@ -66,7 +76,7 @@ pub(crate) fn check<A: Reads<E>, E>(
     free: Vec<A::Name>,
     events: impl Iterator<Item: Borrow<E>>,
 ) -> Result<(), Report<A::Name>> {
-    engine(table, free).check(events, |engine, event| A::step(engine, event.borrow()))
+    engine(table, free).check::<E>(events, step!(A))
 }
 
 pub(crate) fn find_iter<A: Reads<E>, E, I: Iterator<Item: Borrow<E>>>(

@@ -130,10 +130,9 @@ impl<N: NameType> Input for Names<'_, N> {
     type Name = N;
 
     fn matches(self, compiled: Compiled, free: Vec<N>) -> bool {
-        self.by_position(compiled, &free).unwrap_or_else(|| {
-            let engine = drive::engine(compiled.table, free);
-            engine.decide(|engine| self.0.iter().try_for_each(|name| step_name(engine, name)))
-        })
+        let verdict = self.by_position(compiled, &free);
+        verdict
+            .unwrap_or_else(|| drive::engine(compiled.table, free).decide(self.0.iter(), step_name))
     }
 }
 

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::borrow::Borrow;
 use core::hash::BuildHasher;
 
 use crate::fast::{Context, Fast, LAST_POSITION, Outcome, Run, Seen};
@@ -30,7 +31,9 @@ pub struct Engine<N, H> {
     stopped: Option<Limit>,
 }
 
+// Each step tests the tag, and a byte is cheaper to test than a niche.
 #[derive(Clone)]
+#[repr(u8)]
 enum Core<N> {
     Fast(&'static Plan, Fast<N>, Seen<N>),
     General(Box<General<N>>),
@@ -235,23 +238,32 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         !self.violated && self.is_complete()
     }
 
-    /// Whether `feed`, which steps the engine until its first error, gives it a match.
+    /// Whether `events` match, if `step` feeds each to the engine.
     #[inline]
-    pub fn decide(mut self, feed: impl FnOnce(&mut Self) -> Result<(), Report<N>>) -> bool {
+    pub fn decide<E>(
+        mut self,
+        events: impl Iterator<Item: Borrow<E>>,
+        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
+    ) -> bool {
         self.limits.violations = 0;
-        feed(&mut self).is_ok() && self.is_complete()
+        for event in events {
+            if step(&mut self, event.borrow()).is_err() {
+                return false;
+            }
+        }
+        self.is_complete()
     }
 
     /// Steps through `events` and finishes, gathering all violations in one report.
     #[inline]
     pub fn check<E>(
         mut self,
-        events: impl Iterator<Item = E>,
-        mut step: impl FnMut(&mut Self, E) -> Result<(), Report<N>>,
+        events: impl Iterator<Item: Borrow<E>>,
+        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
     ) -> Result<(), Report<N>> {
         let mut gathered = (Vec::new(), 0);
         for event in events {
-            if let Err(report) = step(&mut self, event) {
+            if let Err(report) = step(&mut self, event.borrow()) {
                 self.gather(report, &mut gathered);
             }
         }

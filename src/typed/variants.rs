@@ -59,8 +59,10 @@ impl Visitor for WhichLetter {
     }
 }
 
+#[cfg(not(debug_assertions))]
 struct Step<'a, S: Typed, E, H>(&'a mut Engine<S::Name, H>, &'a E);
 
+#[cfg(not(debug_assertions))]
 impl<S: Variants<E>, E, H: BuildHasher> Visitor for Step<'_, S, E, H> {
     type Output = Result<(), Report<S::Name>>;
 
@@ -75,17 +77,22 @@ impl<S: Variants<E>, E> Reads<E> for S {
         (S::dispatch(event, WhichLetter), View::<S, E>(event, PhantomData))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// A debug build would pay for the copies of the matchers, and gain nothing from them.
+    #[cfg(debug_assertions)]
     fn step<H: BuildHasher>(
         engine: &mut Engine<S::Name, H>,
         event: &E,
     ) -> Result<(), Report<S::Name>> {
-        // A debug build would pay for the copies of the matchers, and gain nothing from them.
-        if const { cfg!(debug_assertions) || S::TABLE.plan.is_none() } {
-            engine.step_shared(S::dispatch(event, WhichLetter), &View::<S, E>(event, PhantomData))
-        } else {
-            S::dispatch(event, Step::<S, E, H>(engine, event))
-        }
+        engine.step_shared(S::dispatch(event, WhichLetter), &View::<S, E>(event, PhantomData))
+    }
+
+    #[cfg(not(debug_assertions))]
+    #[inline(always)]
+    fn step<H: BuildHasher>(
+        engine: &mut Engine<S::Name, H>,
+        event: &E,
+    ) -> Result<(), Report<S::Name>> {
+        S::dispatch(event, Step::<S, E, H>(engine, event))
     }
 }
 

@@ -30,6 +30,7 @@ use crate::table::{Letter, LetterId, LocalSet, StateId, Table};
 pub(crate) const LAST_POSITION: Position = Position::MAX >> 8;
 
 #[derive(Clone)]
+#[repr(u8)]
 pub(crate) enum Fast<N> {
     Single(Single<N>),
     Keyed(Keyed<N>),
