@@ -1,1 +1,139 @@
+//! The compiler on input that no one would write. The root package tests what patterns mean.
 
+use fastrand::Rng;
+use proc_macro2::TokenStream;
+
+use crate::errors::Errors;
+
+fn expand(pattern: &str) -> Option<TokenStream> {
+    Some(crate::expand(format!("nomre {pattern}").parse().ok()?))
+}
+
+fn error(pattern: &str) -> Option<String> {
+    let text = expand(pattern).expect("it is made of tokens").to_string();
+    Some(text.split_once("compile_error")?.1.to_owned())
+}
+
+fn reprint(pattern: &str) -> String {
+    let input =
+        crate::parse::input(format!("nomre {pattern}").parse().unwrap(), &mut Errors::default());
+    crate::print::pattern(&input.pattern)
+}
+
+#[test]
+fn what_is_too_deep_or_too_large_is_an_error() {
+    let nest = |open: &str, close: &str, depth| open.repeat(depth) + "A" + &close.repeat(depth);
+    let list = |count| (0..count).map(|at| format!("n{at}")).collect::<Vec<_>>().join(", ");
+    let cases = [
+        (nest("<n. ", ">", 20_000), "nests more than 128"),
+        (nest("(", ")", 1000), "nests more than 128"),
+        (format!("!{}", nest("(", ")", 1000)), "nests more than 128"),
+        (nest("", "*?", 20_000), "nests more than 128"),
+        (nest("<n. ", ">", 65), "more than 64 binders"),
+        (format!("<{}. A>", list(20_000)), "more than 64 names"),
+        (format!("free {}; A", list(65)), "more than 64 names"),
+        (format!("A({})", "_, ".repeat(256)), "more than 255 arguments"),
+        ("A ".repeat(100_000), "over 20000 parts"),
+        (format!("!({}A)", "A | ".repeat(100_000)), "over 20000 parts"),
+        ("(((1{1000}){1000}){1000}){0}".into(), "over 20000 parts"),
+        ("<n. (n? A?){3000}>".into(), "too large"),
+        (format!("for E; A({}x)", "&".repeat(20_000)), "too much Rust"),
+        (format!("for E; A(x)[if {}x]", "!".repeat(20_000)), "too much Rust"),
+        (format!("for {}; A", nest("V<", ">", 20_000)), "too much Rust"),
+    ];
+    for (pattern, cause) in cases {
+        assert!(error(&pattern).is_some_and(|it| it.contains(cause)), "{pattern:.40}");
+    }
+}
+
+#[test]
+fn what_is_just_within_the_limits_compiles() {
+    let letters = (0..2000).map(|at| format!("L{at}")).collect::<Vec<_>>();
+    let cases = [
+        "<n. ".repeat(64) + "n" + &">".repeat(64),
+        "(".repeat(127) + "A" + &")".repeat(127),
+        "A".to_owned() + &"*?".repeat(64),
+        "<n. n{19000}>".to_owned(),
+        "_{0,5000} A".to_owned(),
+        format!("({})*", letters.join(" | ")),
+        letters.join(" _ "),
+        format!("<n. A({}..)>", "n, ".repeat(254)),
+        format!("for E; A({}x)[if *x]", "&".repeat(250)),
+    ];
+    for pattern in cases {
+        assert_eq!(error(&pattern), None, "{pattern:.40}");
+    }
+}
+
+/// Mostly well-formed, so that it gets past the parser.
+fn soup(rng: &mut Rng, depth: usize) -> String {
+    const LEAVES: &str = "n m s A B _ 1 0 !A !n A(n) A(n,_) B(m,..,n) B(n) !B(n) \"a\" 'c' \
+        A{x:n,..} B(n@1..) A(x)[if*x] B(Some(m),) A((1|2),[n,..])";
+    const NOISE: &str = "< > . , ; : | + * ? ! @ # & - = :: .. {} () [] {1} {2,} {,} {3,2} 1. 7 b\"x\" 'l r#in \
+        for free ignore each new any if const static pub Self u8 <n. <new X:X= m!()";
+    let pick = |rng: &mut Rng, from: &'static str| {
+        rng.choice(from.split(' ').collect::<Vec<_>>()).unwrap()
+    };
+    let part = |rng: &mut Rng| match rng.u8(..if depth == 0 { 12 } else { 20 }) {
+        0 => pick(rng, NOISE).to_owned(),
+        1 => pick(rng, LEAVES).to_owned() + pick(rng, "* ? {2} {0,3} {1,} {0}"),
+        2..12 => pick(rng, LEAVES).to_owned(),
+        12..15 => {
+            format!("({} | {}){}", soup(rng, depth - 1), soup(rng, depth - 1), pick(rng, "* ?  "))
+        }
+        15 => format!("A({})", soup(rng, depth - 1)),
+        _ => format!(
+            "<{} {}. {}>",
+            pick(rng, "new any "),
+            pick(rng, "n m n,m"),
+            soup(rng, depth - 1)
+        ),
+    };
+    (0..rng.usize(1..4)).map(|_| part(rng)).collect::<Vec<_>>().join(" ")
+}
+
+/// `NOMRE_FUZZ` multiplies the number of rounds, and varies the seed.
+#[test]
+fn any_tokens_give_a_table_or_an_error() {
+    let factor: u64 = std::env::var("NOMRE_FUZZ").map_or(1, |it| it.parse().unwrap());
+    let (mut rng, mut compiled) = (Rng::with_seed(factor), 0);
+    for _ in 0..4000 * factor {
+        let typed = ["", "", "for E;", "static P: T = for E<'_>;"][rng.usize(..4)];
+        let header = ["", "free s;", "free s: u8; ignore B;", "ignore A | \"a\";"][rng.usize(..4)];
+        let open = ["<n, m.", "<n, new m.", "each <n. A(n)", "each <new n, m. B(m, .., n)"]
+            [rng.usize(..4)];
+        let mut pattern = format!("{typed} {header} {open} {}>", soup(&mut rng, 2));
+        if rng.u8(..8) == 0 {
+            pattern.truncate(rng.usize(..pattern.len()));
+        }
+        let Some(expansion) = expand(&pattern) else { continue };
+        if expansion.to_string().contains("compile_error") {
+            continue;
+        }
+        compiled += 1;
+        let printed = reprint(&pattern);
+        assert_eq!((error(&printed), reprint(&printed)), (None, printed), "{pattern}");
+    }
+    assert!(compiled > 300, "{compiled}");
+}
+
+#[test]
+fn the_expansion_has_no_allow_no_unsafe_and_no_relative_path() {
+    let text = expand("static P: T = for E; free s: u8; each <n. A(n, s)>").unwrap().to_string();
+    assert!(!text.contains("allow") && !text.contains("unsafe") && !text.contains("std"));
+    assert_eq!(text.matches("core ::").count(), text.matches(":: core ::").count());
+}
+
+#[test]
+fn the_expansion_is_this_table() {
+    let expansion = expand("<n. n n>*").unwrap();
+    let pretty = prettyplease::unparse(&syn::parse_quote!(static ECHO: Pattern = #expansion;));
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/src/expansion.snapshot");
+    if std::env::var_os("NOMRE_BLESS").is_some() {
+        std::fs::write(path, &pretty).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(path).unwrap().lines().eq(pretty.lines()),
+        "rerun with NOMRE_BLESS=1"
+    );
+}

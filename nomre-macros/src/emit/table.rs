@@ -132,7 +132,8 @@ fn plan(program: &Program, automata: &Automata, plan: &Plan) -> TokenStream {
         assigned.intersection(program.select(state.scope, |binder| binder.routes)).data()
     });
     let assigned = plan.assigned.data();
-    quote!(Plan { width: #width, assigned: #assigned, routing: &[#(#routing),*] })
+    let lingers = states.iter().any(|state| state.accepting && !state.edges.is_empty());
+    quote!(Plan { width: #width, assigned: #assigned, routing: &[#(#routing),*], lingers: #lingers })
 }
 
 fn rule(rule: &Rule, targets: &[Option<StateId>]) -> TokenStream {

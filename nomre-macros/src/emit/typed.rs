@@ -1,7 +1,7 @@
 //! A typed pattern: a marker type, whose impls tie the table to the user's enum.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote};
 
 use super::data::Data;
 use crate::print;
@@ -155,8 +155,11 @@ impl Emitter<'_> {
         let names = values.iter().map(|value| match self.sole_type {
             Some(_) => quote!(#value),
             None => {
-                let lent = self.erase(quote!(&#value), value.span());
-                quote!(#private::Lent::keep(#lent))
+                let lent = self.erase(value);
+                quote!({
+                    let #value = &#value;
+                    #private::Lent::keep(#lent)
+                })
             }
         });
         quote!(impl #krate::Typed for #marker {
@@ -239,18 +242,19 @@ impl Emitter<'_> {
     /// Turns a field into what the pattern lends. A type error points at the user's name.
     fn lend(&self, access: &FieldAccess) -> TokenStream {
         let field = &access.binding;
-        let name = match access.ty.as_ref().map(borrowed) {
-            Some(ty) => quote_spanned!(field.span()=> ::core::convert::identity::<&#ty>(#field)),
-            None => quote!(#field),
-        };
-        if self.sole_type.is_some() { name } else { self.erase(name, field.span()) }
+        let coerce = access.ty.as_ref().map(borrowed).map(|ty| quote!(let #field: &#ty = #field;));
+        let name = if self.sole_type.is_some() { quote!(#field) } else { self.erase(field) };
+        quote!({ #coerce #name })
     }
 
     /// Looks through as many wrappers as `&'a Arc<String>` has, and hides the type that remains.
-    fn erase(&self, name: TokenStream, span: Span) -> TokenStream {
+    fn erase(&self, name: &Ident) -> TokenStream {
         let private = &self.private;
         let peeled =
-            (0..3).fold(name, |inner, _| quote_spanned!(span=> #private::Peel::new(#inner).get()));
-        quote_spanned!(span=> #private::lend(#peeled))
+            (0..3).fold(quote!(#name), |inner, _| quote!(#private::Peel::new(#inner).get()));
+        quote!({
+            let #name = #peeled;
+            #private::lend(#name)
+        })
     }
 }

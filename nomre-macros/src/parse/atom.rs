@@ -131,7 +131,7 @@ impl Parser<'_> {
         if let Some(group) = cursor.group(Delimiter::Parenthesis).or(cursor.group(Delimiter::None))
         {
             cursor.next();
-            return self.nested(span, |it| it.atoms(&mut Cursor::inside(&group), owner)).ok()?;
+            return self.nested(span, |it| it.atoms(&mut Cursor::inside(&group), owner))?;
         }
         if cursor.eat_keyword("_").is_some() {
             return self.not_an_atom(span, owner);

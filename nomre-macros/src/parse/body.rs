@@ -5,12 +5,11 @@ use proc_macro2::{Delimiter, Group, Span, TokenTree};
 use super::Parser;
 use super::cursor::{Cursor, Gap};
 use super::declaration::List;
-use crate::limits;
 use crate::syntax::{Binder, Count, Expr, Kind};
+use crate::{limits, print};
 
 pub const UNCLOSED: &str = "this binder is never closed; add `>` where its scope ends";
 const CROSSING: &str = "a binder cannot cross a parenthesis; put `<` and `>` on the same side";
-const ONE_OR_MORE: &str = "`+` is choice; write `{1,}` for one or more";
 
 /// What ends a choice.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,34 +24,39 @@ impl Parser<'_> {
     pub(super) fn choice(&mut self, cursor: &mut Cursor, within: Within) -> Expr {
         let span = cursor.span();
         let mut alternatives = Vec::new();
-        let mut operator = None;
+        // What to say, and where, if the operator just passed has nothing after it.
+        let mut dangling = None;
         loop {
             let parts = self.sequence(cursor, within);
-            let next = cursor.punct_at(0).filter(|punct| "|+".contains(*punct));
-            let lacking = parts.is_empty();
-            alternatives.push(match operator.or(next.map(|punct| (punct, cursor.span()))) {
-                _ if !lacking => self.join(Kind::Sequence, parts, span),
-                Some(('+', span)) if operator.is_some() => self.invalid(span, ONE_OR_MORE),
-                Some((punct, span)) => self.invalid(
-                    span,
+            let operator = cursor.punct_at(0).filter(|punct| "|+".contains(*punct));
+            let lone = |punct| {
+                (
+                    cursor.span(),
                     format!("`{punct}` needs a pattern on each side; write `1` for the empty word"),
-                ),
-                None => Expr::new(Kind::Invalid, span),
+                )
+            };
+            let next = match (operator, parts.last()) {
+                (Some('+'), Some(last)) => Some((cursor.span(), one_or_more(last))),
+                _ => operator.map(lone),
+            };
+            alternatives.push(match dangling.as_ref().or(next.as_ref()) {
+                Some((span, message)) if parts.is_empty() => self.invalid(*span, message),
+                _ if parts.is_empty() => Expr::new(Kind::Invalid, span),
+                _ => self.join(Kind::Sequence, parts, span),
             });
-            let Some(punct) = next.filter(|_| !self.gave_up) else {
+            let Some((at, message)) = next.filter(|_| !self.gave_up) else {
                 return self.join(Kind::Choice, alternatives, span);
             };
-            operator = Some((punct, cursor.span()));
-            self.choice_operator(cursor, punct);
-        }
-    }
-
-    fn choice_operator(&mut self, cursor: &mut Cursor, punct: char) {
-        let (span, before) = (cursor.span(), cursor.gap());
-        cursor.next();
-        let dangles = cursor.punct_at(0).is_some_and(|next| "|+>".contains(next));
-        if punct == '+' && before == Gap::Touching && cursor.gap() == Gap::Spaced && !dangles {
-            self.error(span, "`+` is choice; write `{1,}` for one or more, or `|` for choice");
+            let before = cursor.gap();
+            cursor.next();
+            let has_operand = !cursor.punct_at(0).is_some_and(|next| "|+>".contains(next));
+            if operator == Some('+')
+                && (before, cursor.gap()) == (Gap::Touching, Gap::Spaced)
+                && has_operand
+            {
+                self.error(at, format!("{message}, or `|` for choice"));
+            }
+            dangling = Some((at, message));
         }
     }
 
@@ -89,14 +93,15 @@ impl Parser<'_> {
         &mut self,
         span: Span,
         parse: impl FnOnce(&mut Self) -> T,
-    ) -> Result<T, Expr> {
+    ) -> Option<T> {
         if self.depth == limits::DEPTH {
-            return Err(self.too_deep(span));
+            self.too_deep(span);
+            return None;
         }
         self.depth += 1;
         let parsed = parse(self);
         self.depth -= 1;
-        Ok(parsed)
+        Some(parsed)
     }
 
     fn repeated(&mut self, cursor: &mut Cursor) -> Expr {
@@ -159,7 +164,7 @@ impl Parser<'_> {
             return self.invalid(group.span(), "empty group; write `1` for the empty word");
         }
         self.nested(group.span(), |it| it.choice(&mut inside, Within::Group))
-            .unwrap_or_else(|it| it)
+            .unwrap_or(Expr::new(Kind::Invalid, group.span()))
     }
 
     fn stray_bracket(&mut self, span: Span) -> Expr {
@@ -188,7 +193,8 @@ impl Parser<'_> {
 
         self.open_binders += 1;
         let body = if !cursor.is_empty() && !cursor.at_punct('>') {
-            self.nested(open, |it| it.choice(cursor, Within::Binder)).unwrap_or_else(|it| it)
+            self.nested(open, |it| it.choice(cursor, Within::Binder))
+                .unwrap_or(Expr::new(Kind::Invalid, open))
         } else if names.broken {
             Expr::new(Kind::Invalid, open)
         } else {
@@ -208,6 +214,12 @@ impl Parser<'_> {
         }
         self.node(Kind::Binder(Binder { names, body: Box::new(body), closed }), open)
     }
+}
+
+fn one_or_more(operand: &Expr) -> String {
+    let operand =
+        if let Kind::Atom(atom) = &operand.kind { print::atom(atom) } else { String::new() };
+    format!("`+` is choice; write `{operand}{{1,}}` for one or more")
 }
 
 /// After a malformed list of names, passes its dot if there is one.

@@ -20,10 +20,20 @@ pub struct Draft {
     pub variant: Option<VariantTest>,
 }
 
+/// What tells two forms apart.
+#[derive(PartialEq, Eq, Hash)]
+struct FormKey {
+    ignored: bool,
+    text: Vec<String>,
+    places: Vec<Place>,
+    /// The text leaves out which names a guard sees.
+    pattern: Option<String>,
+}
+
 #[derive(Default)]
 pub struct Alphabet {
     drafts: Vec<Draft>,
-    form_ids: HashMap<(bool, Vec<String>, Vec<Place>, Option<String>), FormId>,
+    form_ids: HashMap<FormKey, FormId>,
     atoms: Vec<Atom>,
     atom_ids: HashMap<Atom, AtomId>,
     routes: Vec<(FormId, Route)>,
@@ -33,9 +43,13 @@ pub struct Alphabet {
 
 impl Alphabet {
     pub fn form(&mut self, draft: Draft) -> FormId {
-        // The text leaves out which names a guard sees.
         let pattern = draft.variant.as_ref().map(|it| it.pattern.to_string());
-        let key = (draft.ignored, draft.text.clone(), draft.places.clone(), pattern);
+        let key = FormKey {
+            ignored: draft.ignored,
+            text: draft.text.clone(),
+            places: draft.places.clone(),
+            pattern,
+        };
         *self.form_ids.entry(key).or_insert_with(|| {
             self.drafts.push(draft);
             FormId(self.drafts.len() - 1)

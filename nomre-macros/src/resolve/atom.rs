@@ -8,6 +8,8 @@ use crate::print;
 use crate::program::{self, Arity, AtomId, Place, Var, VariantTest};
 use crate::syntax::{Argument, Atom, Letter, Name, Variant};
 
+const NAME_IN_IGNORE: &str = "`ignore` takes no names; write `_` for an argument";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Positive,
@@ -74,12 +76,11 @@ impl<'a> Resolver<'a> {
 
     fn name(&mut self, name: &Name, role: Role, flow: Flow) -> Option<Var> {
         if role == Role::Ignored {
-            self.errors.add(name.span(), "`ignore` takes no names; write `_` for an argument");
+            self.errors.add(name.span(), NAME_IN_IGNORE);
             return None;
         }
         let Some(var) = self.scopes.find(name) else {
-            let advice = format!("write `<{name}. …>` round it, or start with `free {name};`");
-            self.scopes.report(name, &advice, self.errors);
+            self.scopes.report(name, &format!("free {name};"), self.errors);
             return None;
         };
         if role == Role::Negated && !flow.has_value(var) {
@@ -114,11 +115,11 @@ impl<'a> Resolver<'a> {
                 }
                 None if bindings.guard_uses(name) => {}
                 None => {
-                    let advice = match role {
-                        Role::Ignored => "write `_` to skip the field".to_owned(),
-                        _ => format!("write `<{name}. …>` round it, or `_` to skip the field"),
-                    };
-                    self.scopes.report(name, &advice, self.errors);
+                    if role == Role::Ignored {
+                        self.errors.add(name.span(), NAME_IN_IGNORE);
+                    } else {
+                        self.scopes.report(name, "_", self.errors);
+                    }
                     sound = false;
                 }
             }

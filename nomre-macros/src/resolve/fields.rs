@@ -2,8 +2,9 @@
 //! needs. All keep the user's outline and spans, so that rustc reports a mistake in it only once.
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
+use syn::spanned::Spanned;
 
 use crate::program::{FieldAccess, VariantTest};
 use crate::syntax::{Field, Fields, Name, Variant};
@@ -81,7 +82,7 @@ impl<'a> Bindings<'a> {
     }
 
     pub fn access(&self, name: &Name, ty: Option<&syn::Type>) -> FieldAccess {
-        let binding = hidden("__nomre_name", name);
+        let binding = Ident::new("__nomre_name", name.span());
         let pattern =
             self.pattern(&mut |field| only(field, name, &binding).unwrap_or_else(|| skip(field)));
         FieldAccess { pattern, binding, ty: ty.cloned() }
@@ -90,7 +91,19 @@ impl<'a> Bindings<'a> {
     fn pattern(&self, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenStream {
         let name = &self.variant.name.ident;
         let all = || quote_spanned!(name.span()=> { .. });
-        let fields = self.variant.fields.as_ref().map_or_else(all, |fields| group(fields, each));
+        // rustc's advice on a wrong arity depends on which fields are `_`, and it only merges errors
+        // that agree in full. So no field becomes `_` that the user did not write so.
+        let mut count = 0_usize;
+        let mut each = |field: &Field| match (field, each(field)) {
+            (Field::Skip(_), tokens) => tokens,
+            (_, tokens) if tokens.to_string() == "_" => {
+                count += 1;
+                format_ident!("__nomre_{count}", span = tokens.span()).into_token_stream()
+            }
+            (_, tokens) => tokens,
+        };
+        let fields =
+            self.variant.fields.as_ref().map_or_else(all, |fields| group(fields, &mut each));
         quote!(#name #fields)
     }
 
@@ -125,11 +138,6 @@ impl<'a> Bindings<'a> {
             }
         }
     }
-}
-
-/// An identifier that the user's code cannot see, but that errors show at the user's name.
-fn hidden(text: &str, at: &Name) -> Ident {
-    Ident::new(text, Span::mixed_site().located_at(at.span()))
 }
 
 fn skip(field: &Field) -> TokenStream {
@@ -167,7 +175,8 @@ fn group(fields: &Fields, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenS
     });
     let comma = fields.trailing_comma.then(|| quote!(,));
     let mut group = Group::new(fields.delimiter, quote!(#(#list),* #comma));
-    group.set_span(fields.span);
+    // Lints pass over what a macro has made, and would object to the likes of `Write(_, ..)`.
+    group.set_span(Span::mixed_site().located_at(fields.span));
     group.into_token_stream()
 }
 

@@ -69,8 +69,8 @@ impl<'a> Scopes<'a> {
         local.or_else(|| self.free.iter().position(|it| it.name == *name).map(Var::Free))
     }
 
-    /// Reports a name that is not in scope, once. `otherwise` is the advice if none is close to it.
-    pub fn report(&mut self, name: &Name, otherwise: &str, errors: &mut Errors) {
+    /// Reports a name that is not in scope, once. `remedy` is what to write if it should stay unbound.
+    pub fn report(&mut self, name: &Name, remedy: &str, errors: &mut Errors) {
         if self.broken > 0 || errors.is_full() || self.reported.contains(name) {
             return;
         }
@@ -85,10 +85,10 @@ impl<'a> Scopes<'a> {
                 errors.push(error);
             }
             None => {
-                let advice = self
-                    .nearest(name)
-                    .map(|it| format!("did you mean `{it}`? If not, {otherwise}"));
-                let advice = advice.as_deref().unwrap_or(otherwise);
+                let advice = match self.nearest(name) {
+                    Some(nearest) => format!("did you mean `{nearest}`, or `{remedy}`?"),
+                    None => format!("bind it with `<{name}. …>`, or write `{remedy}`"),
+                };
                 errors.add(name.span(), format!("`{name}` is not bound; {advice}"));
             }
         }
