@@ -57,12 +57,10 @@ impl<N> Extend<Event<N>> for Trace<N> {
     }
 }
 
-impl<N> IntoIterator for Trace<N> {
-    type Item = Event<N>;
-    type IntoIter = alloc::vec::IntoIter<Event<N>>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.0.into_iter()
+// A trace is no iterator by value: clippy would then object to `is_match(&text.parse::<Trace>()?)`.
+impl<N> From<Trace<N>> for Vec<Event<N>> {
+    fn from(trace: Trace<N>) -> Self {
+        trace.0
     }
 }
 

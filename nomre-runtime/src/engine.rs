@@ -35,7 +35,7 @@ pub struct Engine<N, H> {
 #[derive(Clone)]
 #[repr(u8)]
 enum Core<N> {
-    Fast(&'static Plan, Fast<N>, Seen<N>),
+    Fast { plan: &'static Plan, fast: Fast<N>, seen: Seen<N>, complete: usize },
     General(Box<General<N>>),
 }
 
@@ -54,7 +54,9 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
     /// An engine at the start of a trace, given a value for each free name.
     pub fn new(table: &'static Table, free: Vec<N>, hasher: H) -> Self {
         let core = match &table.plan {
-            Some(plan) => Core::Fast(plan, Fast::new(table, plan), Seen::new()),
+            Some(plan) => {
+                Core::Fast { plan, fast: Fast::new(table, plan), seen: Seen::new(), complete: 0 }
+            }
             None => Core::General(Box::new(General::new(table, &free, &hasher))),
         };
         Self {
@@ -111,12 +113,16 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
             self.unmentioned += u64::from(unmentioned);
             return Outcome::Read;
         }
-        let (Some(plan), Core::Fast(_, fast, seen)) = (&table.plan, &mut self.core) else {
+        let (Some(plan), Core::Fast { fast, seen, complete, .. }) = (&table.plan, &mut self.core)
+        else {
             return Outcome::Stuck;
         };
         let (position, free, hasher, limits) =
             (self.position, &self.free, &self.hasher, &self.limits);
-        fast.step(Context { table, plan, letter, position, free, seen, hasher, limits }, event)
+        fast.step(
+            Context { table, plan, letter, position, free, seen, complete, hasher, limits },
+            event,
+        )
     }
 
     #[inline(never)]
@@ -146,7 +152,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         letter: LetterId,
         event: &dyn Reading<N, Lent = L>,
     ) -> Result<(), Report<N>> {
-        let Core::Fast(plan, fast, seen) = &self.core else { return Ok(()) };
+        let Core::Fast { plan, fast, seen, .. } = &self.core else { return Ok(()) };
         let (table, hasher) = (self.table, &self.hasher);
         let mut general =
             self.general_with(fast.run_for(table, plan, &table[letter], event, hasher));
@@ -184,7 +190,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
 
     /// Hands over to the general matcher for good.
     pub fn generalize(&mut self) {
-        let Core::Fast(plan, fast, seen) = &self.core else { return };
+        let Core::Fast { plan, fast, seen, .. } = &self.core else { return };
         let mut general = self.general_with(fast.runs(plan, |_| true));
         seen.iter().for_each(|seen| general.import_seen(seen, &self.hasher));
         self.core = Core::General(Box::new(general));
@@ -205,8 +211,8 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         match &self.core {
             _ if self.stopped.is_some() => self.unless_stopped(Ok(())),
             Core::General(general) => general.finish(self.position, room),
-            Core::Fast(..) if self.is_complete() => Ok(()),
-            Core::Fast(plan, fast, _) => {
+            Core::Fast { .. } if self.is_complete() => Ok(()),
+            Core::Fast { plan, fast, .. } => {
                 let runs = fast.runs(plan, |state| !self.table.traces[state].accepting);
                 let count = runs.len();
                 let result =
@@ -223,13 +229,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         self.stopped.is_none()
             && match &self.core {
                 Core::General(general) => general.is_complete(),
-                Core::Fast(plan, fast, _) => {
-                    let mut complete = true;
-                    fast.for_each_run(plan, |run| {
-                        complete &= self.table.traces[run.state].accepting
-                    });
-                    complete
-                }
+                Core::Fast { fast, complete, .. } => fast.is_complete(self.table, *complete),
             }
     }
 
@@ -317,7 +317,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
     /// How many sessions are live.
     pub fn session_count(&self) -> usize {
         match &self.core {
-            Core::Fast(_, fast, _) => fast.session_count(),
+            Core::Fast { fast, .. } => fast.session_count(),
             Core::General(general) => general.session_count(),
         }
     }
@@ -326,7 +326,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
     pub fn sessions(&self) -> Vec<Session<N>> {
         match &self.core {
             Core::General(general) => general.sessions(),
-            Core::Fast(plan, fast, _) => {
+            Core::Fast { plan, fast, .. } => {
                 let runs = fast.runs(plan, |_| self.table.has_sessions()).into_iter();
                 let session = |run: Run<'_, N>| {
                     let keys = run.values.iter().take(self.table.keys.into());
@@ -347,13 +347,11 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         match &mut self.core {
             _ if keys.len() != usize::from(self.table.keys) => None,
             Core::General(general) => general.drop_session(keys, &self.hasher),
-            Core::Fast(plan, fast, _) => {
+            Core::Fast { plan, fast, complete: count, .. } => {
                 let (state, began) = fast.drop_session(plan, keys, &self.hasher)?;
-                Some(Session {
-                    keys: keys.to_vec(),
-                    began,
-                    complete: self.table.traces[state].accepting,
-                })
+                let complete = self.table.traces[state].accepting;
+                *count -= usize::from(complete);
+                Some(Session { keys: keys.to_vec(), began, complete })
             }
         }
     }

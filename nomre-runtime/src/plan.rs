@@ -16,6 +16,8 @@ pub struct Plan {
     pub assigned: &'static [LocalSet],
     /// For each state, those of `assigned` by which events find their session.
     pub routing: &'static [LocalSet],
+    /// Whether some accepting state has moves, so that a session can be complete and still live.
+    pub lingers: bool,
 }
 
 /// The moves that do the same to an event, from whichever state.

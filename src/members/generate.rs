@@ -97,7 +97,7 @@ impl Generator {
     pub(super) fn word(&self, length: usize, rng: &mut Rng) -> MWord {
         match &self.words {
             Some(moves) => walk::word(moves, length, rng),
-            None => MWord::from_symbols(self.trace(length, rng).into_iter().map(Symbol::Event))
+            None => MWord::from_symbols(self.trace(length, rng).iter().cloned().map(Symbol::Event))
                 .unwrap_or_default(),
         }
     }

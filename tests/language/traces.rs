@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use fastrand::Rng;
+use nomre::input::{Letters, Names};
 use nomre::{Event, Monitor, Name, Trace, Violation};
 
 use crate::case::{Case, Ev};
@@ -106,6 +107,28 @@ fn long_traces_agree_with_the_reference() {
     for_each_trace(2, 1, 80, agrees_with_reference);
 }
 
+/// Slices of names and texts of letters have matchers of their own.
+#[test]
+fn the_shortcuts_agree_with_the_reference() {
+    let mut rng = Rng::with_seed(11);
+    for (case, _) in RANDOM {
+        let (source, free) = (case.source(), random::free(&mut rng));
+        for _ in 0..12 {
+            let trace = trace(&mut rng, &source, &free, 12, true);
+            let bare: Trace = trace.iter().filter(|it| it.as_letter().is_none()).cloned().collect();
+            let names: Vec<_> = bare.iter().map(|it| it.names()[0].clone()).collect();
+            let text: String =
+                trace.iter().filter_map(|it| it.as_letter()?.chars().next()).collect();
+            let letters: Trace = text.chars().map(|it| Event::letter(it.to_string())).collect();
+            let expected =
+                [&bare, &letters].map(|it| Checker::new(&source, &free).violations(it).is_empty());
+            let ours =
+                with!(case, free, |it| [it.is_match(Names(&names)), it.is_match(Letters(&text))]);
+            assert_eq!(ours, expected, "`{}` with {free:?} on `{bare}` and `{letters}`", case.text);
+        }
+    }
+}
+
 fn brute_force_matches(
     length: usize,
     is_match: impl Fn(Range<usize>) -> bool,
@@ -125,7 +148,7 @@ fn brute_force_matches(
 #[test]
 fn find_iter_gives_the_leftmost_longest_stretches() {
     for_each_trace(3, 3, 8, |case, source, free, first, rng| {
-        let more = (0..2).flat_map(|_| trace(rng, source, free, 8, true));
+        let more = (0..2).flat_map(|_| Vec::from(trace(rng, source, free, 8, true)));
         let trace: Trace = first.iter().cloned().chain(more).collect();
         with!(case, free, |pattern| {
             let found: Vec<_> = pattern.find_iter(&trace).collect();

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 
 /// A workspace under the target directory.
 pub struct Scratch(PathBuf);
@@ -24,18 +24,14 @@ impl Scratch {
             .unwrap();
     }
 
-    pub fn try_cargo(&self, arguments: &str) -> Output {
+    #[track_caller]
+    pub fn cargo(&self, arguments: &str) {
         let mut command = Command::new(env!("CARGO"));
         command
             .args(arguments.split(' '))
             .current_dir(&self.0)
             .env("CARGO_TARGET_DIR", self.0.join("target"));
-        command.output().unwrap()
-    }
-
-    #[track_caller]
-    pub fn cargo(&self, arguments: &str) {
-        let output = self.try_cargo(arguments);
+        let output = command.output().unwrap();
         assert!(
             output.status.success(),
             "cargo {arguments}:\n{}",

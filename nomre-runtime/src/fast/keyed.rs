@@ -49,7 +49,7 @@ impl<N: NameType> Keyed<N> {
     #[inline(always)]
     pub fn step<H: BuildHasher, R: Specialized<N> + ?Sized>(
         &mut self,
-        context: Context<'_, N, H>,
+        mut context: Context<'_, N, H>,
         event: &R,
     ) -> Option<Outcome> {
         let key = key(context.letter, event)?;
@@ -58,6 +58,7 @@ impl<N: NameType> Keyed<N> {
         if let Ok(mut entry) = self.0.find_entry(hash, |(live, _)| key.is(live)) {
             let status = &mut entry.get_mut().1;
             let choice = context.choose(status.state(), &[], event)?;
+            context.recount(Some(status.state()), &choice);
             if choice.rule.ends {
                 entry.remove();
             } else if choice.restarts || choice.target != status.state() {

@@ -53,6 +53,8 @@ pub(crate) struct Context<'a, N, H> {
     pub position: Position,
     pub free: &'a [N],
     pub seen: &'a mut Seen<N>,
+    /// How many live sessions are complete.
+    pub complete: &'a mut usize,
     pub hasher: &'a H,
     pub limits: &'a Limits,
 }
@@ -139,19 +141,22 @@ impl<N: NameType> Fast<N> {
         }
     }
 
-    /// Visits every run, in no particular order.
-    pub fn for_each_run<'a>(&'a self, plan: &Plan, visit: impl FnMut(Run<'a, N>)) {
+    /// Whether the input could end here, given how many sessions are complete.
+    pub fn is_complete(&self, table: &Table, complete: usize) -> bool {
         match self {
-            Self::Single(single) => [single.run(plan)].into_iter().for_each(visit),
-            Self::Keyed(keyed) => keyed.runs().for_each(visit),
-            Self::Rows(rows) => rows.runs(plan).for_each(visit),
+            Self::Single(single) => table.traces[single.state].accepting,
+            _ => self.session_count() == complete,
         }
     }
 
     /// The runs whose states satisfy `wanted`, oldest first.
     pub fn runs(&self, plan: &Plan, wanted: impl Fn(StateId) -> bool) -> Vec<Run<'_, N>> {
-        let mut runs = Vec::new();
-        self.for_each_run(plan, |run| runs.extend(wanted(run.state).then_some(run)));
+        let wanted = |run: &Run<'_, N>| wanted(run.state);
+        let mut runs: Vec<_> = match self {
+            Self::Single(single) => [single.run(plan)].into_iter().filter(wanted).collect(),
+            Self::Keyed(keyed) => keyed.runs().filter(wanted).collect(),
+            Self::Rows(rows) => rows.runs(plan).filter(wanted).collect(),
+        };
         // Sessions can share an index, and their order must not depend on a random seed.
         let fingerprint = |run: &Run<'_, N>| FixedState::default().hash_one(&run.values[..]);
         runs.sort_unstable_by(|a, b| {

@@ -91,13 +91,14 @@ impl<N: NameType> Rows<N> {
     #[inline(always)]
     pub fn step<H: BuildHasher, R: Specialized<N> + ?Sized>(
         &mut self,
-        context: Context<'_, N, H>,
+        mut context: Context<'_, N, H>,
         event: &R,
     ) -> Option<Outcome> {
         let route = route(context.letter, event)?;
         let (hash, found) = self.find(context.table, route, event, context.hasher)?;
         if let Some(row) = found {
             let choice = context.choose(self.states[row.index()], self.cells.row(row), event)?;
+            context.recount(Some(self.states[row.index()]), &choice);
             self.advance(row, &choice, &context, event)?;
             return Some(context.conclude(&choice, event));
         }

@@ -158,6 +158,16 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
         })
     }
 
+    /// Keeps the count of complete sessions as one moves on from `source`, or starts.
+    #[inline(always)]
+    pub(super) fn recount(&mut self, source: Option<StateId>, choice: &Choice) {
+        if self.plan.lingers {
+            let accepting = |state| self.table.traces[state].accepting;
+            *self.complete += usize::from(!choice.rule.ends && accepting(choice.target));
+            *self.complete -= usize::from(source.is_some_and(accepting));
+        }
+    }
+
     /// Remembers the names that the event carries, and ends the step.
     #[inline(always)]
     pub(super) fn conclude<R: Specialized<N> + ?Sized>(
@@ -193,11 +203,12 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
     /// Like [`Self::conclude`], after a session has been added to make `sessions` of them.
     #[inline(always)]
     pub(super) fn conclude_start<R: Specialized<N> + ?Sized>(
-        self,
+        mut self,
         choice: &Choice,
         event: &R,
         sessions: usize,
     ) -> Outcome {
+        self.recount(None, choice);
         if sessions > self.limits.sessions {
             return Outcome::Exceeded(Limit::Sessions);
         }

@@ -10,7 +10,7 @@ use crate::table::StateId;
 
 #[derive(Clone)]
 pub(crate) struct Single<N> {
-    state: StateId,
+    pub state: StateId,
     /// A binder that closes leaves its value here, for the next one to reuse the memory.
     locals: Box<[Option<Value<N>>]>,
 }

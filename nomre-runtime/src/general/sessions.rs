@@ -40,13 +40,16 @@ struct Live {
     held: SmallVec<[(BinderId, NameId); 1]>,
 }
 
+/// Which key an event has at which place, left to right.
+type KeyPlaces = &'static [(u8, Place)];
+
 /// Where an event goes.
 #[derive(Default)]
 struct Destinations {
     fits: bool,
     live: SmallVec<[Serial; 2]>,
     /// Sessions that it must start, each with the route that led there.
-    unborn: SmallVec<[(Keys, &'static [(u8, Place)]); 1]>,
+    unborn: SmallVec<[(Keys, KeyPlaces); 1]>,
     /// Inner names by which it found no session.
     unheld: SmallVec<[(BinderId, Place); 1]>,
 }
@@ -306,12 +309,7 @@ fn merge_captures(into: &mut Vec<Option<Capture>>, from: &[Option<Capture>]) {
 }
 
 /// The first `new` key, in the event's order, that cannot take its value.
-fn stale_key(
-    keys: &Keys,
-    route: &[(u8, Place)],
-    world: &World,
-    now: Position,
-) -> Option<Stale<NameId>> {
+fn stale_key(keys: &Keys, route: KeyPlaces, world: &World, now: Position) -> Option<Stale<NameId>> {
     if !world.has_history() {
         return None;
     }

@@ -1,0 +1,54 @@
+//! Drawings.
+
+use nomre::hds::{Hds, Label};
+use nomre::nomre;
+
+fn edges(dot: &str) -> Vec<&str> {
+    dot.lines().filter(|line| line.contains("->")).map(str::trim).collect()
+}
+
+#[test]
+fn a_pattern_draws_with_the_users_names() {
+    assert_eq!(
+        edges(
+            &nomre!(free me; each <f. Open(f, me) <new k. Lock(f, k) !Close(f)* Unlock(k)>>)
+                .to_dot()
+        ),
+        [
+            r#"start -> 0 [label="me"];"#,
+            r#"0 -> 1 [label="Open(f, me)"];"#,
+            r#"1 -> 2 [label="<new k. Lock(f, k)"];"#,
+            r#"2 -> 2 [label="!Close(f)"];"#,
+            r#"2 -> 3 [label="Unlock(k)>"];"#,
+        ]
+    );
+    assert!(nomre!(for Option<u8>; <n. Some(n @ 1..)>).to_dot().contains("<n. Some(n @ 1..)>\"]"));
+}
+
+#[test]
+fn a_table_keeps_the_names_of_its_binders() {
+    let dot = nomre!(free n; <a. a> n <n. n>).with(["s"]).to_hds().unwrap().to_dot();
+    assert!(
+        ["n = s", r"<\na ↦ *", r"<\nn' ↦ *", "{n, n'}"].iter().all(|it| dot.contains(it)),
+        "{dot}"
+    );
+}
+
+#[test]
+fn text_is_safely_quoted() {
+    let hds = Hds::builder("\"];\n&lt;\\N\0").state("\"];\n&lt;\\N\0", &[]).build().unwrap();
+    assert!(hds.to_dot().contains(r#"0 [label="\"];\n&amp;lt;\\N\\u{0}"];"#));
+    let hds = Hds::builder("q")
+        .state("q", &["x"])
+        .transition("q", Label::Push, "q", &[("x", "x")])
+        .build()
+        .unwrap();
+    assert_eq!(edges(&hds.to_dot())[1], r#"0 -> 0 [label="push\nx ↦ x"];"#);
+    assert_eq!(edges(&nomre!("a\"b").to_dot())[1], r#"0 -> 1 [label="\"a\\\"b\""];"#);
+}
+
+#[test]
+fn the_picture_in_the_readme_is_current() {
+    let dot = nomre!(<n. n <m. n m>>*).to_hds().unwrap().to_dot();
+    assert!(dot.lines().eq(include_str!("../docs/handshakes.dot").lines()), "{dot}");
+}

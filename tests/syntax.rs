@@ -1,0 +1,108 @@
+//! What the corners of the grammar mean, and how patterns print.
+
+use nomre::{Pattern, Trace, nomre};
+
+#[track_caller]
+fn verdicts(
+    pattern: Pattern<impl nomre::input::FreeNames<nomre::Name>>,
+    matching: &str,
+    other: &str,
+) {
+    assert!(
+        pattern.is_match(&matching.parse::<Trace>().unwrap()),
+        "`{pattern}` refuses `{matching}`"
+    );
+    assert!(!pattern.is_match(&other.parse::<Trace>().unwrap()), "`{pattern}` accepts `{other}`");
+}
+
+#[test]
+fn letters_can_be_quoted() {
+    verdicts(
+        nomre!("Open" 'a' "cmd-start"(_) r"x\y"),
+        r#"Open "a" "cmd-start"(1) "x\\y""#,
+        "Open a",
+    );
+}
+
+#[test]
+fn arguments() {
+    verdicts(nomre!(Send Send()), "Send(1, 2) Send", "Send Send(1)");
+    verdicts(nomre!(<n. Send n>), "Send a", "Send(a)");
+    verdicts(
+        nomre!(<n. Send(n, ..) Send(.., n) Send(n, .., n,)>),
+        "Send(a) Send(b, a) Send(a, a)",
+        "Send(a) Send(a) Send(a)",
+    );
+}
+
+#[test]
+#[rustfmt::skip]
+fn parentheses_after_a_letter() {
+    verdicts(nomre!(<n. A (n)>), "A(a)", "A a");
+    verdicts(nomre!(<n, m. A (n m)*>), "A a b a b", "A(a, b) A");
+    verdicts(nomre!(<n. A (n | B)>), "A a", "A(a)");
+    verdicts(nomre!(A (<n, m. n m>)*), "A a b", "A a a");
+    verdicts(nomre!(A(B | C) * D), "A B C D", "D");
+    verdicts(nomre!(A(1) + B), "A", "A B");
+}
+
+#[test]
+fn keywords_are_names_elsewhere() {
+    verdicts(nomre!(<new. new new>), "a a", "a b");
+    verdicts(nomre!(<any any, new free. any free>), "a b", "a a");
+    verdicts(nomre!(free each, ignore; ignore each).with(["a", "b"]), "b a", "a b");
+}
+
+#[test]
+#[rustfmt::skip]
+fn punctuation_is_taken_one_character_at_a_time() {
+    verdicts(nomre!(<n.<m.n m>>*<k.!A>|B+C), "a b a b X", "a b A");
+    verdicts(nomre!(<n.1>A*?*{2}), "A A A", "B");
+}
+
+#[test]
+fn counted_repetition() {
+    verdicts(nomre!(A{2} B{2,} C{1,2} D{0}), "A A B B B C C", "A A B B C C C");
+    verdicts(nomre!((A?){1000}), &"A ".repeat(1000), &"A ".repeat(1001));
+}
+
+#[test]
+fn repetition_of_what_may_be_empty_ends() {
+    verdicts(nomre!(<n. (n?)*>*), "a a b", "A");
+    verdicts(nomre!(<n. (n*)*>), "a a a", "a b");
+}
+
+#[test]
+fn ignored_events_keep_their_index() {
+    let trace: Trace = "Wait A Log(1) Log B".parse().unwrap();
+    let report = nomre!(ignore Wait | Log(_, ..); A B).check(&trace).unwrap_err();
+    assert_eq!(report.violations().iter().map(|it| it.index()).collect::<Vec<_>>(), [3]);
+}
+
+/// The text of a pattern, written as it prints, compiles to a pattern that prints the same.
+macro_rules! prints_as {
+    ($pattern:expr, $text:literal, $($reparsed:tt)*) => {
+        let squeeze = |text: &str| text.replace(char::is_whitespace, "");
+        assert_eq!(squeeze(stringify!($($reparsed)*)), squeeze($text));
+        assert_eq!([$pattern.to_string(), nomre!($($reparsed)*).to_string()], [$text; 2]);
+    };
+}
+
+#[test]
+fn patterns_print_as_text_that_means_the_same() {
+    prints_as!(nomre!(((A + B)) ((C D))* (E)), "(A | B) (C D)* E", (A | B) (C D)* E);
+    prints_as!(nomre!(free r#in; ignore "a b"; 'Z' (!r#in){0,1}), r#"free r#in; ignore "a b"; Z !r#in?"#, free r#in; ignore "a b"; Z !r#in?);
+
+    enum Io {
+        Wait(),
+        Read(Option<i8>),
+    }
+    let typed = nomre!(for Io; <f: i8. (Wait) (_ | Read(Some(f @ (-1 | 1..=5)))[if f.abs() != 2 && !f.is_negative()])>);
+    assert!(typed.is_match([Io::Wait(), Io::Read(None)]));
+    prints_as!(
+        typed,
+        "for Io; <f: i8. Wait { .. } (_ | Read(Some(f @ (-1 | 1..=5)))[if f.abs() != 2 && !f.is_negative()])>",
+        for Io; <f: i8. Wait { .. } (_ | Read(Some(f @ (-1 | 1..=5)))[if f.abs() != 2 && !f.is_negative()])>
+    );
+    assert_eq!(format!("{:?}", nomre!(free m; m).with([1])), "nomre!(free m; m).with([1])");
+}
