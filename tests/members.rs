@@ -23,7 +23,7 @@ fn equivalence() {
     assert_eq!(decide(nomre!(P), nomre!(P() | P(_, ..))), Ok(Answer::Holds));
     assert_eq!(decide(nomre!(<n. P(n, ..)>), nomre!(<n. P(.., n)>)), refuted("<a. P(a, other)>"));
     assert_eq!(decide(nomre!(<n, m. n m>), nomre!(<n. n <m. m m>>)), refuted("<a, b. a b>"));
-    assert_eq!(decide(nomre!(ignore T; A), nomre!(A)), refuted("T A"));
+    assert_eq!(decide(nomre!(ignore T; 1), nomre!(1)), refuted("T"));
 }
 
 #[test]
