@@ -11,6 +11,10 @@ use crate::{DefaultHasher, Event};
 
 /// What a [`Monitor`](crate::Monitor) is for: [`Event<N>`] for an untyped pattern, or the type that
 /// the macro declares for a typed one. It is not for implementing by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not the type of a pattern",
+    note = "write `Monitor<Event<N>>`, or `Monitor<Files>` after `nomre!(static FILES: Files = for …)`"
+)]
 pub trait Alphabet {
     /// The type in which names are stored and reported.
     type Name: NameType;

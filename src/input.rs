@@ -38,6 +38,10 @@ pub trait Input: Sized {
 }
 
 /// Input in which violations have a place.
+#[diagnostic::on_unimplemented(
+    message = "this method cannot read `{Self}`",
+    note = "pass `&Trace` or an iterator of `Event`s; parse text first"
+)]
 pub trait Checkable: Input {
     #[doc(hidden)]
     fn violations(
@@ -48,6 +52,10 @@ pub trait Checkable: Input {
 }
 
 /// A plain trace.
+#[diagnostic::on_unimplemented(
+    message = "this method cannot read `{Self}`",
+    note = "pass `&Trace` or an iterator of `Event`s; parse text first"
+)]
 pub trait Events: Checkable {
     #[doc(hidden)]
     fn events(self) -> impl Iterator<Item: Borrow<Event<Self::Name>>>;
@@ -67,6 +75,7 @@ impl<N: NameType> AsEvent for &Event<N> {
     type Name = N;
 }
 
+#[diagnostic::do_not_recommend]
 impl<I: IntoIterator<Item: AsEvent>> Input for I {
     type Name = <I::Item as AsEvent>::Name;
 
@@ -75,6 +84,7 @@ impl<I: IntoIterator<Item: AsEvent>> Input for I {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<I: IntoIterator<Item: AsEvent>> Checkable for I {
     fn violations(
         self,
@@ -85,6 +95,7 @@ impl<I: IntoIterator<Item: AsEvent>> Checkable for I {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<I: IntoIterator<Item: AsEvent>> Events for I {
     fn events(self) -> impl Iterator<Item: Borrow<Event<Self::Name>>> {
         self.into_iter()

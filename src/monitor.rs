@@ -6,7 +6,7 @@ use core::hash::BuildHasher;
 
 use nomre_runtime::{Engine, Limits, Report, Session};
 
-use crate::{Alphabet, DefaultHasher, Reads};
+use crate::{Alphabet, DefaultHasher, Reads, Typed};
 
 /// Checks a trace one event at a time.
 ///
@@ -59,7 +59,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// number or a time, for violations and sessions to refer to. Verdicts do not depend on it.
     ///
     /// Events may share an index, but one below the last counts as the last, and one above
-    /// 2<sup>55</sup> as that.
+    /// 2<sup>63</sup> as that. Above 2<sup>55</sup>, as with nanoseconds since 1970, steps may be slower.
     ///
     /// # Errors
     ///
@@ -121,7 +121,8 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
         self.engine.session_count()
     }
 
-    /// The live sessions, oldest first.
+    /// The live sessions, oldest first. This copies them all, so call it now and then rather than
+    /// for each event.
     #[must_use]
     pub fn sessions(&self) -> Vec<Session<A::Name>> {
         self.engine.sessions()
@@ -143,6 +144,13 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// ```
     pub fn drop_session(&mut self, keys: &[A::Name]) -> Option<Session<A::Name>> {
         self.engine.drop_session(keys)
+    }
+}
+
+/// The monitor of a typed pattern without free names.
+impl<S: Typed<Free = ()>> Default for Monitor<S> {
+    fn default() -> Self {
+        crate::__private::typed_pattern::<S>().monitor()
     }
 }
 

@@ -63,6 +63,10 @@ pub const fn typed_template<S: Typed>() -> TypedTemplate<S> {
     TypedTemplate(PhantomData)
 }
 
+/// Compiles only if a name has the same type in all its fields.
+#[inline(always)]
+pub fn same_type<T: ?Sized>(_name: PhantomData<T>, _field: &T) {}
+
 pub fn names<N, const K: usize>(names: [N; K]) -> Vec<N> {
     names.into()
 }

@@ -46,6 +46,10 @@ fn expectations_have_their_names_filled_in() {
             "end of input: expected `Lock(3, k, _)` with a new `k` or `Close(3)`",
         ]
     );
+    assert_eq!(
+        messages(nomre!(<f. Open(f) !(Exit | Close(f))* Close(f)>), "Open(3)"),
+        ["end of input: expected `Close(3)` or any event except `Exit`"]
+    );
     assert_eq!(messages(nomre!(A B?), "A C"), ["event 1: got `C`, but expected `B` or the end"]);
     assert_eq!(
         messages(nomre!(!(A | "b c")?), "A"),

@@ -148,6 +148,30 @@ fn indices_can_be_chosen_and_shared() {
 }
 
 #[test]
+fn a_missing_session_is_named() {
+    let report = nomre!(each <p, f. Open(p, f) Close(f, p)>)
+        .check([Event::new("Close", [1, 2])])
+        .unwrap_err();
+    assert_eq!(
+        (report.violations()[0].keys(), report.violations()[0].session()),
+        (&[2, 1][..], None)
+    );
+}
+
+#[test]
+fn indices_can_be_huge() {
+    let mut monitor = nomre!(each <f. Open(f) Close(f)>).monitor();
+    for (id, index) in [7, usize::MAX / 4].into_iter().enumerate() {
+        monitor.step_at(index, &Event::new("Open", [id])).unwrap();
+    }
+    assert_eq!(
+        monitor.sessions().iter().map(|it| it.began()).collect::<Vec<_>>(),
+        [7, usize::MAX / 4]
+    );
+    assert!((0..2).all(|id| monitor.step_at(usize::MAX, &Event::new("Close", [id])).is_ok()));
+}
+
+#[test]
 fn a_finished_session_leaves_no_name_behind() {
     let patterns = [
         nomre!(each <f. Open(f) Close(f)>),

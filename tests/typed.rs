@@ -213,7 +213,8 @@ fn a_name_is_copied_only_to_be_kept() {
 #[test]
 fn a_monitor_works_behind_a_mutex() {
     nomre!(const FILES: Files = for Io<'_>; each <fd. Open { fd, .. } Close(fd)>);
-    let monitor: Mutex<Monitor<Files>> = Mutex::new(FILES.monitor());
+    let monitor: Mutex<Monitor<Files>> = Mutex::default();
+    assert!(FILES.is_match([] as [Io<'_>; 0]));
     thread::scope(|scope| {
         for fd in 0..8 {
             let step = |event| monitor.lock().unwrap().step(&event).unwrap();

@@ -2,6 +2,7 @@
 //!
 //! The types mirror those of `nomre_runtime::table`, which documents them.
 
+use std::collections::BTreeSet;
 use std::ops::Index;
 
 use proc_macro2::{Span, TokenStream};
@@ -81,7 +82,16 @@ pub struct FieldAccess {
     pub pattern: TokenStream,
     /// What the pattern binds.
     pub binding: syn::Ident,
+    /// The names that take their values from it. All fields of a name must have one type.
+    pub owners: BTreeSet<Owner>,
     pub ty: Option<syn::Type>,
+}
+
+/// A name, wherever it is in scope.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Owner {
+    Free(usize),
+    Binder(BinderId),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::borrow::Borrow;
 use core::hash::BuildHasher;
 
-use crate::fast::{Context, Fast, LAST_POSITION, Outcome, Run, Seen};
+use crate::fast::{Context, Fast, Outcome, PACKED_POSITIONS, Run, Seen};
 use crate::general::{General, Verdict};
 use crate::limits::{Limit, Limits};
 use crate::plan::Plan;
@@ -300,8 +300,13 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
     /// Sets the index of the next event, but not below that of the last.
     #[inline]
     pub fn set_index(&mut self, index: usize) {
-        let index = (index as Position).min(LAST_POSITION >> 1);
+        // That leaves room to count on from there.
+        let index = (index as Position).min(Position::MAX / 2);
         self.position = index.max(self.position.saturating_sub(1));
+        if index > PACKED_POSITIONS && matches!(self.core, Core::Fast { fast: Fast::Keyed(_), .. })
+        {
+            self.generalize();
+        }
     }
 
     /// How many events were neither read nor refused.

@@ -8,6 +8,7 @@ static PLAIN: Pattern = nomre!(<n. m>);
 nomre!(static TYPED: Typed = for Io; <f: u32. Close(g)>);
 nomre!(static UNTYPED: Untyped = A);
 nomre!(static GENERIC: TypedPattern<Generic> = for Io; Close);
+nomre!(static NAMELESS = for Io; Close);
 
 // None of these uses adds an error.
 fn main() {

@@ -13,6 +13,7 @@ fn main() {
     nomre!(for Io; <f. Write(f)>);
     nomre!(for Io; <f: u64. Close(f)>);
     nomre!(for Io; <s. Open { size: s, .. }>);
+    nomre!(for Io; <f. Close(f) Write(_, f)>);
     nomre!(for Io; Close("three"));
     nomre!(for Io; Close(f)[if f > limit]);
 }

@@ -13,6 +13,7 @@ fn main() {
     nomre!(for Io; Io::Tick);
     nomre!(for Io; <f. Write(f, len)>);
     nomre!(for Io; <f. Write(f, _)[*len > 0]>);
+    nomre!(for Io; <f. Write(f, _) if *f > 0 Close(f)>);
     nomre!(for Io; <f. Tick(Close(f) | Tick)*>);
     nomre!(for Io; <f. Close (f)*>);
     nomre!(for Io; <f. Write(f @ 1 | f @ 2, _)>);

@@ -1,11 +1,13 @@
 //! A typed pattern: a marker type, whose impls tie the table to the user's enum.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use super::data::Data;
 use crate::print;
-use crate::program::{FieldAccess, Program};
+use crate::program::{BinderId, FieldAccess, Owner, Program};
 use crate::syntax::{EventType, Input, Item};
 
 struct Emitter<'a> {
@@ -155,7 +157,7 @@ impl Emitter<'_> {
         let names = values.iter().map(|value| match self.sole_type {
             Some(_) => quote!(#value),
             None => {
-                let lent = self.erase(value);
+                let lent = self.erase(value, &[]);
                 quote!({
                     let #value = &#value;
                     #private::Lent::keep(#lent)
@@ -202,6 +204,8 @@ impl Emitter<'_> {
             }
         }
 
+        let witnesses =
+            self.witnesses(self.program.iter().flat_map(|it| &it.fields).flat_map(|it| &it.owners));
         quote!(impl #private::Variants<#ty> for #marker {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn dispatch<__NomreVisitor: #private::Visitor>(
@@ -227,6 +231,7 @@ impl Emitter<'_> {
                 #event: &'__nomre #ty,
                 #key: ::core::primitive::u16,
             ) -> ::core::option::Option<Self::Lent<'__nomre>> {
+                #(let #witnesses = ::core::marker::PhantomData;)*
                 match (#key, #event) {
                     #(#fields)*
                     _ => ::core::option::Option::None,
@@ -243,17 +248,34 @@ impl Emitter<'_> {
     fn lend(&self, access: &FieldAccess) -> TokenStream {
         let field = &access.binding;
         let coerce = access.ty.as_ref().map(borrowed).map(|ty| quote!(let #field: &#ty = #field;));
-        let name = if self.sole_type.is_some() { quote!(#field) } else { self.erase(field) };
+        let name = if self.sole_type.is_some() {
+            quote!(#field)
+        } else {
+            self.erase(field, &self.witnesses(&access.owners))
+        };
         quote!({ #coerce #name })
     }
 
+    /// For each name without a common type, a variable whose type rustc infers from its fields.
+    fn witnesses<'o>(&self, owners: impl IntoIterator<Item = &'o Owner>) -> Vec<Ident> {
+        let owners: BTreeSet<_> = owners.into_iter().filter(|_| self.sole_type.is_none()).collect();
+        let witness = |owner: &Owner| match *owner {
+            Owner::Free(index) => format_ident!("__nomre_free_{index}", span = Span::mixed_site()),
+            Owner::Binder(BinderId(index)) => {
+                format_ident!("__nomre_bound_{index}", span = Span::mixed_site())
+            }
+        };
+        owners.into_iter().map(witness).collect()
+    }
+
     /// Looks through as many wrappers as `&'a Arc<String>` has, and hides the type that remains.
-    fn erase(&self, name: &Ident) -> TokenStream {
+    fn erase(&self, name: &Ident, witnesses: &[Ident]) -> TokenStream {
         let private = &self.private;
         let peeled =
             (0..3).fold(quote!(#name), |inner, _| quote!(#private::Peel::new(#inner).get()));
         quote!({
             let #name = #peeled;
+            #(#private::same_type(#witnesses, #name);)*
             #private::lend(#name)
         })
     }

@@ -13,8 +13,9 @@ pub fn split(mut tokens: Vec<TokenTree>) -> (Option<syn::Result<Item>>, TokenStr
     // A pattern has no `=` outside its groups, and no `:` before its first clause or binder.
     let end = tokens.iter().position(|token| "=;".chars().any(|punct| is_punct(token, punct)));
     let keyword = tokens.windows(3).position(|window| match window {
-        [TokenTree::Ident(keyword), TokenTree::Ident(_), colon] => {
-            (keyword == "static" || keyword == "const") && is_punct(colon, ':')
+        [TokenTree::Ident(keyword), TokenTree::Ident(_), sign] => {
+            (keyword == "static" || keyword == "const")
+                && (is_punct(sign, ':') || is_punct(sign, '='))
         }
         _ => false,
     });
@@ -34,13 +35,13 @@ fn head(input: ParseStream<'_>) -> syn::Result<Item> {
     let attributes = input.call(syn::Attribute::parse_outer)?;
     let visibility = input.parse()?;
     let keyword = input.call(Ident::parse_any)?;
-    let name = input.parse()?;
-    input.parse::<Token![:]>()?;
-    let marker: Ident = input.parse()?;
-    if !input.peek(Token![=]) {
-        let message = "write a new name for the pattern's type: `static FILES: Files = …`";
-        return Err(syn::Error::new(marker.span(), message));
-    }
+    let name: Ident = input.parse()?;
+    let marker = input.parse::<Token![:]>().and_then(|_| input.parse::<Ident>());
+    let marker = marker.ok().filter(|_| input.peek(Token![=])).ok_or_else(|| {
+        let message =
+            format!("give the pattern's type a name of your choice: `{keyword} {name}: Files = …`");
+        syn::Error::new(name.span(), message)
+    })?;
     input.parse::<Token![=]>()?;
     Ok(Item { attributes, visibility, keyword, name, marker })
 }

@@ -82,6 +82,8 @@ impl Parser<'_> {
         for span in std::mem::take(&mut self.cut_short) {
             self.error(span, body::UNCLOSED);
         }
+        // What was parsed before giving up lacks its end, and checking it would only mislead.
+        let body = if self.gave_up { Expr::new(Kind::Invalid, body.span) } else { body };
         Pattern { event_type, free, ignore, each, body }
     }
 

@@ -25,6 +25,9 @@ impl Parser<'_> {
         }
         if has_path {
             self.error(start, format!("write the variant without its path: `{name}`"));
+        } else if name.ident == "if" {
+            self.give_up(start, "a guard goes in brackets: `[if condition]`");
+            return None;
         } else if !name.is_capitalised() {
             return self.refuse(
                 start,

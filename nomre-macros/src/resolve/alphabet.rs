@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::program::{
-    Arity, Atom, AtomId, FieldAccess, Form, FormId, Letter, LetterId, Place, Route, VariantTest,
+    Arity, Atom, AtomId, FieldAccess, Form, FormId, Letter, LetterId, Owner, Place, Route,
+    VariantTest,
 };
 
 /// The letters that stand for bare names and for all that the pattern does not mention.
@@ -38,7 +39,7 @@ pub struct Alphabet {
     atom_ids: HashMap<Atom, AtomId>,
     routes: Vec<(FormId, Route)>,
     fields: Vec<FieldAccess>,
-    field_places: HashMap<String, Place>,
+    field_indices: HashMap<String, usize>,
 }
 
 impl Alphabet {
@@ -64,11 +65,18 @@ impl Alphabet {
     }
 
     /// The place of the field that `path` leads to.
-    pub fn field(&mut self, path: String, access: impl FnOnce() -> FieldAccess) -> Place {
-        *self.field_places.entry(path).or_insert_with(|| {
+    pub fn field(
+        &mut self,
+        path: String,
+        owner: Owner,
+        access: impl FnOnce() -> FieldAccess,
+    ) -> Place {
+        let index = *self.field_indices.entry(path).or_insert_with(|| {
             self.fields.push(access());
-            Place::Front(self.fields.len() - 1)
-        })
+            self.fields.len() - 1
+        });
+        self.fields[index].owners.insert(owner);
+        Place::Front(index)
     }
 
     pub fn route(&mut self, form: FormId, route: Route) {

@@ -111,7 +111,11 @@ impl<'a> Resolver<'a> {
                         binding.path,
                         ty.map(print::rust_type).unwrap_or_default()
                     );
-                    names.push((name, self.alphabet.field(path, || bindings.access(name, ty))));
+                    names.push((
+                        name,
+                        self.alphabet
+                            .field(path, self.scopes.owner(var), || bindings.access(name, ty)),
+                    ));
                 }
                 None if bindings.guard_uses(name) => {}
                 None => {

@@ -1,6 +1,8 @@
 //! Finds the identifiers in a variant's fields, and derives the Rust patterns that the expansion
 //! needs. All keep the user's outline and spans, so that rustc reports a mistake in it only once.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
@@ -85,7 +87,7 @@ impl<'a> Bindings<'a> {
         let binding = Ident::new("__nomre_name", name.span());
         let pattern =
             self.pattern(&mut |field| only(field, name, &binding).unwrap_or_else(|| skip(field)));
-        FieldAccess { pattern, binding, ty: ty.cloned() }
+        FieldAccess { pattern, binding, owners: BTreeSet::new(), ty: ty.cloned() }
     }
 
     fn pattern(&self, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenStream {

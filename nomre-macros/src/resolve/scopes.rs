@@ -1,7 +1,7 @@
 //! Which names are in scope, and what to say of one that is not.
 
 use crate::errors::Errors;
-use crate::program::{Binder, BinderId, Var};
+use crate::program::{Binder, BinderId, Owner, Var};
 use crate::syntax::{self, Declaration, Declarations, Name};
 
 pub struct Scopes<'a> {
@@ -33,6 +33,13 @@ impl<'a> Scopes<'a> {
 
     pub fn binder_at(&self, depth: usize) -> BinderId {
         self.open[depth].0
+    }
+
+    pub fn owner(&self, var: Var) -> Owner {
+        match var {
+            Var::Free(index) => Owner::Free(index),
+            Var::Local(depth) => Owner::Binder(self.binder_at(depth)),
+        }
     }
 
     pub fn declaration(&self, var: Var) -> &'a Declaration {

@@ -26,8 +26,8 @@ use crate::plan::Plan;
 use crate::reading::{Lent, NameType, Specialized};
 use crate::table::{Letter, LetterId, LocalSet, StateId, Table};
 
-/// Indices stay below this, so that one fits in a word together with a state.
-pub(crate) const LAST_POSITION: Position = Position::MAX >> 8;
+/// Up to here, and for years of events after it, a position fits in a word together with a state.
+pub(crate) const PACKED_POSITIONS: Position = Position::MAX >> 9;
 
 #[derive(Clone)]
 #[repr(u8)]

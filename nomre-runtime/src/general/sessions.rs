@@ -1,5 +1,6 @@
 //! The sessions of an `each` pattern: routing events to them, starting and ending them.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use foldhash::fast::RandomState;
@@ -144,8 +145,9 @@ impl Sessions {
             }
         }
         for (binder, place) in destinations.unheld {
-            let sought = event.name(place).map(|name| (binder, name)).into_iter().collect();
-            faults.add(|| Violation::new(table, event.position, Cause::NoSuchSession(sought)));
+            let sought =
+                Cause::NoSuchSession(vec![binder], event.name(place).into_iter().collect());
+            faults.add(|| Violation::new(table, event.position, sought));
         }
         read
     }
@@ -338,7 +340,8 @@ fn false_start(
         Some(inner) => stale_key.or(Some(inner)),
         None => stale_key.filter(|_| starts()),
     };
-    let sought = || Cause::NoSuchSession((0..).map(BinderId).zip(keys.iter().copied()).collect());
+    let sought =
+        || Cause::NoSuchSession((0..).map(BinderId).take(keys.len()).collect(), keys.to_vec());
     let mut violation =
         start.violation(world, event.position, stale.map_or_else(sought, Cause::NotFresh));
     violation.expected.end = false;

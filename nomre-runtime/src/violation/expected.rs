@@ -115,16 +115,15 @@ impl<N: PartialEq> Expectations<N> {
         }
     }
 
-    /// Turns "`A`, or any event except `A` and `B`" into "any event but `B`".
+    /// Turns "any event except `A` and `B`, or `A`" into "`A`, or any event except `B`".
     pub fn simplified(mut self) -> Self {
         let wildcard = self.listed.iter().position(|it| matches!(it.what, What::AnyBut(_)));
         let Some(mut wildcard) = wildcard.map(|at| self.listed.remove(at)) else { return self };
         if let What::AnyBut(excluded) = &mut wildcard.what {
-            self.listed.retain(|listed| {
-                let before = excluded.len();
-                excluded.retain(|atom| !matches!(&listed.what, What::Atom(it) if it == atom));
-                excluded.len() == before
-            });
+            let is_listed = |atom: &Filled<N>| {
+                self.listed.iter().any(|it| matches!(&it.what, What::Atom(it) if it == atom))
+            };
+            excluded.retain(|atom| !is_listed(atom));
         }
         self.listed.push(wildcard);
         self

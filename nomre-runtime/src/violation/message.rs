@@ -114,9 +114,9 @@ impl<N: Debug> Display for Message<'_, N> {
         match &violation.cause {
             Cause::Unexpected | Cause::Unfinished => self.expected(f)?,
             Cause::NotFresh(stale) => self.stale(f, stale)?,
-            Cause::NoSuchSession(sought) => {
+            Cause::NoSuchSession(binders, names) => {
                 f.write_str("no live session has ")?;
-                self.assignments(f, sought.iter().map(|(binder, name)| (*binder, name)))?;
+                self.assignments(f, binders.iter().copied().zip(names))?;
                 if !violation.expected.listed.is_empty() {
                     f.write_str("; one starts with ")?;
                     self.alternatives(f)?;

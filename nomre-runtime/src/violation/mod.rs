@@ -52,8 +52,8 @@ pub enum ViolationKind {
 pub(crate) enum Cause<N> {
     Unexpected,
     NotFresh(Stale<N>),
-    /// The binders by which the session was sought, with their values.
-    NoSuchSession(Vec<(BinderId, N)>),
+    /// The binders by which the session was sought, and their values.
+    NoSuchSession(Vec<BinderId>, Vec<N>),
     Unfinished,
     Limit(Limit, usize),
 }
@@ -113,7 +113,7 @@ impl<N> Violation<N> {
         match self.cause {
             Cause::Unexpected => ViolationKind::Unexpected,
             Cause::NotFresh(_) => ViolationKind::NotFresh,
-            Cause::NoSuchSession(_) => ViolationKind::NoSuchSession,
+            Cause::NoSuchSession(..) => ViolationKind::NoSuchSession,
             Cause::Unfinished => ViolationKind::Unfinished,
             Cause::Limit(limit, _) => ViolationKind::Limit(limit),
         }
@@ -152,6 +152,14 @@ impl<N> Violation<N> {
         self.session.as_ref()
     }
 
+    /// The keys of that session. If there is no such session, the names by which it was sought.
+    pub fn keys(&self) -> &[N] {
+        match &self.cause {
+            Cause::NoSuchSession(_, names) => names,
+            _ => self.session().map_or(&[], Session::keys),
+        }
+    }
+
     /// The text of the pattern that was broken.
     pub fn pattern(&self) -> &'static str {
         self.table.text
@@ -174,9 +182,9 @@ impl<N> Violation<N> {
             Cause::NotFresh(Stale { binder, name, clash, doubtful }) => {
                 Cause::NotFresh(Stale { binder, name: convert(name), clash, doubtful })
             }
-            Cause::NoSuchSession(sought) => Cause::NoSuchSession(
-                sought.into_iter().map(|(binder, name)| (binder, convert(name))).collect(),
-            ),
+            Cause::NoSuchSession(binders, names) => {
+                Cause::NoSuchSession(binders, names.into_iter().map(&mut *convert).collect())
+            }
             Cause::Unfinished => Cause::Unfinished,
             Cause::Limit(limit, most) => Cause::Limit(limit, most),
         };
