@@ -24,9 +24,7 @@ enum Entry<'a> {
 nomre! {
     /// A file is used only while it is open, is not opened twice, and is closed by the end.
     static FILES: Files = for Entry<'_>; each <f: String. Open(f) Write(f)* Close(f)>;
-}
 
-nomre! {
     /// No nonce comes twice.
     static NONCES: Nonces = for Entry<'_>; each <new n: String. Nonce(n)>;
 }

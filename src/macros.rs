@@ -34,7 +34,8 @@
 ///
 /// Each typed pattern has a type of its own. To put one in a `static` or `const`, or its monitor in
 /// a struct, let the macro declare the item. It declares the type too, under the name that you
-/// give, and that type dereferences to the `TypedPattern` or `TypedTemplate`.
+/// give, and that type dereferences to the `TypedPattern` or `TypedTemplate`. One call can declare
+/// several items.
 ///
 /// ```
 /// use nomre::{Monitor, nomre};

@@ -77,6 +77,12 @@ fn csv_log_reads_files_as_people_save_them() {
 }
 
 #[test]
+fn csv_log_takes_padded_and_plain_quotes_in_one_row() {
+    let log = b"open,\"a,\"\"b\", \"c\"\nwrite error,disk\nclose, \"a,\"\"b\"\n";
+    assert_eq!(run("csv_log", Some(log)).places(), (0, vec![]));
+}
+
+#[test]
 fn csv_log_says_what_it_cannot_read() {
     let cases: [(&[u8], &str); 7] = [
         (b"open,a\r\n\r\nclose\r\n", "line 3: `close` has no id"),

@@ -92,7 +92,19 @@ fn waiting_threads_cost_nothing() {
     );
 }
 
-/// So does a session's thread.
+#[test]
+fn waiting_threads_cost_a_refused_event_nothing() {
+    let cost = |waiting| {
+        let mut monitor = nomre!(Open* <f. Open(f) Open* Close(f)>).monitor();
+        feed(&mut monitor, 0..waiting, |at| Event::new("Open", [at]));
+        let cost = measure(|| assert!(monitor.step(&Event::letter("Other")).is_err())).bytes_total;
+        assert!(monitor.step(&Event::new("Close", [7])).is_ok() && monitor.is_complete());
+        cost
+    };
+    assert_eq!(cost(5000), cost(100));
+}
+
+/// Here too, allocations count the moves of threads.
 #[test]
 fn an_event_costs_only_the_sessions_that_it_goes_to() {
     let pattern = nomre!(each <p, f. <new k. Open(p, f, k) (Sync(p) | Use(k))* Close(p, f)>>);

@@ -60,10 +60,8 @@ pub mod hostile {
     ::nomre::nomre! {
         /// A typed pattern that mentions every variant.
         pub static TYPED: Typed = for super::Io<'_>; free p: ::std::string::String;
-            <r#type. Open { r#type, path: p } Mode(r#type, m @ (1 | 2))[if *m > 1] Tick>;
-    }
+            <r#type. Open { r#type, path: p }[if *r#type > 0] Mode(r#type, m @ (1 | 2))[if *m > 1] Tick>;
 
-    ::nomre::nomre! {
         /// A constant.
         pub const DECLARED: Declared = for super::Io<'_>; each <t: u32. Open { r#type: t, .. } Mode(t, ..) Tick { .. }?>;
     }

@@ -248,6 +248,27 @@ fn free_names_are_typed() {
 }
 
 #[test]
+fn less_common_fields() {
+    enum Event<'a> {
+        Route(Vec<u32>, u8),
+        Symbol(&'a std::ffi::CStr, std::ffi::CString),
+        Pair(&'a (u8, u8)),
+        Tick,
+    }
+    let events = [
+        Event::Route(vec![1], 2),
+        Event::Symbol(c"a", c"a".into()),
+        Event::Pair(&(2, 1)),
+        Event::Tick,
+    ];
+    let pattern = nomre!(for Event<'_>; free r: Vec<u32>;
+        <n, s. Route(r, n) Symbol(s, s) Pair(&(n, other))[if format!("{other}") == "1"]> Tick
+        (_* Tick)?);
+    assert!(pattern.with([vec![1]]).is_match(&events));
+    assert!(pattern.to_string().contains("Pair((n, other),)"));
+}
+
+#[test]
 fn a_letter_can_have_many_rules() {
     let pattern = nomre!(for Io<'_>; <a: u32. Close(a) <b: u32. Close(b) Close(a) <c: u32. Close(c) Close(b)>>>*);
     let closes = |fds: [u32; 5]| fds.map(Io::Close);

@@ -20,7 +20,7 @@ use crate::errors::Errors;
 #[doc(hidden)]
 #[proc_macro]
 pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    expand(input.into()).into()
+    parse::separate(input.into()).into_iter().map(expand).collect::<TokenStream>().into()
 }
 
 fn expand(tokens: TokenStream) -> TokenStream {

@@ -6,7 +6,8 @@ use proc_macro2::TokenStream;
 use crate::errors::Errors;
 
 fn expand(pattern: &str) -> Option<TokenStream> {
-    Some(crate::expand(format!("nomre {pattern}").parse().ok()?))
+    let inputs = crate::parse::separate(format!("nomre {pattern}").parse().ok()?);
+    Some(inputs.into_iter().map(crate::expand).collect())
 }
 
 fn error(pattern: &str) -> Option<String> {
@@ -54,6 +55,7 @@ fn what_is_just_within_the_limits_compiles() {
         "(".repeat(127) + "A" + &")".repeat(127),
         "A".to_owned() + &"*?".repeat(64),
         "<n. n{19000}>".to_owned(),
+        "(A? B?){100}".to_owned(),
         "_{0,5000} A".to_owned(),
         format!("({})*", letters.join(" | ")),
         letters.join(" _ "),

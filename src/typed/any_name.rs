@@ -2,9 +2,11 @@
 
 use alloc::borrow::ToOwned;
 use alloc::boxed::Box;
+use alloc::ffi::CString;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::any::Any;
+use core::ffi::CStr;
 use core::fmt::{self, Debug};
 use core::hash::{Hash, Hasher};
 use core::panic::{RefUnwindSafe, UnwindSafe};
@@ -19,7 +21,8 @@ use nomre_runtime::{Lent, NameType};
 ///
 /// Values of different types are never equal. References, `Box`, `Rc`, `Arc` and `Cow` are looked
 /// through, and text is a `String` whichever form it came in. Integers up to 64 bits are stored
-/// inline, and other types boxed.
+/// inline, and other types boxed. Slices other than bytes are the exception: a `Vec<u32>` and a
+/// `Box<[u32]>` are different types here.
 ///
 /// ```
 /// use nomre::AnyName;
@@ -43,6 +46,7 @@ pub enum AnyRef<'e> {
     Integer(IntegerType, u64),
     Text(&'e str),
     Bytes(&'e [u8]),
+    CStr(&'e CStr),
     #[cfg(feature = "std")]
     Path(&'e Path),
     #[cfg(feature = "std")]
@@ -188,6 +192,7 @@ macro_rules! borrowed_forms {
 borrowed_forms! {
     Text(str, String),
     Bytes([u8], Vec<u8>),
+    CStr(CStr, CString),
     #[cfg(feature = "std")]
     Path(Path, PathBuf),
     #[cfg(feature = "std")]

@@ -35,6 +35,7 @@ impl<T: ?Sized + Lendable> Wrapper for Box<T> {}
 impl<T: ?Sized + Lendable> Wrapper for Rc<T> {}
 impl<T: ?Sized + Lendable> Wrapper for Arc<T> {}
 impl Wrapper for String {}
+impl Wrapper for alloc::ffi::CString {}
 impl Wrapper for Vec<u8> {}
 #[cfg(feature = "std")]
 impl Wrapper for std::path::PathBuf {}

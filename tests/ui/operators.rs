@@ -5,6 +5,8 @@ fn main() {
     nomre!(A+);
     nomre!(<n. n+>);
     nomre!(A+ B);
+    nomre!(A+
+        B);
     nomre!(A | | B);
     nomre!(| A);
     nomre!(* A);

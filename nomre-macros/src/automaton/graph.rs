@@ -106,7 +106,8 @@ impl<S: Clone + Eq + Hash> Graph<S> {
     /// The subset construction, with each new state's subset. A state's edges stay in the order in
     /// which the pattern has them.
     pub(super) fn determinized(&self) -> Result<(Self, Vec<Vec<StateId>>), TooLarge> {
-        let mut budget = Budget::new();
+        // Its steps are cheap, and what it saves in the table costs rustc far more.
+        let mut budget = Budget(4 * limits::WORK);
         Self::explore(vec![StateId(0)], self.allowance(), |subset, frontier| {
             let mut slots = HashMap::new();
             let mut targets: Vec<(&S, Vec<StateId>)> = Vec::new();

@@ -1,11 +1,13 @@
 //! The table as one constant expression.
 
+use std::collections::HashMap;
+
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::data::Data;
 use crate::automaton::plan::Plan;
-use crate::automaton::{Automata, Graph, Liveness, Rule, State, StateId, WordMove};
+use crate::automaton::{Automata, Liveness, Rule, State, StateId, WordGraph, WordMove};
 use crate::print;
 use crate::program::{Atom, Binder, BinderId, Form, Program};
 use crate::syntax::Input;
@@ -19,12 +21,20 @@ pub fn table(input: &Input, program: &Program, automata: &Automata) -> TokenStre
     let binders = program.binders.iter().map(binder);
     let letters = (0..program.letters.len()).map(|at| letter(program, automata, at));
     let (forms, atoms) = (program.forms.iter().map(form), program.atoms.iter().map(atom));
-    let words =
-        optional(automata.words.as_ref().map(|it| words(program, &it.graph, it.deterministic)));
-    let traces = traces(program, automata);
+    let mut emitter = Emitter { program, uses: HashMap::new(), constants: Vec::new() };
+    let (words, traces) = match &automata.words {
+        Some(words) if program.binders.is_empty() => {
+            let hds = emitter.words(words);
+            let both = emitter.constant(&quote!(Hds), &hds);
+            (Some(both.clone()), both)
+        }
+        words => (words.as_ref().map(|words| emitter.words(words)), emitter.traces(automata)),
+    };
+    let (words, constants) = (optional(words), emitter.constants);
     let plan = optional(automata.plan.as_ref().map(|it| plan(program, automata, it)));
     quote!({
         use #private::data::*;
+        #(#constants)*
         &Table {
             text: #text,
             location: location(::core::file!(), ::core::line!(), ::core::column!()),
@@ -73,56 +83,95 @@ fn atom(it: &Atom) -> TokenStream {
     quote!(Atom { form: #form, names: #names })
 }
 
-fn words(program: &Program, graph: &Graph<WordMove>, deterministic: bool) -> TokenStream {
-    let states = graph.states.iter().map(|it| {
-        let depth = program.locals(it.scope).len();
-        let transitions = it.edges.iter().map(|(symbol, target)| match symbol {
-            WordMove::Open => transition(
-                &quote!(Label::Open),
-                depth,
-                graph.state(*target).scope.as_slice(),
-                *target,
-            ),
-            WordMove::Close => transition(&quote!(Label::Close), depth - 1, &[], *target),
-            WordMove::Event(label) => transition(&label.data(), depth, &[], *target),
+/// Writes automata. rustc's time goes on the slices in a constant, so common ones are written once.
+struct Emitter<'a> {
+    program: &'a Program,
+    /// For the text of each value, how often it came, and its name once it has one.
+    uses: HashMap<String, (usize, Option<TokenStream>)>,
+    constants: Vec<TokenStream>,
+}
+
+impl Emitter<'_> {
+    const MOST_REPEATS: usize = 8;
+
+    fn constant(&mut self, ty: &TokenStream, value: &TokenStream) -> TokenStream {
+        let name = format_ident!("SHARED_{}", self.constants.len());
+        self.constants.push(quote!(const #name: #ty = #value;));
+        quote!(#name)
+    }
+
+    fn shared(&mut self, ty: &TokenStream, value: TokenStream) -> TokenStream {
+        let text = value.to_string();
+        let (count, name) = self.uses.remove(&text).unwrap_or_default();
+        let name =
+            name.or_else(|| (count == Self::MOST_REPEATS).then(|| self.constant(ty, &value)));
+        self.uses.insert(text, (count + 1, name.clone()));
+        name.unwrap_or(value)
+    }
+
+    fn words(&mut self, WordGraph { graph, deterministic }: &WordGraph) -> TokenStream {
+        let states = graph.states.iter().map(|state| {
+            let depth = self.program.locals(state.scope).len();
+            let transitions = state.edges.iter().map(|&(ref symbol, target)| match symbol {
+                WordMove::Open => self.transition(
+                    quote!(Label::Open),
+                    depth,
+                    graph.state(target).scope.as_slice(),
+                    target,
+                ),
+                WordMove::Close => self.transition(quote!(Label::Close), depth - 1, &[], target),
+                WordMove::Event(label) => self.transition(label.data(), depth, &[], target),
+            });
+            let transitions: Vec<_> = transitions.collect();
+            self.state(state, Liveness::default(), &transitions)
         });
-        state(program, it, Liveness::default(), transitions)
-    });
-    quote!(Hds { states: &[#(#states),*], deterministic: #deterministic })
-}
+        quote!(Hds { states: &[#(#states),*], deterministic: #deterministic })
+    }
 
-fn traces(program: &Program, automata: &Automata) -> TokenStream {
-    let states = automata.traces.states.iter().zip(&automata.liveness).map(|(it, &liveness)| {
-        let transitions = it.edges.iter().map(|(symbol, target)| {
-            let opened = &program.locals(symbol.within)[symbol.keep..];
-            transition(&symbol.label.data(), symbol.keep, opened, *target)
-        });
-        state(program, it, liveness, transitions)
-    });
-    quote!(Hds { states: &[#(#states),*], deterministic: false })
-}
+    fn traces(&mut self, automata: &Automata) -> TokenStream {
+        let states =
+            automata.traces.states.iter().zip(&automata.liveness).map(|(state, &liveness)| {
+                let transitions = state.edges.iter().map(|(symbol, target)| {
+                    let opened = &self.program.locals(symbol.within)[symbol.keep..];
+                    self.transition(symbol.label.data(), symbol.keep, opened, *target)
+                });
+                let transitions: Vec<_> = transitions.collect();
+                self.state(state, liveness, &transitions)
+            });
+        quote!(Hds { states: &[#(#states),*], deterministic: false })
+    }
 
-fn state<S>(
-    program: &Program,
-    state: &State<S>,
-    Liveness { named, live, opens_new }: Liveness,
-    transitions: impl Iterator<Item = TokenStream>,
-) -> TokenStream {
-    let (locals, accepting) = (program.locals(state.scope).data(), state.accepting);
-    let (named, live) = (named.data(), live.data());
-    quote!(State {
-        locals: #locals,
-        accepting: #accepting,
-        transitions: &[#(#transitions),*],
-        named: #named,
-        live: #live,
-        opens_new: #opens_new,
-    })
-}
+    fn state<S>(
+        &mut self,
+        state: &State<S>,
+        liveness: Liveness,
+        transitions: &[TokenStream],
+    ) -> TokenStream {
+        let locals = self.shared(&quote!(&[BinderId]), self.program.locals(state.scope).data());
+        let (named, live) = (liveness.named.data(), liveness.live.data());
+        let (accepting, opens_new) = (state.accepting, liveness.opens_new);
+        quote!(State {
+            locals: #locals,
+            accepting: #accepting,
+            transitions: &[#(#transitions),*],
+            named: #named,
+            live: #live,
+            opens_new: #opens_new,
+        })
+    }
 
-fn transition(label: &TokenStream, keep: usize, open: &[BinderId], target: StateId) -> TokenStream {
-    let (keep, open, target) = (keep.data(), open.data(), target.data());
-    quote!(Transition { label: #label, map: Map { keep: #keep, open: #open }, target: #target })
+    fn transition(
+        &mut self,
+        label: TokenStream,
+        keep: usize,
+        open: &[BinderId],
+        target: StateId,
+    ) -> TokenStream {
+        let (keep, open, target) = (keep.data(), open.data(), target.data());
+        let label = self.shared(&quote!(Label), label);
+        let map = self.shared(&quote!(Map), quote!(Map { keep: #keep, open: #open }));
+        quote!(Transition { label: #label, map: #map, target: #target })
+    }
 }
 
 fn plan(program: &Program, automata: &Automata, plan: &Plan) -> TokenStream {

@@ -73,7 +73,9 @@ fn borrowed(ty: &syn::Type) -> TokenStream {
             let last = path.path.segments.last().map(|it| (it.ident.to_string(), &it.arguments));
             match last.as_ref().map(|(name, arguments)| (name.as_str(), arguments)) {
                 Some(("String" | "str", _)) => quote!(::core::primitive::str),
-                Some(("PathBuf" | "OsString", _)) => quote!(<#ty as ::core::ops::Deref>::Target),
+                Some(("PathBuf" | "OsString" | "CString", _)) => {
+                    quote!(<#ty as ::core::ops::Deref>::Target)
+                }
                 Some(("Vec", syn::PathArguments::AngleBracketed(it))) => {
                     let item = it.args.first();
                     quote!([#item])
@@ -247,13 +249,26 @@ impl Emitter<'_> {
     /// Turns a field into what the pattern lends. A type error points at the user's name.
     fn lend(&self, access: &FieldAccess) -> TokenStream {
         let field = &access.binding;
-        let coerce = access.ty.as_ref().map(borrowed).map(|ty| quote!(let #field: &#ty = #field;));
+        let coerce = access
+            .ty
+            .as_ref()
+            .map(|ty| self.lent_as(ty))
+            .map(|ty| quote!(let #field: &#ty = #field;));
         let name = if self.sole_type.is_some() {
             quote!(#field)
         } else {
             self.erase(field, &self.witnesses(&access.owners))
         };
         quote!({ #coerce #name })
+    }
+
+    /// What the fields of a name with this declared type coerce to.
+    fn lent_as(&self, ty: &syn::Type) -> TokenStream {
+        let borrowed = borrowed(ty);
+        // An `AnyName` can borrow no slices but those of bytes, so it takes other vectors whole.
+        let is_slice = matches!(syn::parse2(borrowed.clone()), Ok(syn::Type::Slice(_)));
+        let stays_owned = self.sole_type.is_none() && is_slice && borrowed.to_string() != "[u8]";
+        if stays_owned { self.owned(&borrowed) } else { borrowed }
     }
 
     /// For each name without a common type, a variable whose type rustc infers from its fields.

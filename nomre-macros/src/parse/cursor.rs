@@ -1,5 +1,7 @@
 //! Tokens, one at a time, with punctuation one character at a time.
 
+use std::cmp::Ordering;
+
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 use crate::limits;
@@ -15,8 +17,9 @@ pub struct Cursor {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Gap {
     Touching,
+    /// Space, or one line break.
     Spaced,
-    /// They are on different lines, perhaps because a macro brought them together.
+    /// They are far apart, perhaps because a macro brought them together.
     Unknown,
 }
 
@@ -134,13 +137,11 @@ impl Cursor {
             return Gap::Unknown;
         }
         let (end, start) = (self.previous_span().unwrap().end(), self.span().unwrap().start());
-        if end.line() != start.line() || end.column() > start.column() || end.file() != start.file()
-        {
-            Gap::Unknown
-        } else if end.column() == start.column() {
-            Gap::Touching
-        } else {
-            Gap::Spaced
+        match (start.line().checked_sub(end.line()), start.column().cmp(&end.column())) {
+            _ if end.file() != start.file() => Gap::Unknown,
+            (Some(0), Ordering::Equal) => Gap::Touching,
+            (Some(0), Ordering::Greater) | (Some(1), _) => Gap::Spaced,
+            _ => Gap::Unknown,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The head of the item form: `pub static FILES: Files =`.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, Spacing, TokenStream, TokenTree};
 use syn::Token;
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
@@ -8,17 +8,37 @@ use syn::parse::{ParseStream, Parser};
 use super::cursor::{check_nesting, is_punct};
 use crate::syntax::Item;
 
+fn starts_item(tokens: &[TokenTree]) -> bool {
+    let [TokenTree::Ident(keyword), TokenTree::Ident(_), sign] = tokens else { return false };
+    // The first colon of `&'static std::path::Path` is joined to the second.
+    let is_colon = matches!(sign, TokenTree::Punct(it) if it.as_char() == ':' && it.spacing() == Spacing::Alone);
+    (keyword == "static" || keyword == "const") && (is_colon || is_punct(sign, '='))
+}
+
+/// Cuts the macro's input into one for each item that it declares, each with the crate's path.
+pub fn separate(input: TokenStream) -> Vec<TokenStream> {
+    let tokens: Vec<_> = input.into_iter().collect();
+    let Some((krate, tokens)) = tokens.split_first() else { return vec![TokenStream::new()] };
+    let (mut cuts, mut after_semicolon, mut in_item) = (vec![0], 0, false);
+    for (at, window) in tokens.windows(3).enumerate() {
+        if is_punct(&window[0], ';') {
+            after_semicolon = at + 1;
+        } else if starts_item(window) {
+            cuts.extend(in_item.then_some(after_semicolon));
+            in_item |= after_semicolon == 0;
+        }
+    }
+    cuts.push(tokens.len());
+    let piece =
+        |cut: &[usize]| [krate].into_iter().chain(&tokens[cut[0]..cut[1]]).cloned().collect();
+    cuts.windows(2).map(piece).collect()
+}
+
 /// Splits the head, if there is one, from the pattern.
 pub fn split(mut tokens: Vec<TokenTree>) -> (Option<syn::Result<Item>>, TokenStream) {
     // A pattern has no `=` outside its groups, and no `:` before its first clause or binder.
     let end = tokens.iter().position(|token| "=;".chars().any(|punct| is_punct(token, punct)));
-    let keyword = tokens.windows(3).position(|window| match window {
-        [TokenTree::Ident(keyword), TokenTree::Ident(_), sign] => {
-            (keyword == "static" || keyword == "const")
-                && (is_punct(sign, ':') || is_punct(sign, '='))
-        }
-        _ => false,
-    });
+    let keyword = tokens.windows(3).position(starts_item);
     let Some((keyword, end)) =
         keyword.zip(end).filter(|&(at, end)| at < end && is_punct(&tokens[end], '='))
     else {

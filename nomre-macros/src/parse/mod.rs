@@ -10,6 +10,7 @@ mod variant;
 use proc_macro2::{Span, TokenStream};
 
 use self::cursor::Cursor;
+pub use self::item::separate;
 use crate::errors::Errors;
 use crate::syntax::{Atom, Declarations, EventType, Expr, Input, Kind, Pattern};
 

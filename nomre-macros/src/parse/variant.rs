@@ -56,7 +56,8 @@ impl Parser<'_> {
         }
 
         let fields = parse_fields(&group);
-        if fields.is_err() && round && gap == Gap::Spaced {
+        let may_be_group = round && Cursor::inside(&group).punct_at(0).is_none();
+        if fields.is_err() && may_be_group && gap != Gap::Touching {
             return Some(None);
         }
         cursor.next();
@@ -108,7 +109,11 @@ fn is_group(inside: &Cursor) -> bool {
 fn parse_fields(group: &Group) -> syn::Result<Fields> {
     check_nesting(group.stream())?;
     match field(Pat::parse_single.parse2(quote!(Variant #group))?)? {
-        Field::Compound(_, fields) => Ok(fields),
+        Field::Compound(_, mut fields) => {
+            // Printed without its `&`, a lone field could look like a group.
+            fields.trailing_comma |= fields.list.len() == 1 && Cursor::inside(group).at_punct('&');
+            Ok(fields)
+        }
         _ => Err(syn::Error::new(group.span(), "expected the variant's fields")),
     }
 }
@@ -134,7 +139,7 @@ fn field(pattern: Pat) -> syn::Result<Field> {
             Field::Binding(Name::new(&it.ident), filter)
         }
         // Fields are seen by reference anyway.
-        Pat::Reference(it) => field(*it.pat)?,
+        Pat::Reference(it) if !matches!(*it.pat, Pat::Lit(_)) => field(*it.pat)?,
         Pat::Paren(it) => field(*it.pat)?,
         Pat::Or(it) => {
             Field::Or(it.cases.into_iter().map(field).collect::<syn::Result<_>>()?, span)

@@ -172,8 +172,11 @@ fn only(field: &Field, wanted: &Name, binding: &Ident) -> Option<TokenStream> {
 
 fn group(fields: &Fields, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenStream {
     let list = fields.list.iter().map(|(member, field)| {
-        let (colon, field) = (member.as_ref().map(|_| quote!(:)), each(field));
-        quote!(#member #colon #field)
+        let field = each(field);
+        let is_shorthand =
+            |it: &&syn::Member| it.to_token_stream().to_string() == field.to_string();
+        let member = member.as_ref().filter(|it| !is_shorthand(it)).map(|member| quote!(#member:));
+        quote!(#member #field)
     });
     let comma = fields.trailing_comma.then(|| quote!(,));
     let mut group = Group::new(fields.delimiter, quote!(#(#list),* #comma));
@@ -182,7 +185,7 @@ fn group(fields: &Fields, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenS
     group.into_token_stream()
 }
 
-/// Whether an expression has this identifier, other than as a field or method.
+/// Whether an expression has this identifier as a variable, perhaps inside a format string.
 fn uses(tokens: TokenStream, name: &Name) -> bool {
     let mut dots = 0;
     tokens.into_iter().any(|token| {
@@ -195,7 +198,10 @@ fn uses(tokens: TokenStream, name: &Name) -> bool {
         match token {
             TokenTree::Ident(ident) => !is_member && ident.unraw() == name.text,
             TokenTree::Group(group) => uses(group.stream(), name),
-            _ => false,
+            TokenTree::Literal(format) => ['}', ':']
+                .iter()
+                .any(|end| format.to_string().contains(&format!("{{{}{end}", name.text))),
+            TokenTree::Punct(_) => false,
         }
     })
 }

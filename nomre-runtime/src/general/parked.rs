@@ -2,12 +2,13 @@
 //!
 //! Every atom that compares with a thread's values files the thread under one of those values. An
 //! event that carries none of them fails all such atoms, so it treats alike all threads that have
-//! the same state and the same slots filled. One look at their state tells whether they stay put.
+//! the same state and the same slots filled. One look at their state tells what becomes of them.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
 use hashbrown::HashTable;
+use smallvec::SmallVec;
 
 use super::names::NameId;
 use super::observed::Observed;
@@ -38,6 +39,14 @@ struct Kind {
     awaits: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Stay,
+    End,
+    /// They must be stepped one by one.
+    Move,
+}
+
 impl Kind {
     fn of(thread: &Thread) -> Self {
         let filled = thread.slots.iter().rev();
@@ -61,9 +70,9 @@ impl Kind {
             && usize::from(transition.map.keep) == world.table.traces[self.state].locals.len()
     }
 
-    /// Whether the threads that watch none of the event's names surely stay as they are.
-    fn stays(self, world: &World, event: &Observed) -> bool {
-        let mut stays = false;
+    /// What becomes of the threads that watch none of the event's names.
+    fn fate(self, world: &World, event: &Observed) -> Fate {
+        let mut fate = Fate::End;
         for transition in world.table.traces[self.state].transitions {
             let Label::Event { all, none } = transition.label else { continue };
             let reads = |&atom: &AtomId| self.reads(transition, atom, world, event);
@@ -73,11 +82,11 @@ impl Kind {
                 continue;
             }
             if !self.loops(transition, world) || all.iter().any(|atom| reads(atom).is_none()) {
-                return false;
+                return Fate::Move;
             }
-            stays = true;
+            fate = Fate::Stay;
         }
-        stays
+        fate
     }
 
     /// Whether an atom reads the event for those threads, unless that depends on freshness.
@@ -148,11 +157,15 @@ impl Parked {
         }
     }
 
-    /// Lists, once each, the threads that the event may move.
-    pub fn wake(&self, world: &World, event: &Observed, woken: &mut Vec<Ticket>) {
-        for (kind, tickets) in &self.by_kind {
-            if !kind.stays(world, event) {
-                woken.extend(tickets);
+    /// Lists, once each, the threads that the event may move, and counts the others that it leaves
+    /// as they are. The rest cannot read it.
+    pub fn wake(&self, world: &World, event: &Observed, woken: &mut Vec<Ticket>) -> usize {
+        let mut staying = SmallVec::<[Kind; 4]>::new();
+        for (&kind, tickets) in &self.by_kind {
+            match kind.fate(world, event) {
+                Fate::Stay => staying.push(kind),
+                Fate::End => {}
+                Fate::Move => woken.extend(tickets),
             }
         }
         for name in event.carried() {
@@ -161,6 +174,18 @@ impl Parked {
         }
         woken.sort_unstable();
         woken.dedup();
+        let disturbed = woken
+            .iter()
+            .filter_map(|&it| self.get(it))
+            .filter(|it| staying.contains(&Kind::of(it)));
+        staying.iter().map(|kind| self.by_kind[kind].len()).sum::<usize>() - disturbed.count()
+    }
+
+    /// Takes out the woken threads, and those that cannot read the event.
+    pub fn pass(&mut self, world: &World, event: &Observed, woken: &mut Vec<Ticket>) {
+        let ending = self.by_kind.iter().filter(|(kind, _)| kind.fate(world, event) == Fate::End);
+        woken.extend(ending.flat_map(|(_, tickets)| tickets));
+        woken.iter().for_each(|&ticket| self.remove(ticket, world));
     }
 
     pub fn insert(&mut self, thread: Thread, world: &World) {
@@ -187,7 +212,7 @@ impl Parked {
         self.threads[ticket.0] = Some(thread);
     }
 
-    pub fn remove(&mut self, ticket: Ticket, world: &World) {
+    fn remove(&mut self, ticket: Ticket, world: &World) {
         let Some(thread) = self.threads[ticket.0].take() else { return };
         let fingerprint = thread.fingerprint(world);
         if let Ok(entry) = self.by_fingerprint.find_entry(fingerprint, |entry| entry.1 == ticket) {

@@ -114,13 +114,9 @@ impl Threads {
     ) -> bool {
         scratch.clear();
         let mut woken = core::mem::take(&mut scratch.woken);
-        let mut sleepers = 0;
-        if let Some(parked) = &self.parked {
-            parked.wake(world, event, &mut woken);
-            sleepers = parked.len() - woken.len();
-        }
-        let awake = woken.iter().filter_map(|&ticket| self.parked.as_ref()?.get(ticket));
-        for thread in self.active.iter().chain(awake).chain(newcomer) {
+        let sleepers =
+            self.parked.as_ref().map_or(0, |parked| parked.wake(world, event, &mut woken));
+        for thread in self.awake(&woken).chain(newcomer) {
             for transition in world.table.traces[thread.state].transitions {
                 if let Ok(next) = thread.take(transition, world, &self.recent, event) {
                     scratch.add(next, world);
@@ -135,6 +131,12 @@ impl Threads {
         true
     }
 
+    fn awake(&self, woken: &[Ticket]) -> impl Iterator<Item = &Thread> {
+        self.active
+            .iter()
+            .chain(woken.iter().filter_map(|&ticket| self.parked.as_ref()?.get(ticket)))
+    }
+
     fn commit(
         &mut self,
         sleepers: usize,
@@ -143,7 +145,7 @@ impl Threads {
         scratch: &mut Scratch,
     ) {
         if let Some(parked) = &mut self.parked {
-            scratch.woken.iter().for_each(|&ticket| parked.remove(ticket, world));
+            parked.pass(world, event, &mut scratch.woken);
         }
         let crowded = scratch.next.len() + sleepers > FEW;
         self.active.clear();
@@ -192,7 +194,11 @@ impl Threads {
 
     /// The name that kept some thread from reading the event by not being fresh.
     pub fn stale(&self, world: &World, event: &Observed) -> Option<Stale<NameId>> {
-        self.iter().find_map(|thread| {
+        let mut woken = Vec::new();
+        if let Some(parked) = &self.parked {
+            parked.wake(world, event, &mut woken);
+        }
+        self.awake(&woken).find_map(|thread| {
             let mut moves = world.table.traces[thread.state].transitions.iter();
             moves.find_map(|transition| match thread.take(transition, world, &self.recent, event) {
                 Err(Miss::Stale(stale)) => Some(stale),
