@@ -90,6 +90,13 @@ fn sessions_are_interleaved() {
     }
 }
 
+#[test]
+fn sessions_that_undo_each_other_do_not_go_on_for_ever() {
+    // Once two sessions are a tick apart, each tick that completes one leaves the other unfinished.
+    let pattern = nomre!(each <f. Open(f) (Tick Tick)*>);
+    assert!(Generator::new(&pattern).unwrap().traces(1).take(200).all(|it| pattern.is_match(&it)));
+}
+
 #[cfg(feature = "proptest")]
 #[test]
 fn a_strategy_shrinks_within_the_language() {

@@ -48,13 +48,15 @@ fn attempt(
     let (mut events, mut stalled) = (Vec::new(), 0);
     // A session that is complete but could go on stays live, and must read what goes to all.
     let (mut busy, mut resting): (Vec<Session>, Vec<Session>) = (Vec::new(), Vec::new());
-    while stalled < PATIENCE {
+    // What one session needs in order to end can set another back, and so on for ever.
+    let hopeless = length.saturating_add(overlap * moves.hds.states.len()).saturating_mul(2);
+    while stalled < PATIENCE && events.len() <= hopeless {
         let owed: usize = busy.iter().filter_map(|it| moves.distance(it.walker.state)).sum();
         let spare = length.saturating_sub(events.len() + owed);
         if spare > 0 && busy.len() < overlap && (busy.is_empty() || rng.bool()) {
             busy.push(Session {
                 walker: Walker::new(moves),
-                room: rng.usize(1..=spare.min(length / overlap + 1)),
+                room: rng.usize(1..=spare.min(length.div_ceil(overlap))),
             });
         }
         let Some(at) = rng.choice(0..busy.len()) else { return Some(events.into()) };
