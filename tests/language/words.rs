@@ -23,7 +23,8 @@ pub fn in_papers_syntax() -> impl Iterator<Item = (&'static Case, Source)> {
 /// The symbols of a word, with its binders spelled unlike each other.
 pub fn symbols(word: &MWord) -> Vec<Symbol> {
     let (mut events, mut symbols) = (Vec::from(word.to_trace()).into_iter(), vec![]);
-    let text = word.to_string().replace(", ", ",").replace('>', " >");
+    // A mutation can leave such a name free, and it must not be captured here.
+    let text = word.to_string().replace("bound", "loose").replace(", ", ",").replace('>', " >");
     let (mut open, mut opened) = (vec![], 0);
     for token in text.split_whitespace() {
         symbols.push(if let Some(spelling) = token.strip_prefix('<') {
