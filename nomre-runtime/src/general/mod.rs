@@ -1,5 +1,6 @@
 //! The matcher that runs any pattern on plain traces, by simulating a set of threads.
 
+mod admission;
 mod directory;
 mod names;
 mod observed;
