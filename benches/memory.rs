@@ -3,7 +3,7 @@
 mod support;
 
 use nomre::input::Names;
-use nomre::nomre;
+use nomre::{Event, nomre};
 
 use crate::support::{FILES, RUNS};
 
@@ -33,6 +33,9 @@ fn main() {
         let ours = || nomre!(<new n. n>*).is_match(Names(&names));
         row(&format!("new, {count} names"), ours, || support::distinct_by_hand(&names));
     }
+    let names: Vec<_> = support::ids().take(1_000_000).collect();
+    let ours = || nomre!(<new n. n>*).is_match(names.iter().copied().map(Event::name));
+    row("new, 1000000 events", ours, || support::distinct_by_hand(&names));
     let messages = support::runs(1_000_000, 10_000);
     row("Needham-Schroeder", || RUNS.is_match(&messages), || support::runs_by_hand(&messages));
 }

@@ -26,6 +26,10 @@ pub fn all(arena: &mut Arena) {
             |it| distinct_by_hand(it),
         );
     }
+    let inputs = || Inputs::spoiled(ids().take(1_000_000).collect(), |names| names[7]);
+    let one_by_one =
+        |names: &Vec<u64>| nomre!(<new n. n>*).is_match(names.iter().copied().map(Event::name));
+    arena.duel("new, 1M, as events", inputs, one_by_one, |it| distinct_by_hand(it));
     repeats(arena);
 }
 
@@ -41,6 +45,8 @@ fn handshakes_as_a_trace(arena: &mut Arena) {
         rounds.iter().all(|[n, echo, m]| n == echo && n != m) && rest.is_empty()
     };
     arena.duel("handshakes, trace", inputs, |it| HANDSHAKES.is_match(Names(it)), by_hand);
+    let one_by_one = |names: &Vec<u64>| HANDSHAKES.is_match(names.iter().copied().map(Event::name));
+    arena.duel("handshakes, as events", inputs, one_by_one, by_hand);
 }
 
 /// As in an `MWord`, a bound name is the depth of its binder and a symbol takes four bytes.

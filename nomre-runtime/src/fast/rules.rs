@@ -65,7 +65,8 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
                 self.consider(rule, state, locals, event, &mut choices);
             }
         }
-        choices.last.filter(|_| choices.count == 1)
+        let has_room = |carries: &[Carry]| carries.is_empty() || self.seen.has_room(carries.len());
+        choices.last.filter(|choice| choices.count == 1 && has_room(choice.rule.carries))
     }
 
     #[inline(always)]
@@ -190,7 +191,7 @@ impl<N: NameType, H: BuildHasher> Context<'_, N, H> {
                 _ => self.hasher.hash_one(name),
             };
             if unseen || self.seen.get(hash, name).is_none() {
-                self.seen.insert(hash, name.keep(), self.position, self.hasher);
+                self.seen.insert(hash, name.keep(), self.position);
             }
         }
         if self.seen.len() > self.limits.names {
