@@ -1,11 +1,13 @@
 //! How memory and work grow with the input, counted rather than timed.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use allocation_counter::measure;
 use nomre::{Event, Monitor, Pattern, Reads, nomre};
 
 /// Steps through the events with these indices.
 fn feed<A: Reads<E>, E>(
-    monitor: &mut Monitor<A>,
+    monitor: &mut Monitor<A, impl BuildHasher>,
     indices: std::ops::Range<u64>,
     event: impl Fn(u64) -> E,
 ) {
@@ -41,6 +43,21 @@ fn a_deterministic_pattern_without_history_allocates_nothing() {
         allocations_once_warm(nomre!(for Job<'_>; <j, i. Start(j, i) Stop(j, i)>*).monitor(), job),
         0
     );
+}
+
+#[test]
+fn sessions_that_come_and_go_allocate_nothing() {
+    const LIVE: u64 = 100;
+    let open = |at| Event::new("Open", [at]);
+    let turn = |at: u64| match at % 2 {
+        0 => Event::new("Close", [at / 2]),
+        _ => open(at / 2 + LIVE),
+    };
+    let seeded = BuildHasherDefault::<DefaultHasher>::default();
+    let mut monitor = nomre!(each <f. Open(f) Close(f)>).monitor_with_hasher(seeded);
+    feed(&mut monitor, 0..LIVE, open);
+    feed(&mut monitor, 0..20_000, turn);
+    assert_eq!(measure(|| feed(&mut monitor, 20_000..100_000, turn)).count_total, 0);
 }
 
 /// The event at each index.

@@ -18,6 +18,8 @@ pub struct Plan {
     pub routing: &'static [LocalSet],
     /// Whether some accepting state has moves, so that a session can be complete and still live.
     pub lingers: bool,
+    /// The state of every live session, if there is only one that it can be in.
+    pub sole_state: Option<StateId>,
 }
 
 /// The moves that do the same to an event, from whichever state.

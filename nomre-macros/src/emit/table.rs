@@ -182,7 +182,17 @@ fn plan(program: &Program, automata: &Automata, plan: &Plan) -> TokenStream {
     });
     let assigned = plan.assigned.data();
     let lingers = states.iter().any(|state| state.accepting && !state.edges.is_empty());
-    quote!(Plan { width: #width, assigned: #assigned, routing: &[#(#routing),*], lingers: #lingers })
+    let targets = states.iter().flat_map(|state| &state.edges).map(|&(_, target)| target);
+    let mut live = targets.filter(|target| !states[target.0].edges.is_empty());
+    let sole_state = live.next().filter(|&first| live.all(|other| other == first));
+    let sole_state = optional(sole_state.map(|state| state.data()));
+    quote!(Plan {
+        width: #width,
+        assigned: #assigned,
+        routing: &[#(#routing),*],
+        lingers: #lingers,
+        sole_state: #sole_state,
+    })
 }
 
 fn rule(rule: &Rule, targets: &[Option<StateId>]) -> TokenStream {

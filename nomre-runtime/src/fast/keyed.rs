@@ -57,11 +57,12 @@ impl<N: NameType> Keyed<N> {
         let hash = hasher.hash_one(key);
         if let Ok(mut entry) = self.0.find_entry(hash, |(live, _)| key.is(live)) {
             let status = &mut entry.get_mut().1;
-            let choice = context.choose(status.state(), &[], event)?;
-            context.recount(Some(status.state()), &choice);
+            let state = context.plan.sole_state.unwrap_or(status.state());
+            let choice = context.choose(state, &[], event)?;
+            context.recount(Some(state), &choice);
             if choice.rule.ends {
                 entry.remove();
-            } else if choice.restarts || choice.target != status.state() {
+            } else if choice.restarts || choice.target != state {
                 let began = if choice.restarts { context.position } else { status.began() };
                 *status = Status::new(choice.target, began);
             }

@@ -66,7 +66,7 @@ impl<N> Seen<N> {
         (name, *at)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, hash: u64, name: impl Lent<N>) -> Option<(&N, Position)> {
         let digest = Digest::of(hash);
         let is_it = |&entry: &Entry| entry.digest == digest && name.is(self.logged(entry).0);
@@ -74,7 +74,7 @@ impl<N> Seen<N> {
     }
 
     /// Adds a name that is not there yet, and for which there is room.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, hash: u64, name: N, at: Position) {
         let entry = Entry { digest: Digest::of(hash), number: self.len() as u32 };
         match self.log.last_mut() {
