@@ -34,6 +34,7 @@ pub struct Engine<N, H> {
 // Each step tests the tag, and a byte is cheaper to test than a niche.
 #[derive(Clone)]
 #[repr(u8)]
+#[allow(clippy::large_enum_variant, reason = "a monitor has one, and each step would open the box")]
 enum Core<N> {
     Fast { plan: &'static Plan, fast: Fast<N>, seen: Seen<N>, complete: usize },
     General(Box<General<N>>),
