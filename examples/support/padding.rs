@@ -50,8 +50,9 @@ impl<R: Read> Read for Unpadded<R> {
             let plain = self.place != Place::Quoted && !bytes.contains(&b'"');
             let line_end = bytes.iter().rposition(|&byte| plain && byte == b'\n');
             let mark = bytes.starts_with("\u{feff}".as_bytes()).then_some(3);
-            let mut kept = line_end.or(mark).unwrap_or(0);
-            for at in kept..length {
+            let start = line_end.or(mark).unwrap_or(0);
+            let mut kept = start;
+            for at in start..length {
                 bytes[kept] = bytes[at];
                 kept += usize::from(self.keeps(bytes[at]));
             }
