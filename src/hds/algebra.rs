@@ -10,7 +10,7 @@ use hashbrown::HashSet;
 
 use super::automaton::{FRESH, Hds, Label, State, Transition};
 use super::error::Error;
-use super::flat::{Edge, Flat, FlatState};
+use super::flat::{Edge, Flat, FlatState, unused};
 use super::flatten::flatten;
 use super::frame::Value;
 use crate::Name;
@@ -179,12 +179,4 @@ fn redirect_ends(states: &mut [FlatState], edge: impl Fn() -> Edge, target: usiz
         state.accepting = false;
         state.edges.push((edge(), target));
     }
-}
-
-fn unused(wish: &str, mut is_taken: impl FnMut(&str) -> bool) -> String {
-    let mut name = wish.to_owned();
-    while is_taken(&name) {
-        name.push('\'');
-    }
-    name
 }

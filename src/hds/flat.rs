@@ -39,18 +39,25 @@ pub(super) enum Edge {
     Close,
 }
 
+/// `wish`, with as many primes as it needs not to be taken.
+pub(super) fn unused(wish: &str, mut is_taken: impl FnMut(&str) -> bool) -> String {
+    let mut name = wish.to_owned();
+    while is_taken(&name) {
+        name.push('\'');
+    }
+    name
+}
+
 /// Hands out local names. Two depths never share one, and a free name shares with nothing.
 #[derive(Default)]
 struct Namer(HashMap<String, Option<usize>>);
 
 impl Namer {
     fn take(&mut self, wish: &str, depth: Option<usize>) -> String {
-        let mut local = wish.to_owned();
-        while local == FRESH
-            || self.0.get(&local).is_some_and(|&owner| owner.is_none() || owner != depth)
-        {
-            local.push('\'');
-        }
+        let local = unused(wish, |local| {
+            local == FRESH
+                || self.0.get(local).is_some_and(|&owner| owner.is_none() || owner != depth)
+        });
         self.0.insert(local.clone(), depth);
         local
     }

@@ -34,11 +34,6 @@ impl Parser<'_> {
         Some(Atom::Letter(Letter { text, span, arguments }))
     }
 
-    pub(super) fn refuse<T>(&mut self, span: Span, message: impl std::fmt::Display) -> Option<T> {
-        self.error(span, message);
-        None
-    }
-
     fn unexpected(&mut self, punct: char, span: Span, cursor: &mut Cursor) -> Option<Atom> {
         let advice = match punct {
             '.' => "write `_` for any event",

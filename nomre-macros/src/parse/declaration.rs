@@ -91,13 +91,11 @@ impl Parser<'_> {
                 format!("a literal is not a name; write one, as in {example}")
             }
             _ => {
-                self.error(span, format!("expected a name, as in {example}"));
-                return None;
+                return self.refuse(span, format!("expected a name, as in {example}"));
             }
         };
         cursor.next();
-        self.error(span, message);
-        None
+        self.refuse(span, message)
     }
 
     fn declared_type(&mut self, cursor: &mut Cursor, colon: Span) -> Option<syn::Type> {
@@ -105,16 +103,14 @@ impl Parser<'_> {
             cursor.distance_outside_angles(&[',', '.', '>']).unwrap_or(cursor.rest().len());
         let tokens = cursor.take(length);
         if !self.typed {
-            self.error(colon, "names have types only after `for Type;`; remove this one");
-            return None;
+            return self.refuse(colon, "names have types only after `for Type;`; remove this one");
         }
         self.rust_type(&tokens)
     }
 
     pub(super) fn rust_type(&mut self, cursor: &Cursor) -> Option<syn::Type> {
         if cursor.is_empty() {
-            self.error(cursor.span(), "expected a type");
-            return None;
+            return self.refuse(cursor.span(), "expected a type");
         }
         let tokens: TokenStream = cursor.rest().iter().cloned().collect();
         let ty = check_nesting(tokens.clone()).and_then(|()| syn::parse2(tokens));

@@ -112,10 +112,7 @@ impl Parser<'_> {
                 path.segments.iter_mut().for_each(|it| it.arguments = syn::PathArguments::None);
                 Some(EventType { ty, path })
             }
-            _ => {
-                self.error(clause.span(), "write the name of an enum, such as `Io<'_>`");
-                None
-            }
+            _ => self.refuse(clause.span(), "write the name of an enum, such as `Io<'_>`"),
         }
     }
 
@@ -159,6 +156,11 @@ impl Parser<'_> {
         if !self.gave_up {
             self.errors.add(span, message);
         }
+    }
+
+    fn refuse<T>(&mut self, span: Span, message: impl std::fmt::Display) -> Option<T> {
+        self.error(span, message);
+        None
     }
 
     fn invalid(&mut self, span: Span, message: impl std::fmt::Display) -> Expr {

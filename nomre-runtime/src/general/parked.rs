@@ -51,8 +51,7 @@ impl Kind {
     fn of(thread: &Thread) -> Self {
         let filled = thread.slots.iter().rev();
         let filled = filled.fold(0, |bits, slot| bits << 1 | u64::from(slot.value().is_some()));
-        let awaits = thread.slots.iter().any(|slot| slot.opened().is_some());
-        Self { state: thread.state, filled: LocalSet(filled), awaits }
+        Self { state: thread.state, filled: LocalSet(filled), awaits: thread.awaits() }
     }
 
     /// The innermost filled slot that an atom of this move compares with. Outer ones tend to be

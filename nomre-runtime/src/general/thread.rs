@@ -74,6 +74,11 @@ impl Thread {
         Self { state: StateId::START, start, slots, captures }
     }
 
+    /// Whether a scoped binder awaits its value.
+    pub fn awaits(&self) -> bool {
+        self.slots.iter().any(|slot| slot.opened().is_some())
+    }
+
     /// Every name that it refers to.
     pub fn names(&self) -> impl Iterator<Item = NameId> {
         let captured = self.captures.iter().flatten().map(|capture| capture.name);

@@ -158,8 +158,8 @@ impl Threads {
             }
         }
 
-        let awaits = |thread: &Thread| thread.slots.iter().any(|slot| slot.opened().is_some());
-        if self.active.iter().any(awaits) || self.parked.as_ref().is_some_and(|it| it.awaits()) {
+        let parked_await = || self.parked.as_ref().is_some_and(|parked| parked.awaits());
+        if self.active.iter().any(Thread::awaits) || parked_await() {
             event.keep_all();
             self.recent.extend(event.carried().map(|name| (name, (event.tick, event.position))));
         } else if self.recent.capacity() > 64 {
