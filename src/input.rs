@@ -188,6 +188,10 @@ impl LetterTable {
         let mentioned =
             table.letters.iter().map(|letter| letter.text).filter(|text| text.len() == 1);
         let letters: Vec<_> = ["none of them"].into_iter().chain(mentioned).collect();
+        // With binders, the word automaton wants brackets that a trace does not have.
+        if !table.binders.is_empty() || table.letter(letters[0]) != LetterId::OTHER {
+            return None;
+        }
         let mut symbols = [0; 256];
         for (symbol, text) in (0..).zip(&letters).skip(1) {
             symbols[usize::from(text.as_bytes()[0])] = symbol;
@@ -195,10 +199,7 @@ impl LetterTable {
         let target = |state, symbol| {
             matcher.targets(state, &Symbol::Event(Some(letters[symbol]), &[])).next()
         };
-        // With binders, the word automaton wants brackets that a trace does not have.
-        let suitable = table.binders.is_empty() && table.letter(letters[0]) == LetterId::OTHER;
-        let dense = Dense::new(matcher.hds(), letters.len(), Self::MOST_CELLS, target)
-            .filter(|_| suitable)?;
+        let dense = Dense::new(matcher.hds(), letters.len(), Self::MOST_CELLS, target)?;
         Some(Self { dense, symbols })
     }
 }
