@@ -5,7 +5,7 @@ mod support;
 use nomre::input::Names;
 use nomre::{Event, nomre};
 
-use crate::support::{FILES, RUNS};
+use crate::support::{FILES, Io, RUNS};
 
 fn peak(run: impl FnOnce() -> bool) -> f64 {
     allocation_counter::measure(|| assert!(run())).bytes_max as f64 / 1024.0
@@ -28,6 +28,16 @@ fn main() {
             || support::files_by_hand(&events),
         );
     }
+    let events = support::files(1_000_000, 1_000);
+    let by_hand = || support::files_by_hand(&events);
+    let undeclared = nomre!(for Io; each <f. Open(f) Write(f)* Close(f)>);
+    row("files, type not declared", || undeclared.is_match(&events), by_hand);
+    let general = || {
+        let mut monitor = FILES.monitor();
+        nomre::__private::generalize(&mut monitor);
+        events.iter().all(|event| monitor.step(event).is_ok()) && monitor.finish().is_ok()
+    };
+    row("files, general matcher", general, by_hand);
     for count in [1_000_000, 10_000_000] {
         let names: Vec<_> = support::ids().take(count).collect();
         let ours = || nomre!(<new n. n>*).is_match(Names(&names));
