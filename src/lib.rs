@@ -44,39 +44,27 @@ extern crate std;
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
-mod assertion;
-mod dot;
-mod drive;
-mod event;
-mod free;
-mod hasher;
-pub mod hds;
-pub mod input;
+mod checking;
+mod events;
+mod generating;
 mod macros;
 #[cfg(any(doc, doctest))]
 pub mod manual;
-mod members;
-mod monitor;
-mod name;
-mod pattern;
-mod text;
-mod trace;
-mod typed;
-pub mod words;
+mod theory;
 
 pub use nomre_runtime::{
     Expected, Limit, Limits, Location, Match, Message, NameType, Report, Session, Violation,
     ViolationKind,
 };
 
-pub use crate::drive::{Alphabet, Reads};
-pub use crate::event::Event;
-pub use crate::hasher::DefaultHasher;
-pub use crate::members::{decide, generate};
-pub use crate::monitor::Monitor;
-pub use crate::name::Name;
-pub use crate::pattern::{Pattern, Template};
-pub use crate::text::ParseError;
-pub use crate::trace::Trace;
-pub use crate::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
-pub use crate::words::{GWord, LWord, MWord, SWord};
+pub use crate::checking::drive::{Alphabet, Reads};
+pub use crate::checking::hasher::DefaultHasher;
+pub use crate::checking::input;
+pub use crate::checking::monitor::Monitor;
+pub use crate::checking::pattern::{Pattern, Template};
+pub use crate::checking::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
+pub use crate::events::{Event, Name, ParseError, Trace};
+pub use crate::generating::generate;
+pub use crate::theory::language::decide;
+pub use crate::theory::words::{GWord, LWord, MWord, SWord};
+pub use crate::theory::{hds, words};

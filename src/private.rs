@@ -11,10 +11,13 @@ use nomre_runtime::lasso::Lasso;
 use nomre_runtime::table::Table;
 use once_cell::race::OnceBox;
 
-use crate::hds::{self, Hds};
-use crate::input::LetterTable;
-pub use crate::typed::{AnyRef, Describe, Peel, Variants, Visitor, lend};
-use crate::{Alphabet, Monitor, Pattern, Template, Typed, TypedPattern, TypedTemplate};
+use crate::checking::drive::Alphabet;
+use crate::checking::input::LetterTable;
+use crate::checking::monitor::Monitor;
+use crate::checking::pattern::{Pattern, Template};
+pub use crate::checking::typed::{AnyRef, Describe, Peel, Variants, Visitor, lend};
+use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
+use crate::theory::hds::{self, Hds};
 
 /// Everything that a table's expression names.
 pub mod data {

@@ -10,9 +10,9 @@ use crate::fast::{Context, Fast, Outcome, PACKED_POSITIONS, Run, Seen};
 use crate::general::{General, Verdict};
 use crate::limits::{Limit, Limits};
 use crate::plan::Plan;
-use crate::reading::{Lent, NameType, Reading, Specialized};
 use crate::session::Session;
 use crate::table::{Letter, LetterId, Table};
+use crate::view::{EventView, Lent, NameType, Specialized};
 use crate::violation::{Cause, Report, Violation};
 use crate::{Position, to_index};
 
@@ -42,7 +42,7 @@ enum Core<N> {
 
 /// Whether `ignore` skips an event.
 #[inline(always)]
-pub(crate) fn skips<N, R: Reading<N> + ?Sized>(letter: &Letter, event: &R) -> bool {
+pub(crate) fn skips<N, R: EventView<N> + ?Sized>(letter: &Letter, event: &R) -> bool {
     for &form in letter.ignored {
         if event.reads(form) {
             return true;
@@ -87,7 +87,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
     pub fn step_shared<L: Lent<N>>(
         &mut self,
         letter: LetterId,
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
     ) -> Result<(), Report<N>> {
         match self.try_fast(letter, event) {
             Outcome::Read => self.advance(),
@@ -131,7 +131,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
         &mut self,
         outcome: Outcome,
         letter: LetterId,
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
     ) -> Result<(), Report<N>> {
         if let Outcome::Exceeded(limit) = outcome {
             self.stopped = Some(limit);
@@ -151,7 +151,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
     fn rehearse<L: Lent<N>>(
         &self,
         letter: LetterId,
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
     ) -> Result<(), Report<N>> {
         let Core::Fast { plan, fast, seen, .. } = &self.core else { return Ok(()) };
         let (table, hasher) = (self.table, &self.hasher);
@@ -169,7 +169,7 @@ impl<N: NameType, H: BuildHasher> Engine<N, H> {
     fn step_generally<L: Lent<N>>(
         &mut self,
         letter: LetterId,
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
     ) -> Result<(), Report<N>> {
         self.generalize();
         let Core::General(general) = &mut self.core else { return Ok(()) };

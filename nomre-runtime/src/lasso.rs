@@ -12,8 +12,8 @@ use core::ops::Range;
 use hashbrown::HashSet;
 
 use crate::plan::{Carry, Check, Operand, Rule};
-use crate::reading::NameType;
 use crate::table::{LetterId, StateId, Table};
+use crate::view::NameType;
 
 /// How many rounds are swept at a time: few enough to stay in the nearest cache.
 const BLOCK: usize = 512;

@@ -13,10 +13,10 @@ pub mod lasso;
 mod limits;
 mod location;
 pub mod plan;
-mod reading;
 mod session;
 pub mod show;
 pub mod table;
+mod view;
 mod violation;
 pub mod words;
 
@@ -24,8 +24,8 @@ pub use crate::engine::Engine;
 pub use crate::general::search::{Match, Search};
 pub use crate::limits::{Limit, Limits};
 pub use crate::location::{Location, location};
-pub use crate::reading::{Lent, NameType, Reading, Specialized, Untyped};
 pub use crate::session::Session;
+pub use crate::view::{EventView, Lent, NameType, Specialized, Untyped};
 pub use crate::violation::{Expected, Got, Message, Report, Violation, ViolationKind};
 
 /// An event's position in the input. It is wider than `usize` so that a monitor on a small target

@@ -8,8 +8,8 @@ use smallvec::smallvec;
 use super::rules::route;
 use super::{Context, Outcome, Run};
 use crate::Position;
-use crate::reading::{Lent, NameType, Specialized};
 use crate::table::{Letter, Route, StateId};
+use crate::view::{Lent, NameType, Specialized};
 
 pub(super) const MOST_STATES: usize = 1 << u8::BITS;
 

@@ -23,8 +23,8 @@ use self::single::Single;
 use crate::Position;
 use crate::limits::{Limit, Limits};
 use crate::plan::Plan;
-use crate::reading::{Lent, NameType, Specialized};
 use crate::table::{Letter, LetterId, LocalSet, StateId, Table};
+use crate::view::{Lent, NameType, Specialized};
 
 /// Up to here, and for years of events after it, a position fits in a word together with a state.
 pub(crate) const PACKED_POSITIONS: Position = Position::MAX >> 9;

@@ -9,8 +9,8 @@ use super::rules::{Choice, route};
 use super::{Context, Outcome, Run, Value, store};
 use crate::Position;
 use crate::plan::Plan;
-use crate::reading::{Lent, NameType, Specialized};
 use crate::table::{Letter, LocalSet, Place, Route, StateId, Table};
+use crate::view::{Lent, NameType, Specialized};
 
 #[derive(Clone)]
 pub(crate) struct Rows<N> {

@@ -5,8 +5,8 @@ use core::hash::BuildHasher;
 use super::{Context, Outcome, Value};
 use crate::limits::Limit;
 use crate::plan::{Carry, Check, Operand, Rule, Test};
-use crate::reading::{Lent, NameType, Specialized};
 use crate::table::{Letter, LetterId, Place, Route, StateId, Table};
+use crate::view::{Lent, NameType, Specialized};
 
 pub(super) struct Choice {
     pub rule: &'static Rule,

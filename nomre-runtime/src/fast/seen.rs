@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use hashbrown::HashTable;
 
 use crate::Position;
-use crate::reading::Lent;
+use crate::view::Lent;
 
 /// The log grows by this many names, so it never moves and wastes little.
 const PAGE: usize = 1 << 10;

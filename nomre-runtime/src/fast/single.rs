@@ -5,8 +5,8 @@ use core::hash::BuildHasher;
 
 use super::{Context, Outcome, Run, Value, store};
 use crate::plan::Plan;
-use crate::reading::{NameType, Specialized};
 use crate::table::StateId;
+use crate::view::{NameType, Specialized};
 
 #[derive(Clone)]
 pub(crate) struct Single<N> {

@@ -23,9 +23,9 @@ use self::threads::Threads;
 use crate::Position;
 use crate::fast::Run;
 use crate::limits::{Limit, Limits};
-use crate::reading::{Lent, NameType, Reading};
 use crate::session::Session;
 use crate::table::{LetterId, Table};
+use crate::view::{EventView, Lent, NameType};
 use crate::violation::{Cause, Report, Violation};
 
 #[derive(Clone)]
@@ -117,7 +117,7 @@ impl<N: NameType> General<N> {
     pub fn step<L: Lent<N>>(
         &mut self,
         at: (Position, LetterId),
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
         hasher: &impl BuildHasher,
         room: usize,
     ) -> Verdict<N> {

@@ -5,7 +5,7 @@ use core::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
-use crate::reading::{Lent, NameType};
+use crate::view::{Lent, NameType};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NameId(pub usize);

@@ -5,8 +5,8 @@ use core::hash::BuildHasher;
 
 use super::names::{NameId, Names};
 use crate::Position;
-use crate::reading::{Lent, NameType, Reading};
 use crate::table::{Atom, FormId, LetterId, Place, Table};
+use crate::view::{EventView, Lent, NameType};
 
 /// Counts the events that a matcher has seen. Unlike positions, which the caller may set, no two
 /// events share a tick.
@@ -60,7 +60,7 @@ impl Observed {
         &mut self,
         table: &Table,
         (position, letter): (Position, LetterId),
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
         names: &mut Names<N>,
         hasher: &impl BuildHasher,
     ) {
@@ -96,7 +96,7 @@ impl Observed {
     /// Copies the guests that were kept, and lets the others go.
     pub fn settle<N: NameType, L: Lent<N>>(
         &mut self,
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
         names: &mut Names<N>,
         hasher: &impl BuildHasher,
     ) {

@@ -15,8 +15,8 @@ use super::thread::{Capture, Thread};
 use super::threads::Threads;
 use super::{General, Runs};
 use crate::engine::skips;
-use crate::reading::{Lent, NameType, Reading};
 use crate::table::{LetterId, Table};
+use crate::view::{EventView, Lent, NameType};
 use crate::{Position, to_index};
 
 /// A stretch of a trace that matches a pattern.
@@ -86,7 +86,7 @@ impl<N: NameType, H: BuildHasher> Search<N, H> {
     }
 
     /// Reads the next event.
-    pub fn feed<L: Lent<N>>(&mut self, letter: LetterId, event: &dyn Reading<N, Lent = L>) {
+    pub fn feed<L: Lent<N>>(&mut self, letter: LetterId, event: &dyn EventView<N, Lent = L>) {
         if skips(&self.store.world.table[letter], event) {
             self.position += 1;
             return;
@@ -149,7 +149,7 @@ impl<N: NameType, H: BuildHasher> Search<N, H> {
 
     /// For a pattern with `each`: the longest match that begins with the event at index `start`.
     /// There always is one, as the empty stretch has no session to complain.
-    pub fn longest_from<R: Reading<N>>(
+    pub fn longest_from<R: EventView<N>>(
         (table, free, hasher): (&'static Table, &[N], &H),
         start: usize,
         events: impl Iterator<Item = (LetterId, R)> + Clone,

@@ -8,8 +8,8 @@ use super::observed::Observed;
 use super::threads::Scratch;
 use super::world::World;
 use crate::Position;
-use crate::reading::{Lent, NameType, Reading};
 use crate::table::{LetterId, Table};
+use crate::view::{EventView, Lent, NameType};
 
 /// Sweeps are never closer than this many events or names.
 const SLACK: usize = 32;
@@ -52,7 +52,7 @@ impl<N: NameType> Store<N> {
     pub fn observe<L: Lent<N>>(
         &mut self,
         at: (Position, LetterId),
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
         hasher: &impl BuildHasher,
     ) {
         self.observed.observe(self.world.table, at, event, &mut self.names, hasher);
@@ -60,7 +60,7 @@ impl<N: NameType> Store<N> {
 
     pub fn settle<L: Lent<N>>(
         &mut self,
-        event: &dyn Reading<N, Lent = L>,
+        event: &dyn EventView<N, Lent = L>,
         hasher: &impl BuildHasher,
     ) {
         self.observed.settle(event, &mut self.names, hasher);

@@ -1,0 +1,11 @@
+//! Patterns and monitors: the API round the runtime.
+
+pub mod assertion;
+pub mod dot;
+pub mod drive;
+pub mod free;
+pub mod hasher;
+pub mod input;
+pub mod monitor;
+pub mod pattern;
+pub mod typed;

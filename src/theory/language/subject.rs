@@ -1,0 +1,144 @@
+//! A pattern under study, and the symbols that explorations string together.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt::{self, Display};
+
+use nomre_runtime::table::{Label, StateId, Table};
+use nomre_runtime::words::{self, Occurrence, WordMatcher};
+
+use crate::checking::input::FreeNames;
+use crate::checking::pattern::Pattern;
+use crate::events::{Event, Name};
+use crate::theory::words::Builder;
+use crate::theory::words::MWord;
+
+/// Why a question about a pattern has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// Answering would take more steps than this.
+    OverBudget(usize),
+    /// The question is about m-words, and a pattern with `each` has no automaton for them.
+    Sessions,
+    /// A member is needed, and the pattern matches nothing.
+    Empty,
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OverBudget(steps) => write!(f, "no answer within the budget of {steps} steps"),
+            Self::Sessions => f.write_str("a pattern with `each` has no automaton for m-words"),
+            Self::Empty => f.write_str("the pattern matches nothing"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+pub(crate) struct Budget {
+    total: usize,
+    left: usize,
+}
+
+impl Budget {
+    pub const DEFAULT: usize = 5_000_000;
+
+    pub fn new(steps: usize) -> Self {
+        Self { total: steps, left: steps }
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<(), Error> {
+        self.left = self.left.checked_sub(steps).ok_or(Error::OverBudget(self.total))?;
+        Ok(())
+    }
+}
+
+/// An event whose bound names are given by depth.
+pub(crate) type Sample = Event<Occurrence<Name>>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Symbol {
+    /// With a spelling for the binder.
+    Open(&'static str),
+    Close,
+    Event(Sample),
+}
+
+#[derive(Clone)]
+pub(crate) struct Subject {
+    pub table: &'static Table,
+    pub free: Vec<Name>,
+}
+
+impl Subject {
+    pub fn new<F: FreeNames<Name>>(pattern: &Pattern<F>) -> Self {
+        Self { table: pattern.compiled.table, free: pattern.free.names() }
+    }
+
+    pub fn matcher(&self) -> Result<WordMatcher<'_, Name>, Error> {
+        WordMatcher::new(self.table, &self.free).ok_or(Error::Sessions)
+    }
+
+    pub fn skips(&self, event: &Sample) -> bool {
+        self.table.skips(self.table.letter_or_name(event.as_letter()), event.names().len())
+    }
+
+    /// Whether a move with this label would be taken on the event.
+    pub fn reads(&self, label: Label, event: &Sample) -> bool {
+        let letter = self.table.letter_or_name(event.as_letter());
+        !self.skips(event) && words::reads(self.table, &self.free, label, letter, event.names())
+    }
+
+    /// The states of the word automaton that a symbol leads to, sorted.
+    pub fn after(&self, states: &[StateId], symbol: &Symbol) -> Result<Vec<StateId>, Error> {
+        let symbol = match symbol {
+            Symbol::Open(_) => words::Symbol::Open,
+            Symbol::Close => words::Symbol::Close,
+            Symbol::Event(event) => words::Symbol::Event(event.as_letter(), event.names()),
+        };
+        let mut states = states.to_vec();
+        Ok(if self.matcher()?.step(&mut states, &symbol) { states } else { Vec::new() })
+    }
+}
+
+/// The first of `stem`, `stem1`, `stem2` and so on that is not taken.
+pub(crate) fn unused(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut candidates =
+        [stem.into()].into_iter().chain((1_u64..).map(|suffix| format!("{stem}{suffix}")));
+    candidates.find(|candidate| !is_taken(candidate)).unwrap_or_default()
+}
+
+/// Symbols that a search has found, each with the one before it.
+#[derive(Default)]
+pub(crate) struct Trail(Vec<(Option<Mark>, Symbol)>);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Mark(usize);
+
+impl Trail {
+    pub fn extend(&mut self, before: Option<Mark>, symbol: Symbol) -> Mark {
+        self.0.push((before, symbol));
+        Mark(self.0.len() - 1)
+    }
+
+    pub fn word(&self, last: Option<Mark>) -> MWord {
+        let backwards: Vec<_> = core::iter::successors(last, |mark| self.0[mark.0].0).collect();
+        word(backwards.iter().rev().map(|mark| self.0[mark.0].1.clone()))
+    }
+}
+
+/// The word with these symbols, whose brackets are balanced.
+pub(crate) fn word(symbols: impl IntoIterator<Item = Symbol>) -> MWord {
+    let mut builder = Builder::new();
+    for symbol in symbols {
+        match symbol {
+            Symbol::Open(spelling) => builder.open(Name::new(spelling)),
+            Symbol::Close => builder.close(),
+            Symbol::Event(event) => builder.event(event),
+        }
+    }
+    builder.finish()
+}
