@@ -10,7 +10,8 @@ use proc_macro2::{Span, TokenStream};
 pub use crate::syntax::{Count, Freshness};
 
 pub struct Program {
-    /// Under `each`, the body of the keys' binder.
+    pub mode: Mode,
+    /// Under `each` and `never`, the body of the keys' binder, inside the bounds on that binder.
     pub body: Node,
     pub free: Vec<String>,
     pub binders: Vec<Binder>,
@@ -18,11 +19,23 @@ pub struct Program {
     pub letters: Vec<Letter>,
     pub forms: Vec<Form>,
     pub atoms: Vec<Atom>,
+    pub clocks: Vec<Clock>,
+    /// The guards that read no event.
+    pub guards: Vec<Guard>,
+    /// The names of the variables.
+    pub variables: Vec<String>,
     /// For a typed pattern, what [`Place::Front`] numbers.
     pub fields: Vec<FieldAccess>,
     pub typed: bool,
     /// Where to point if the automaton turns out too large.
     pub costliest: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Whole,
+    Each,
+    Never,
 }
 
 pub enum Node {
@@ -31,6 +44,40 @@ pub enum Node {
     Choice(Vec<Node>),
     Repeat(Box<Node>, Count),
     Bind(BinderId, Box<Node>),
+    Timed(ClockId, Box<Node>),
+    Test(GuardId),
+}
+
+/// A time bound as written.
+pub struct Clock {
+    pub kind: Bound,
+    pub length: Length,
+    /// Its length as written, such as `50ms`.
+    pub text: String,
+    /// The bounds round its body, outermost first and ending with itself.
+    pub scope: Vec<ClockId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bound {
+    Within,
+    Every,
+    For,
+}
+
+pub enum Length {
+    Literal(std::time::Duration),
+    /// A constant expression.
+    Constant(TokenStream),
+    /// An expression that reads variables.
+    Variable(TokenStream),
+}
+
+pub struct Guard {
+    pub condition: TokenStream,
+    pub text: String,
+    /// The variables that it reads.
+    pub variables: Vec<VariableId>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,6 +119,10 @@ pub struct VariantTest {
     pub outline: TokenStream,
     pub pattern: TokenStream,
     pub guard: Option<TokenStream>,
+    /// The variables that the guard reads.
+    pub variables: Vec<VariableId>,
+    /// The statements after `do`.
+    pub action: Option<TokenStream>,
     /// Whether it can refuse an event of its variant.
     pub refutable: bool,
 }
@@ -121,7 +172,7 @@ pub enum Var {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Route {
     Keys(Vec<(usize, Place)>),
-    Holder(BinderId, Place),
+    Holder(Vec<(BinderId, Place)>),
 }
 
 /// A set of local names, one bit for each depth.
@@ -148,6 +199,9 @@ ids! {
     LetterId => letters: Letter,
     FormId => forms: Form,
     AtomId => atoms: Atom,
+    ClockId => clocks: Clock,
+    GuardId => guards: Guard,
+    VariableId => variables: String,
 }
 
 impl Node {

@@ -53,6 +53,8 @@ impl<'a> Thompson<'a> {
                 self.add(Step::Fork(entries), scope)
             }
             Node::Repeat(body, count) => self.repeat(body, *count, scope, next),
+            Node::Timed(_, body) => self.compile(body, scope, next),
+            Node::Test(_) => next,
             Node::Bind(binder, body) => self.bind(*binder, body, scope, next),
         }
     }

@@ -107,7 +107,7 @@ impl Data for Route {
     fn data(&self) -> TokenStream {
         match self {
             Self::Keys(keys) => call!(Route::Keys, keys),
-            Self::Holder(binder, place) => call!(Route::Holder, binder, place),
+            Self::Holder(held) => call!(Route::Holder, held[0].0, held[0].1),
         }
     }
 }

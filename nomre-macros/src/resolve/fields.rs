@@ -79,6 +79,8 @@ impl<'a> Bindings<'a> {
             outline: self.pattern(&mut |field| skip(field)),
             pattern: self.pattern(&mut |field| self.filter(field, false)),
             guard: self.variant.guard.clone(),
+            variables: Vec::new(),
+            action: None,
             refutable: self.variant.guard.is_some() || fields.any(|(_, field)| may_refuse(field)),
         }
     }

@@ -15,7 +15,7 @@ use self::flow::Flow;
 use self::scopes::Scopes;
 use crate::errors::Errors;
 use crate::limits;
-use crate::program::{Count, Freshness, Label, Node, Program};
+use crate::program::{Count, Freshness, Label, Mode, Node, Program};
 use crate::syntax::{Binder, Expr, Kind, Pattern};
 
 struct Resolver<'a> {
@@ -50,6 +50,10 @@ pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
     let Resolver { scopes, alphabet, keys, costliest, .. } = resolver;
     let (letters, forms, atoms, fields) = alphabet.finish();
     Program {
+        mode: if keys > 0 { Mode::Each } else { Mode::Whole },
+        clocks: Vec::new(),
+        guards: Vec::new(),
+        variables: Vec::new(),
         body,
         free: pattern.free.list.iter().map(|it| it.name.text.clone()).collect(),
         binders: scopes.binders,

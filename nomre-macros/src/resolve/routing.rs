@@ -49,7 +49,7 @@ impl Resolver<'_> {
         };
         let binder = self.scopes.binder_at(depth);
         self.scopes.binders[binder.0].routes = true;
-        Some(Route::Holder(binder, place))
+        Some(Route::Holder(vec![(binder, place)]))
     }
 
     pub(super) fn check_negated_start(&mut self, span: Span, flow: &Flow) {
