@@ -4,7 +4,8 @@ use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
 
 use crate::syntax::{
-    Argument, Atom, Count, Declarations, Expr, Field, Fields, Freshness, Kind, Name, Pattern,
+    Argument, Atom, Count, Declarations, Expr, Field, Fields, Freshness, Kind, Mode, Name, Pattern,
+    TimeBound, Variable,
 };
 
 pub fn pattern(pattern: &Pattern) -> String {
@@ -18,13 +19,36 @@ pub fn pattern(pattern: &Pattern) -> String {
     if !pattern.ignore.is_empty() {
         text += &format!("ignore {}; ", atoms(&pattern.ignore));
     }
-    let body = expr(&pattern.body, Level::Choice);
-    match pattern.each {
-        true => format!("{text}each {body}"),
-        // A free name can be called `each`.
-        false if body.starts_with("each <") => format!("{text}({body})"),
-        false => text + &body,
+    for Variable { name, ty, value } in &pattern.variables {
+        let value = value.as_ref().map(|it| format!(" = {}", rust(it))).unwrap_or_default();
+        text += &format!("let {name}: {}{value}; ", rust_type(ty));
     }
+    let body = expr(&pattern.body, Level::Choice);
+    match pattern.mode {
+        Mode::Each => format!("{text}each {body}"),
+        Mode::Never if pattern.keyed => format!("{text}never {body}"),
+        Mode::Never => format!("{text}never {}", group(&pattern.body)),
+        // A free name can be called `each`.
+        Mode::Whole if body.starts_with("each <") => format!("{text}({body})"),
+        Mode::Whole => text + &body,
+    }
+}
+
+/// In parentheses, with its bounds after them.
+fn group(body: &Expr) -> String {
+    match &body.kind {
+        Kind::Timed(body, it) => group(body) + &bound(it),
+        _ => format!("({})", expr(body, Level::Choice)),
+    }
+}
+
+/// As a part of a sequence.
+pub fn item(part: &Expr) -> String {
+    expr(part, Level::Item)
+}
+
+pub fn bound(bound: &TimeBound) -> String {
+    format!("[{} {}]", bound.kind.keyword(), rust(&bound.length))
 }
 
 /// How tightly an expression must hold together to need no parentheses.
@@ -50,6 +74,12 @@ fn expr(expr: &Expr, needed: Level) -> String {
             (join(parts, " | ", |it| self::expr(it, Level::Sequence)), Level::Choice)
         }
         Kind::Repeat(body, times) => (self::expr(body, Level::Item) + &count(*times), Level::Item),
+        Kind::Timed(body, it) => (item(body) + &bound(it), Level::Item),
+        Kind::Test(body, condition) => {
+            // Straight after an atom, it would be that atom's guard.
+            let body = if lone_atom(body).is_some() { group(body) } else { item(body) };
+            (format!("{body}[if {}]", rust(condition)), Level::Item)
+        }
         Kind::Binder(it) => (
             format!("<{}. {}>", declarations(&it.names), self::expr(&it.body, Level::Choice)),
             Level::Item,
@@ -58,17 +88,21 @@ fn expr(expr: &Expr, needed: Level) -> String {
     if level < needed { format!("({text})") } else { text }
 }
 
+/// The atom, negated or not, that is all of an expression.
+fn lone_atom(expr: &Expr) -> Option<&Atom> {
+    match &expr.kind {
+        Kind::Atom(atom) => Some(atom),
+        Kind::Not(list) if list.len() == 1 => list.first(),
+        _ => None,
+    }
+}
+
 fn sequence(parts: &[Expr]) -> String {
-    let mut texts: Vec<_> = parts.iter().map(|part| expr(part, Level::Item)).collect();
+    let mut texts: Vec<_> = parts.iter().map(item).collect();
     for at in 1..parts.len() {
-        let last = match &parts[at - 1].kind {
-            Kind::Atom(atom) => Some(atom),
-            Kind::Not(list) if list.len() == 1 => list.first(),
-            _ => None,
-        };
+        let last = lone_atom(&parts[at - 1]);
         // Rust patterns are a wider kind of argument, and could swallow the group that follows.
-        let is_bare =
-            matches!(last, Some(Atom::Variant(it)) if it.fields.is_none() && it.guard.is_none());
+        let is_bare = matches!(last, Some(Atom::Variant(it)) if it.fields.is_none() && it.code().next().is_none());
         let risky = ["(_", "(0", "(1", "(Some", "(None", "(Ok", "(Err"];
         if is_bare && risky.iter().any(|start| texts[at].starts_with(start)) {
             texts[at - 1] += " { .. }";
@@ -130,6 +164,7 @@ pub fn pieces(atom: &Atom, omitted: &dyn Fn(&Name) -> bool) -> Vec<String> {
             out.current = it.name.to_string();
             it.fields.iter().for_each(|fields| out.fields(fields));
             it.guard.iter().for_each(|guard| out.current += &format!("[if {}]", rust(guard)));
+            it.action.iter().for_each(|action| out.current += &format!("[do {}]", rust(action)));
         }
     }
     out.done.push(out.current);

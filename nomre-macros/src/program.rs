@@ -7,7 +7,7 @@ use std::ops::Index;
 
 use proc_macro2::{Span, TokenStream};
 
-pub use crate::syntax::{Count, Freshness};
+pub use crate::syntax::{Bound, Count, Freshness, Mode};
 
 pub struct Program {
     pub mode: Mode,
@@ -31,13 +31,6 @@ pub struct Program {
     pub costliest: Span,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
-    Whole,
-    Each,
-    Never,
-}
-
 pub enum Node {
     Read(Label),
     Sequence(Vec<Node>),
@@ -56,13 +49,6 @@ pub struct Clock {
     pub text: String,
     /// The bounds round its body, outermost first and ending with itself.
     pub scope: Vec<ClockId>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Bound {
-    Within,
-    Every,
-    For,
 }
 
 pub enum Length {

@@ -1,6 +1,7 @@
 //! A pattern as written.
 
 use std::fmt::{self, Display};
+use std::time::Duration;
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
@@ -28,9 +29,26 @@ pub struct Pattern {
     pub event_type: Option<EventType>,
     pub free: Declarations,
     pub ignore: Vec<Atom>,
-    /// Whether the body is the binder of an `each`.
-    pub each: bool,
+    pub variables: Vec<Variable>,
+    pub mode: Mode,
+    /// Whether the body, inside its bounds and guards, is a binder of keys.
+    pub keyed: bool,
     pub body: Expr,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Mode {
+    Whole,
+    Each,
+    Never,
+}
+
+/// `let last: u64 = 0;`
+pub struct Variable {
+    pub name: Name,
+    pub ty: syn::Type,
+    /// `None` if the caller gives it.
+    pub value: Option<TokenStream>,
 }
 
 pub struct EventType {
@@ -58,6 +76,9 @@ pub enum Kind {
     Choice(Vec<Expr>),
     Repeat(Box<Expr>, Count),
     Binder(Binder),
+    Timed(Box<Expr>, TimeBound),
+    /// A guard that reads no event, after what it follows.
+    Test(Box<Expr>, TokenStream),
     /// Stands in for something that has been reported.
     Invalid,
 }
@@ -66,6 +87,21 @@ pub enum Kind {
 pub struct Count {
     pub min: usize,
     pub max: Option<usize>,
+}
+
+/// `[within 50ms]`
+pub struct TimeBound {
+    pub kind: Bound,
+    pub length: TokenStream,
+    /// The value of the length, if that is a literal.
+    pub literal: Option<Duration>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Bound {
+    Within,
+    Every,
+    For,
 }
 
 pub struct Binder {
@@ -128,6 +164,8 @@ pub struct Variant {
     pub name: Name,
     pub fields: Option<Fields>,
     pub guard: Option<TokenStream>,
+    /// The statements after `do`.
+    pub action: Option<TokenStream>,
 }
 
 pub struct Fields {
@@ -158,7 +196,9 @@ impl Pattern {
         while let Some(expr) = pending.pop() {
             match &expr.kind {
                 Kind::Sequence(parts) | Kind::Choice(parts) => pending.extend(parts),
-                Kind::Repeat(body, _) => pending.push(body),
+                Kind::Repeat(body, _) | Kind::Timed(body, _) | Kind::Test(body, _) => {
+                    pending.push(body)
+                }
                 Kind::Binder(binder) => {
                     found.extend(&binder.names.list);
                     pending.push(&binder.body);
@@ -174,7 +214,10 @@ impl Expr {
     pub fn new(kind: Kind, span: Span) -> Self {
         let below = match &kind {
             Kind::Sequence(parts) | Kind::Choice(parts) => parts.iter().map(|it| it.height).max(),
-            Kind::Repeat(body, _) | Kind::Binder(Binder { body, .. }) => Some(body.height),
+            Kind::Repeat(body, _)
+            | Kind::Timed(body, _)
+            | Kind::Test(body, _)
+            | Kind::Binder(Binder { body, .. }) => Some(body.height),
             _ => None,
         };
         Self { kind, span, height: below.map_or(0, |height| height + 1) }
@@ -184,6 +227,25 @@ impl Expr {
 impl Count {
     pub const STAR: Self = Self { min: 0, max: None };
     pub const OPTIONAL: Self = Self { min: 0, max: Some(1) };
+}
+
+impl Bound {
+    pub const ALL: [Self; 3] = [Self::Within, Self::Every, Self::For];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Within => "within",
+            Self::Every => "every",
+            Self::For => "for",
+        }
+    }
+}
+
+impl Variant {
+    /// Its guard and its action.
+    pub fn code(&self) -> impl Iterator<Item = &TokenStream> {
+        self.guard.iter().chain(&self.action)
+    }
 }
 
 impl Atom {

@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Group, Literal, Span, TokenTree};
 
 use super::Parser;
 use super::body::at_repetition;
+use super::brackets::{ACTION_ON_NEGATED, at_brackets, brackets_with};
 use super::cursor::{Cursor, Gap};
 use crate::limits;
 use crate::syntax::{Argument, Atom, Letter, Name};
@@ -12,22 +13,17 @@ pub const REPEATED_ARGUMENTS: &str =
     "these are arguments, not a group; remove the space before them, or remove the parentheses";
 
 impl Parser<'_> {
-    /// Takes at least one token, if there is one.
-    pub(super) fn atom(&mut self, cursor: &mut Cursor) -> Option<Atom> {
-        let span = cursor.span();
+    /// Takes at least one token, if there is one. Leaves a `[do …]` unless the atom `may_act`.
+    pub(super) fn atom(&mut self, cursor: &mut Cursor, may_act: bool) -> Option<Atom> {
+        let (span, misplaced) = (cursor.span(), self.misplaced_brackets(cursor));
         let text = match cursor.next()? {
             TokenTree::Ident(ident) if self.typed => {
-                return self.variant(Name::new(&ident), cursor);
+                return self.variant(Name::new(&ident), cursor, may_act);
             }
             TokenTree::Ident(ident) if Name::new(&ident).is_capitalised() => Name::new(&ident).text,
             TokenTree::Ident(ident) => return Some(Atom::Name(Name::new(&ident))),
             TokenTree::Literal(literal) => self.quoted_letter(literal)?,
-            TokenTree::Group(_) if self.typed => {
-                return self.refuse(span, "a guard follows its variant: `Write(f, n)[if *n > 0]`");
-            }
-            TokenTree::Group(_) => {
-                return self.refuse(span, "group with `(…)`; a guard needs `for Type;`");
-            }
+            TokenTree::Group(_) => return self.refuse(span, misplaced),
             TokenTree::Punct(punct) => return self.unexpected(punct.as_char(), span, cursor),
         };
         let arguments = self.arguments(cursor)?;
@@ -38,7 +34,7 @@ impl Parser<'_> {
         let advice = match punct {
             '.' => "write `_` for any event",
             ',' => "write a sequence with spaces, a choice with `|`",
-            ';' => "only `for`, `free` and `ignore` end with it",
+            ';' => "only `for`, `free`, `ignore` and `let` end with it",
             '\'' => "write a letter as `'a'` or `\"text\"`",
             ':' => "write a letter without a path",
             _ => "a letter with this character goes in quotes",
@@ -83,7 +79,7 @@ impl Parser<'_> {
             }
         };
         cursor.next();
-        if gap == Gap::Spaced && at_repetition(cursor) {
+        if gap == Gap::Spaced && (at_repetition(cursor) || at_brackets(cursor)) {
             self.error(span, REPEATED_ARGUMENTS);
         }
         if arguments.iter().filter(|it| matches!(it, Argument::Rest)).count() > 1 {
@@ -115,6 +111,11 @@ impl Parser<'_> {
             if cursor.is_empty() {
                 return Some(atoms);
             }
+            if brackets_with(cursor, "do").is_some() && self.typed {
+                let ignored = "an ignored event has no `do`; read it in the pattern instead";
+                let message = if owner == "!" { ACTION_ON_NEGATED } else { ignored };
+                return self.refuse(cursor.span(), message);
+            }
             if cursor.eat_punct('|').is_none() {
                 return self.not_an_atom(cursor.span(), owner);
             }
@@ -131,7 +132,7 @@ impl Parser<'_> {
         if cursor.eat_keyword("_").is_some() {
             return self.not_an_atom(span, owner);
         }
-        Some(vec![self.atom(cursor)?])
+        Some(vec![self.atom(cursor, false)?])
     }
 
     fn not_an_atom<T>(&mut self, span: Span, owner: &str) -> Option<T> {

@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Span, TokenTree};
 
 use super::Parser;
+use super::brackets::at_brackets;
 use super::cursor::{Cursor, Gap};
 use super::declaration::List;
 use crate::syntax::{Binder, Count, Expr, Kind};
@@ -66,7 +67,7 @@ impl Parser<'_> {
             match cursor.punct_at(0) {
                 Some('|' | '+') => break,
                 Some('>') if within == Within::Binder => break,
-                _ => parts.push(self.repeated(cursor)),
+                _ => parts.push(self.repeated(cursor, parts.last())),
             }
         }
         parts
@@ -76,7 +77,7 @@ impl Parser<'_> {
         if parts.len() == 1 { parts.remove(0) } else { self.node(kind(parts), span) }
     }
 
-    fn node(&mut self, kind: Kind, span: Span) -> Expr {
+    pub(super) fn node(&mut self, kind: Kind, span: Span) -> Expr {
         let expr = Expr::new(kind, span);
         if expr.height > limits::DEPTH { self.too_deep(span) } else { expr }
     }
@@ -104,9 +105,13 @@ impl Parser<'_> {
         Some(parsed)
     }
 
-    fn repeated(&mut self, cursor: &mut Cursor) -> Expr {
+    fn repeated(&mut self, cursor: &mut Cursor, before: Option<&Expr>) -> Expr {
         let mut expr = self.item(cursor);
-        while at_repetition(cursor) && !self.gave_up {
+        while (at_repetition(cursor) || at_brackets(cursor)) && !self.gave_up {
+            if at_brackets(cursor) {
+                expr = self.bracketed(cursor, before, expr);
+                continue;
+            }
             let span = cursor.span();
             let count = match cursor.next() {
                 Some(TokenTree::Group(braces)) => self.count(&braces),
@@ -152,13 +157,13 @@ impl Parser<'_> {
         let constant = match cursor.peek() {
             Some(TokenTree::Literal(literal)) if literal.to_string() == "1" => Kind::Empty,
             Some(TokenTree::Literal(literal)) if literal.to_string() == "0" => Kind::Nothing,
-            _ => return leaf(self.atom(cursor).map_or(Kind::Invalid, Kind::Atom)),
+            _ => return leaf(self.atom(cursor, true).map_or(Kind::Invalid, Kind::Atom)),
         };
         cursor.next();
         leaf(constant)
     }
 
-    fn group(&mut self, group: &Group) -> Expr {
+    pub(super) fn group(&mut self, group: &Group) -> Expr {
         let mut inside = Cursor::inside(group);
         if inside.is_empty() {
             return self.invalid(group.span(), "empty group; write `1` for the empty word");

@@ -2,17 +2,20 @@
 
 mod atom;
 mod body;
+mod brackets;
 mod cursor;
 mod declaration;
+mod duration;
 mod item;
+mod variable;
 mod variant;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Delimiter, Span, TokenStream};
 
 use self::cursor::Cursor;
 pub use self::item::separate;
 use crate::errors::Errors;
-use crate::syntax::{Atom, Declarations, EventType, Expr, Input, Kind, Pattern};
+use crate::syntax::{Atom, Declarations, EventType, Expr, Input, Kind, Mode, Pattern};
 
 struct Parser<'a> {
     errors: &'a mut Errors,
@@ -67,25 +70,33 @@ impl Parser<'_> {
             self.clause(cursor, "ignore")
         };
         let ignore = ignore.map(|it| self.ignored(it)).unwrap_or_default();
+        let variables = self.variables(cursor, is_free("let"));
 
         if let Some(keyword) =
             ["for", "free", "ignore"].into_iter().find(|it| cursor.at_keyword(it))
             && cursor.distance_to(';').is_some()
         {
             let message = format!(
-                "misplaced `{keyword}`; write `for`, `free`, `ignore` in this order, once each"
+                "misplaced `{keyword}`; write `for`, `free` and `ignore` once each, in this order, before any `let`"
             );
             self.give_up(cursor.span(), message);
         }
-        let each =
-            cursor.at_keyword("each") && (cursor.punct_at(1) == Some('<') || !is_free("each"));
-        let body = if each { self.each(cursor) } else { self.body(cursor) };
+        let before_binder = cursor.punct_at(1) == Some('<');
+        let mode = if cursor.at_keyword("each") && (before_binder || !is_free("each")) {
+            Mode::Each
+        } else if cursor.at_keyword("never") && !is_free("never") {
+            Mode::Never
+        } else {
+            Mode::Whole
+        };
+        let keyed = mode != Mode::Whole && before_binder;
+        let body = if mode == Mode::Whole { self.body(cursor) } else { self.outer(cursor, mode) };
         for span in std::mem::take(&mut self.cut_short) {
             self.error(span, body::UNCLOSED);
         }
         // What was parsed before giving up lacks its end, and checking it would only mislead.
         let body = if self.gave_up { Expr::new(Kind::Invalid, body.span) } else { body };
-        Pattern { event_type, free, ignore, each, body }
+        Pattern { event_type, free, ignore, variables, mode, keyed, body }
     }
 
     /// The tokens between a keyword and its `;`.
@@ -129,20 +140,34 @@ impl Parser<'_> {
         self.atoms(&mut clause, "ignore").unwrap_or_default()
     }
 
-    fn each(&mut self, cursor: &mut Cursor) -> Expr {
-        let keyword = cursor.span();
+    /// `each` or `never`, its binder or group, and the bounds on that.
+    fn outer(&mut self, cursor: &mut Cursor, mode: Mode) -> Expr {
+        let span = cursor.span();
         cursor.next();
-        if !cursor.at_punct('<') {
-            return self.invalid(keyword, "`each` needs a binder for its keys: `each <f. …>`");
+        let keyword = if mode == Mode::Each { "each" } else { "never" };
+        let (mut body, part) = match cursor.group(Delimiter::Parenthesis) {
+            _ if cursor.at_punct('<') => (self.binder(cursor), "binder"),
+            _ if mode == Mode::Each => {
+                return self.invalid(span, "`each` needs a binder for its keys: `each <f. …>`");
+            }
+            Some(group) => {
+                cursor.next();
+                (self.group(&group), "group")
+            }
+            None => {
+                let message = "`never` needs keys or parentheses: `never <u. …>` or `never (…)`";
+                return self.invalid(span, message);
+            }
+        };
+        while brackets::at_brackets(cursor) && !self.gave_up {
+            body = self.bracketed(cursor, None, body);
         }
-        let binder = self.binder(cursor);
-        if !cursor.is_empty() && !self.gave_up {
-            self.error(
-                cursor.span(),
-                "nothing can follow the binder of `each`; move this inside it",
-            );
+        if !cursor.is_empty() {
+            let message =
+                format!("only a bound can follow the {part} of `{keyword}`; move this inside it");
+            self.error(cursor.span(), message);
         }
-        binder
+        body
     }
 
     fn body(&mut self, cursor: &mut Cursor) -> Expr {

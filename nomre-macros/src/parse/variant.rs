@@ -1,6 +1,6 @@
-//! The atoms of a typed pattern: a variant, Rust patterns for its fields, and a guard.
+//! The atoms of a typed pattern: a variant, Rust patterns for its fields, a guard and an action.
 
-use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::Parser as _;
 use syn::punctuated::Punctuated;
@@ -14,7 +14,12 @@ use super::cursor::{Cursor, Gap, check_nesting};
 use crate::syntax::{Atom, Field, Fields, Name, Variant};
 
 impl Parser<'_> {
-    pub(super) fn variant(&mut self, mut name: Name, cursor: &mut Cursor) -> Option<Atom> {
+    pub(super) fn variant(
+        &mut self,
+        mut name: Name,
+        cursor: &mut Cursor,
+        may_act: bool,
+    ) -> Option<Atom> {
         let start = name.span();
         let mut has_path = false;
         while let (Some(':'), Some(':'), Some(last)) =
@@ -34,8 +39,9 @@ impl Parser<'_> {
                 format!("after `for`, every event is a variant, such as `Open({name})`"),
             );
         }
-        let (fields, guard) = (self.fields(cursor), self.guard(cursor));
-        Some(Atom::Variant(Variant { name, fields: fields?, guard: guard? }))
+        let (fields, guard) = (self.fields(cursor), self.code(cursor, "if"));
+        let action = if may_act { self.code(cursor, "do") } else { Some(None) };
+        Some(Atom::Variant(Variant { name, fields: fields?, guard: guard?, action: action? }))
     }
 
     /// The fields, if the next token holds them. `None` is an error.
@@ -65,20 +71,6 @@ impl Parser<'_> {
             self.error(group.span(), REPEATED_ARGUMENTS);
         }
         fields.map(Some).map_err(|error| self.error(error.span(), error)).ok()
-    }
-
-    /// The guard, if one follows. `None` is an error.
-    fn guard(&mut self, cursor: &mut Cursor) -> Option<Option<TokenStream>> {
-        let Some(brackets) = cursor.group(Delimiter::Bracket) else { return Some(None) };
-        cursor.next();
-        let mut tokens = brackets.stream().into_iter();
-        let has_keyword = matches!(tokens.next(), Some(TokenTree::Ident(it)) if it == "if");
-        let condition: TokenStream = tokens.collect();
-        if !has_keyword || condition.is_empty() {
-            return self.refuse(brackets.span(), "write a guard as `[if condition]`");
-        }
-        let checked = check_nesting(condition.clone());
-        checked.map(|()| Some(condition)).map_err(|error| self.error(error.span(), error)).ok()
     }
 }
 

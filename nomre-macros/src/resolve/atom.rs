@@ -5,7 +5,7 @@ use super::alphabet::Draft;
 use super::fields::Bindings;
 use super::flow::Flow;
 use crate::print;
-use crate::program::{self, Arity, AtomId, Place, Var, VariantTest};
+use crate::program::{self, Arity, AtomId, Mode, Place, Var, VariantTest};
 use crate::syntax::{Argument, Atom, Letter, Name, Variant};
 
 const NAME_IN_IGNORE: &str = "`ignore` takes no names; write `_` for an argument";
@@ -67,7 +67,7 @@ impl<'a> Resolver<'a> {
             text,
             variant,
         });
-        if self.keys > 0 && !ignored {
+        if self.mode != Mode::Whole && !ignored {
             let route = self.route(atom, &vars, &places, flow)?;
             self.alphabet.route(form, route);
         }
@@ -117,7 +117,14 @@ impl<'a> Resolver<'a> {
                             .field(path, self.scopes.owner(var), || bindings.access(name, ty)),
                     ));
                 }
-                None if bindings.guard_uses(name) => {}
+                None if self.variables.iter().any(|it| it.name == *name) => {
+                    let message = format!(
+                        "`{name}` is a variable; call the field something else, and compare them in a guard"
+                    );
+                    self.errors.add(name.span(), message);
+                    sound = false;
+                }
+                None if bindings.is_used(name) => {}
                 None => {
                     if role == Role::Ignored {
                         self.errors.add(name.span(), NAME_IN_IGNORE);
@@ -128,7 +135,13 @@ impl<'a> Resolver<'a> {
                 }
             }
         }
-        let (letter, variant) = (Some(variant.name.text.clone()), Some(bindings.test()));
+        let variables = variant.guard.as_ref().map_or(Vec::new(), |it| self.variables_in(it));
+        if role == Role::Ignored && !variables.is_empty() {
+            let message =
+                "`ignore` applies before any run reads the event, so it sees no variables";
+            self.errors.add(variant.name.span(), message);
+        }
+        let (letter, variant) = (Some(variant.name.text.clone()), Some(bindings.test(variables)));
         sound.then_some(Parts { letter, arity: Arity::AtLeast(0), names, variant })
     }
 }

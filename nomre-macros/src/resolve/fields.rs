@@ -3,12 +3,12 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
-use crate::program::{FieldAccess, VariantTest};
+use super::code::uses;
+use crate::program::{FieldAccess, VariableId, VariantTest};
 use crate::syntax::{Field, Fields, Name, Variant};
 
 pub struct Bindings<'a> {
@@ -66,11 +66,12 @@ impl<'a> Bindings<'a> {
         }
     }
 
-    pub fn guard_uses(&self, name: &Name) -> bool {
-        self.variant.guard.as_ref().is_some_and(|guard| uses(guard.clone(), name))
+    /// Whether the guard or the action uses it.
+    pub fn is_used(&self, name: &Name) -> bool {
+        self.variant.code().any(|code| uses(code.clone(), name))
     }
 
-    pub fn test(&self) -> VariantTest {
+    pub fn test(&self, variables: Vec<VariableId>) -> VariantTest {
         let may_refuse = |field: &Field| {
             !matches!(field, Field::Skip(_) | Field::Rest(_) | Field::Binding(_, None))
         };
@@ -79,8 +80,8 @@ impl<'a> Bindings<'a> {
             outline: self.pattern(&mut |field| skip(field)),
             pattern: self.pattern(&mut |field| self.filter(field, false)),
             guard: self.variant.guard.clone(),
-            variables: Vec::new(),
-            action: None,
+            variables,
+            action: self.variant.action.clone(),
             refutable: self.variant.guard.is_some() || fields.any(|(_, field)| may_refuse(field)),
         }
     }
@@ -111,7 +112,7 @@ impl<'a> Bindings<'a> {
         quote!(#name #fields)
     }
 
-    /// A field with all its filters, binding only what the guard needs.
+    /// A field with all its filters, binding only what the guard and the action need.
     fn filter(&self, field: &Field, tight: bool) -> TokenStream {
         match field {
             Field::Skip(_) | Field::Rest(_) => skip(field),
@@ -122,7 +123,7 @@ impl<'a> Bindings<'a> {
                     .next()
                     .is_some_and(|it| it.in_alternative || std::ptr::eq(it.name, name));
                 let ident = &name.ident;
-                match (leads && self.guard_uses(name), filter) {
+                match (leads && self.is_used(name), filter) {
                     (true, None) => quote!(#ident),
                     (true, Some(filter)) => {
                         let filter = self.filter(filter, true);
@@ -185,25 +186,4 @@ fn group(fields: &Fields, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenS
     // Lints pass over what a macro has made, and would object to the likes of `Write(_, ..)`.
     group.set_span(Span::mixed_site().located_at(fields.span));
     group.into_token_stream()
-}
-
-/// Whether an expression has this identifier as a variable, perhaps inside a format string.
-fn uses(tokens: TokenStream, name: &Name) -> bool {
-    let mut dots = 0;
-    tokens.into_iter().any(|token| {
-        let is_member = dots == 1;
-        dots = if matches!(&token, TokenTree::Punct(it) if it.as_char() == '.') {
-            dots + 1
-        } else {
-            0
-        };
-        match token {
-            TokenTree::Ident(ident) => !is_member && ident.unraw() == name.text,
-            TokenTree::Group(group) => uses(group.stream(), name),
-            TokenTree::Literal(format) => ['}', ':']
-                .iter()
-                .any(|end| format.to_string().contains(&format!("{{{}{end}", name.text))),
-            TokenTree::Punct(_) => false,
-        }
-    })
 }

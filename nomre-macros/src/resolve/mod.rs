@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod atom;
+mod code;
 mod fields;
 mod flow;
 mod routing;
@@ -15,14 +16,22 @@ use self::flow::Flow;
 use self::scopes::Scopes;
 use crate::errors::Errors;
 use crate::limits;
-use crate::program::{Count, Freshness, Label, Mode, Node, Program};
-use crate::syntax::{Binder, Expr, Kind, Pattern};
+use crate::program::{Clock, ClockId, Count, Freshness, Guard, Label, Mode, Node, Program};
+use crate::syntax::{Binder, Expr, Kind, Pattern, Variable};
 
 struct Resolver<'a> {
     errors: &'a mut Errors,
     scopes: Scopes<'a>,
     alphabet: Alphabet,
+    mode: Mode,
     keys: usize,
+    /// Whether the next binder is that of the keys.
+    awaits_keys: bool,
+    variables: &'a [Variable],
+    guards: Vec<Guard>,
+    clocks: Vec<Clock>,
+    /// The bounds round the part in hand, outermost first.
+    open_clocks: Vec<ClockId>,
     /// The size so far, with counted repetition written out.
     size: usize,
     too_large: bool,
@@ -35,7 +44,13 @@ pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
         errors,
         scopes: Scopes::new(&pattern.free),
         alphabet: Alphabet::default(),
+        mode: pattern.mode,
         keys: 0,
+        awaits_keys: pattern.keyed,
+        variables: &pattern.variables,
+        guards: Vec::new(),
+        clocks: Vec::new(),
+        open_clocks: Vec::new(),
         size: 0,
         too_large: false,
         costliest: (pattern.body.span, 0),
@@ -43,17 +58,15 @@ pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
     for atom in &pattern.ignore {
         resolver.atom(atom, Role::Ignored, &mut Flow::unreachable());
     }
-    let body = match &pattern.body.kind {
-        Kind::Binder(keys) if pattern.each => resolver.each(keys),
-        _ => resolver.expr(&pattern.body, &mut Flow::start(0)),
-    };
-    let Resolver { scopes, alphabet, keys, costliest, .. } = resolver;
+    resolver.check_variables(pattern);
+    let body = resolver.expr(&pattern.body, &mut Flow::start(0));
+    let Resolver { scopes, alphabet, keys, guards, clocks, costliest, .. } = resolver;
     let (letters, forms, atoms, fields) = alphabet.finish();
     Program {
-        mode: if keys > 0 { Mode::Each } else { Mode::Whole },
-        clocks: Vec::new(),
-        guards: Vec::new(),
-        variables: Vec::new(),
+        mode: pattern.mode,
+        clocks,
+        guards,
+        variables: pattern.variables.iter().map(|it| it.name.text.clone()).collect(),
         body,
         free: pattern.free.list.iter().map(|it| it.name.text.clone()).collect(),
         binders: scopes.binders,
@@ -68,7 +81,18 @@ pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
 }
 
 impl<'a> Resolver<'a> {
-    fn each(&mut self, keys: &'a Binder) -> Node {
+    fn check_variables(&mut self, pattern: &Pattern) {
+        let names = pattern.declarations();
+        for Variable { name, .. } in self.variables {
+            if names.iter().any(|it| it.name == *name) {
+                let message = format!("`{name}` is also a name of the pattern; rename one");
+                self.errors.add(name.span(), message);
+            }
+        }
+    }
+
+    fn keyed(&mut self, keys: &'a Binder) -> Node {
+        self.awaits_keys = false;
         self.scopes.open(&keys.names);
         for key in self.scopes.binders.iter_mut().filter(|it| it.freshness == Freshness::Scoped) {
             key.freshness = Freshness::Any;
@@ -79,6 +103,9 @@ impl<'a> Resolver<'a> {
     }
 
     fn expr(&mut self, expr: &'a Expr, flow: &mut Flow) -> Node {
+        if let (true, Kind::Binder(keys)) = (self.awaits_keys, &expr.kind) {
+            return self.keyed(keys);
+        }
         if !self.grow(1, expr.span) {
             return Node::NOTHING;
         }
@@ -104,6 +131,10 @@ impl<'a> Resolver<'a> {
             Kind::Choice(parts) => self.choice(parts, flow),
             Kind::Repeat(body, count) => self.repeat(body, *count, expr.span, flow),
             Kind::Binder(binder) => self.binder(binder, expr.span, flow),
+            Kind::Timed(body, bound) => self.timed(bound, expr.span, |it| it.expr(body, flow)),
+            Kind::Test(body, condition) => {
+                Node::Sequence(vec![self.expr(body, flow), self.test(condition)])
+            }
         }
     }
 

@@ -1,11 +1,11 @@
-//! What `each` demands of an atom: that it says which sessions its events go to.
+//! What `each` and `never` demand of an atom: that it says where its events go.
 
 use proc_macro2::Span;
 
 use super::Resolver;
 use super::flow::Flow;
 use crate::print;
-use crate::program::{Freshness, Place, Route, Var};
+use crate::program::{Freshness, Mode, Place, Route, Var};
 use crate::syntax::Atom;
 
 impl Resolver<'_> {
@@ -16,46 +16,65 @@ impl Resolver<'_> {
         places: &[Place],
         flow: Flow,
     ) -> Option<Route> {
-        let locals =
-            vars.iter().zip(places).filter_map(|(var, &place)| Some((var.depth()?, place)));
-        let mut keys: Vec<(usize, Place)> = Vec::new();
-        for (depth, place) in locals.clone().filter(|&(depth, _)| depth < self.keys) {
-            if keys.iter().all(|&(key, _)| key != depth) {
-                keys.push((depth, place));
-            }
+        if self.keys == 0 {
+            return Some(Route::Keys(Vec::new()));
         }
+        // Each local name at its first place.
+        let mut locals: Vec<(usize, Place)> = Vec::new();
+        for (var, &place) in vars.iter().zip(places) {
+            let depth = var.depth().filter(|&depth| locals.iter().all(|it| it.0 != depth));
+            locals.extend(depth.map(|depth| (depth, place)));
+        }
+        let (keys, mut inner): (Vec<_>, Vec<_>) =
+            locals.into_iter().partition(|&(depth, _)| depth < self.keys);
 
         let missing = (0..self.keys).find(|&wanted| keys.iter().all(|&(key, _)| key != wanted));
         if let Some(key) = missing.filter(|_| flow.at_start()) {
             let (atom_text, key) =
                 (print::atom(atom), &self.scopes.declaration(Var::Local(key)).name);
+            let unit = self.unit();
             let message =
-                format!("`{atom_text}` can start a session, so it must name the key `{key}`");
+                format!("`{atom_text}` can start a {unit}, so it must name the key `{key}`");
             self.errors.add(atom.span(), message);
             return None;
         }
-        if !keys.is_empty() || locals.clone().next().is_none() {
+        if !keys.is_empty() || inner.is_empty() {
             return Some(Route::Keys(keys));
         }
 
-        let identifies = |&(depth, _): &(usize, Place)| {
-            let var = Var::Local(depth);
-            self.scopes.declaration(var).freshness == Freshness::New && flow.has_value(var)
-        };
-        let Some((depth, place)) = locals.clone().find(identifies) else {
-            let message = "no way to find this event's session; name a key, or a `new` name that has its value";
+        inner.retain(|&(depth, _)| flow.has_value(Var::Local(depth)));
+        if self.mode == Mode::Each {
+            let freshness = |depth| self.scopes.declaration(Var::Local(depth)).freshness;
+            inner.retain(|&(depth, _)| freshness(depth) == Freshness::New);
+            inner.truncate(1);
+        }
+        if inner.is_empty() {
+            let (unit, kind) = (self.unit(), if self.mode == Mode::Each { "`new` " } else { "" });
+            let message = format!(
+                "no way to find this event's {unit}; name a key, or a {kind}name that has its value"
+            );
             self.errors.add(atom.span(), message);
             return None;
-        };
-        let binder = self.scopes.binder_at(depth);
-        self.scopes.binders[binder.0].routes = true;
-        Some(Route::Holder(vec![(binder, place)]))
+        }
+        let holders = inner.into_iter().map(|(depth, place)| {
+            let binder = self.scopes.binder_at(depth);
+            self.scopes.binders[binder.0].routes = true;
+            (binder, place)
+        });
+        Some(Route::Holder(holders.collect()))
     }
 
     pub(super) fn check_negated_start(&mut self, span: Span, flow: &Flow) {
         if self.keys > 0 && flow.at_start() {
-            self.errors
-                .add(span, "this cannot start a session; begin with an atom that names every key");
+            let unit = self.unit();
+            let message =
+                format!("this cannot start a {unit}; begin with an atom that names every key");
+            self.errors.add(span, message);
         }
+    }
+
+    /// What an event is routed to.
+    fn unit(&self) -> &'static str {
+        if self.mode == Mode::Never { "run" } else { "session" }
     }
 }

@@ -1,0 +1,136 @@
+//! What stands in square brackets: guards, actions and time bounds.
+
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+
+use super::Parser;
+use super::cursor::{Cursor, check_nesting};
+use super::duration;
+use crate::print;
+use crate::syntax::{Bound, Expr, Kind, TimeBound};
+
+pub const ACTION_ON_NEGATED: &str =
+    "a negated atom reads other events, so it has no `do`; move this to an atom of its own";
+
+impl Parser<'_> {
+    /// The Rust after `keyword`, if the next token is brackets that start with it. `None` is an
+    /// error.
+    pub(super) fn code(
+        &mut self,
+        cursor: &mut Cursor,
+        keyword: &str,
+    ) -> Option<Option<TokenStream>> {
+        let Some(brackets) = brackets_with(cursor, keyword) else { return Some(None) };
+        cursor.next();
+        let code: TokenStream = brackets.stream().into_iter().skip(1).collect();
+        if code.is_empty() {
+            let message = match keyword {
+                "if" => "write a guard as `[if condition]`".to_owned(),
+                "do" => "write an action as `[do statements]`".to_owned(),
+                _ => format!("say how long: `[{keyword} 5s]`"),
+            };
+            return self.refuse(brackets.span(), message);
+        }
+        self.rust_code(code).map(Some)
+    }
+
+    pub(super) fn rust_code(&mut self, code: TokenStream) -> Option<TokenStream> {
+        let checked = check_nesting(code.clone());
+        checked.map(|()| code).map_err(|error| self.error(error.span(), error)).ok()
+    }
+
+    /// Applies the brackets at the cursor to `body`, which follows `before` in its sequence.
+    pub(super) fn bracketed(
+        &mut self,
+        cursor: &mut Cursor,
+        before: Option<&Expr>,
+        body: Expr,
+    ) -> Expr {
+        let span = cursor.span();
+        let starts_with = |keyword| brackets_with(cursor, keyword).is_some();
+        if let Some(kind) = Bound::ALL.into_iter().find(|it| starts_with(it.keyword())) {
+            let Some(bound) = self.bound(cursor, kind) else { return body };
+            self.check_span_of_events(&bound, before, &body, span);
+            return self.node(Kind::Timed(Box::new(body), bound), span);
+        }
+        let message = if starts_with("if") && self.typed {
+            let Some(Some(condition)) = self.code(cursor, "if") else { return body };
+            return self.node(Kind::Test(Box::new(body), condition), span);
+        } else if starts_with("do") && self.typed {
+            match body.kind {
+                Kind::Not(ref atoms) if !atoms.is_empty() => ACTION_ON_NEGATED,
+                _ => "an action follows an atom and its guard, once: `Data(n)[if …][do …; …]`",
+            }
+        } else {
+            self.misplaced_brackets(cursor)
+        };
+        cursor.next();
+        self.error(span, message);
+        body
+    }
+
+    /// What to say of brackets that mean nothing where they stand.
+    pub(super) fn misplaced_brackets(&self, cursor: &Cursor) -> &'static str {
+        let starts_with = |keyword| brackets_with(cursor, keyword).is_some();
+        if Bound::ALL.into_iter().any(|it| starts_with(it.keyword())) {
+            "a bound follows what it bounds: `(A B)[within 5s]`"
+        } else if starts_with("if") && self.typed {
+            "a guard follows its variant: `Write(f, n)[if *n > 0]`"
+        } else if starts_with("do") && self.typed {
+            "an action follows its variant: `Write(f, n)[do total += *n]`"
+        } else if starts_with("if") {
+            "a guard needs `for Type;`"
+        } else if starts_with("do") {
+            "an action needs `for Type;`"
+        } else if self.typed {
+            "group with `(…)`; brackets start with `if`, `do`, `within`, `every` or `for`"
+        } else {
+            "group with `(…)`; brackets start with `within`, `every` or `for`"
+        }
+    }
+
+    fn bound(&mut self, cursor: &mut Cursor, kind: Bound) -> Option<TimeBound> {
+        let length = self.code(cursor, kind.keyword())??;
+        let literal = duration::literal(&Cursor::new(length.clone(), cursor.previous_span()));
+        let literal = literal.map_err(|error| self.error(error.span(), error)).ok()?;
+        Some(TimeBound { kind, length, literal })
+    }
+
+    fn check_span_of_events(
+        &mut self,
+        bound: &TimeBound,
+        before: Option<&Expr>,
+        body: &Expr,
+        span: Span,
+    ) {
+        if bound.kind == Bound::For || !is_one_event(body) {
+            return;
+        }
+        let events = before.map(|before| format!("{} {}", print::item(before), print::item(body)));
+        let events = events.filter(|it| it.len() <= 60).unwrap_or_else(|| "First … Last".into());
+        let (keyword, bound) = (bound.kind.keyword(), print::bound(bound));
+        let message = format!(
+            "`{keyword}` on a single event bounds nothing; put it round several: `({events}){bound}`"
+        );
+        self.error(span, message);
+    }
+}
+
+fn is_one_event(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Atom(_) | Kind::Not(_) => true,
+        Kind::Choice(parts) => parts.iter().all(is_one_event),
+        Kind::Binder(binder) => is_one_event(&binder.body),
+        Kind::Test(body, _) => is_one_event(body),
+        _ => false,
+    }
+}
+
+pub fn at_brackets(cursor: &Cursor) -> bool {
+    cursor.group(Delimiter::Bracket).is_some()
+}
+
+pub fn brackets_with(cursor: &Cursor, keyword: &str) -> Option<proc_macro2::Group> {
+    cursor.group(Delimiter::Bracket).filter(
+        |it| matches!(Cursor::inside(it).peek(), Some(TokenTree::Ident(first)) if first == keyword),
+    )
+}
