@@ -1,11 +1,13 @@
 //! The events that untyped patterns read.
 
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display};
 use core::hash::{Hash, Hasher};
+use core::time::Duration;
 
-use crate::events::Name;
+use crate::events::{Name, text};
 
 /// One event of a plain trace: a bare name, or a letter with names as its arguments.
 ///
@@ -20,9 +22,11 @@ use crate::events::Name;
 /// assert_eq!(write.names(), [3, 512]);
 /// assert_eq!(Event::name(7).as_letter(), None);
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Event<N = Name> {
-    letter: Option<Cow<'static, str>>,
+    head: Head,
+    /// Of the time, if the head says that there is one.
+    seconds: u64,
     names: Arguments<N>,
 }
 
@@ -30,7 +34,11 @@ impl<N> Event<N> {
     /// A letter with arguments, such as `Open(3)`.
     #[inline]
     pub fn new(letter: impl Into<Cow<'static, str>>, names: impl IntoIterator<Item = N>) -> Self {
-        Self { letter: Some(letter.into()), names: names.into_iter().collect() }
+        let head = match letter.into() {
+            Cow::Borrowed(letter) => Head::Static(NO_TIME, letter),
+            Cow::Owned(letter) => Head::Owned(NO_TIME, letter.into()),
+        };
+        Self { head, seconds: 0, names: names.into_iter().collect() }
     }
 
     /// A letter without arguments, such as `Tick`.
@@ -42,13 +50,47 @@ impl<N> Event<N> {
     /// A bare name.
     #[inline]
     pub fn name(name: N) -> Self {
-        Self { letter: None, names: Arguments::One(name) }
+        Self { head: Head::Name(NO_TIME), seconds: 0, names: Arguments::One(name) }
+    }
+
+    /// The same event at a time, which counts from any origin that all events share.
+    ///
+    /// ```
+    /// use core::time::Duration;
+    /// use nomre::{Event, Name};
+    ///
+    /// let reply = Event::new("Reply", [Name::new("1")]).at(Duration::from_millis(40));
+    /// assert_eq!(reply.time(), Some(Duration::from_millis(40)));
+    /// assert_eq!(reply.to_string(), "Reply(1)@40ms");
+    /// ```
+    #[inline]
+    #[must_use]
+    pub fn at(mut self, time: Duration) -> Self {
+        self.set_time(Some(time));
+        self
+    }
+
+    /// Its time. A monitor reads an event without one at the time of the one before.
+    #[inline]
+    pub fn time(&self) -> Option<Duration> {
+        let (Head::Name(nanos) | Head::Static(nanos, _) | Head::Owned(nanos, _)) = self.head;
+        (nanos < NO_TIME).then(|| Duration::new(self.seconds, nanos))
+    }
+
+    #[inline]
+    pub(crate) fn set_time(&mut self, time: Option<Duration>) {
+        let (Head::Name(nanos) | Head::Static(nanos, _) | Head::Owned(nanos, _)) = &mut self.head;
+        (self.seconds, *nanos) = time.map_or((0, NO_TIME), |it| (it.as_secs(), it.subsec_nanos()));
     }
 
     /// The letter, unless this is a bare name.
     #[inline]
     pub fn as_letter(&self) -> Option<&str> {
-        self.letter.as_deref()
+        match &self.head {
+            Head::Name(_) => None,
+            Head::Static(_, letter) => Some(letter),
+            Head::Owned(_, letter) => Some(letter),
+        }
     }
 
     /// The arguments, or the bare name alone.
@@ -59,13 +101,34 @@ impl<N> Event<N> {
 
     /// The same event with each name replaced, left to right.
     pub fn map<M>(&self, replace: impl FnMut(&N) -> M) -> Event<M> {
-        Event { letter: self.letter.clone(), names: self.names().iter().map(replace).collect() }
+        let names = self.names().iter().map(replace).collect();
+        Event { head: self.head.clone(), seconds: self.seconds, names }
+    }
+
+    /// All that tells it from other events.
+    fn parts(&self) -> (Option<&str>, &[N], Option<Duration>) {
+        (self.as_letter(), self.names(), self.time())
+    }
+}
+
+impl<N: PartialEq> PartialEq for Event<N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.parts() == other.parts()
+    }
+}
+
+impl<N: Eq> Eq for Event<N> {}
+
+impl<N: Hash> Hash for Event<N> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.parts().hash(state);
     }
 }
 
 impl<N: Debug> Debug for Event<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        nomre_runtime::show::event(f, self.as_letter(), self.names())
+        nomre_runtime::show::event(f, self.as_letter(), self.names())?;
+        self.time().map_or(Ok(()), |time| text::write_time(f, time))
     }
 }
 
@@ -75,6 +138,18 @@ impl Display for Event<Name> {
         Debug::fmt(self, f)
     }
 }
+
+/// The letter, and the nanoseconds of the time. Those fill the padding after the tag, so that a
+/// time adds one word to an event and not two.
+#[derive(Clone)]
+enum Head {
+    Name(u32),
+    Static(u32, &'static str),
+    Owned(u32, Box<str>),
+}
+
+/// The first count of nanoseconds that no time has.
+const NO_TIME: u32 = 1_000_000_000;
 
 /// A short list kept inline. Unlike `SmallVec` it is covariant, which borrowed names need.
 #[derive(Clone)]
@@ -103,19 +178,5 @@ impl<N> FromIterator<N> for Arguments<N> {
         let Some(second) = names.next() else { return Self::One(first) };
         let Some(third) = names.next() else { return Self::Two([first, second]) };
         Self::Other([first, second, third].into_iter().chain(names).collect())
-    }
-}
-
-impl<N: PartialEq> PartialEq for Arguments<N> {
-    fn eq(&self, other: &Self) -> bool {
-        self.as_slice() == other.as_slice()
-    }
-}
-
-impl<N: Eq> Eq for Arguments<N> {}
-
-impl<N: Hash> Hash for Arguments<N> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.as_slice().hash(state);
     }
 }

@@ -13,6 +13,10 @@ use crate::events::{Event, Name};
 /// As text, events are separated by white space. A letter is an identifier with a capital first, or
 /// any text in quotes. Names are written as [`Name`] prints them.
 ///
+/// A time follows its event, as in `Reply(1)@40ms`, with one of the units `ns`, `us`, `ms`, `s`, `m`,
+/// `h` and `d`. An event without one is read at the time of the one before, and those before the
+/// first time get the time zero.
+///
 /// ```
 /// use nomre::Trace;
 ///

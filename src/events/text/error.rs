@@ -29,6 +29,10 @@ pub(super) enum Problem {
     BinderInTrace,
     StrayClose,
     UnclosedBinder,
+    ExpectedTime,
+    TimeTooFine,
+    TimeTooLate,
+    TimeInWord,
 }
 
 impl ParseError {
@@ -62,6 +66,12 @@ impl Display for ParseError {
             Problem::BinderInTrace => "a trace has no binders; parse this as an `MWord`",
             Problem::StrayClose => "this `>` closes no binder",
             Problem::UnclosedBinder => "this binder is never closed",
+            Problem::ExpectedTime => {
+                "expected a time: digits and one of `ns`, `us`, `ms`, `s`, `m`, `h`, `d`, such as `1.5s`"
+            }
+            Problem::TimeTooFine => "this time is finer than a nanosecond",
+            Problem::TimeTooLate => "this time is more than a `Duration` can hold",
+            Problem::TimeInWord => "a word has no times; parse this as a `Trace`",
         })
     }
 }

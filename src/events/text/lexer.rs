@@ -2,10 +2,12 @@
 
 use alloc::borrow::ToOwned;
 use alloc::string::String;
+use core::time::Duration;
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::error::{ParseError, Problem};
+use super::time;
 use crate::events::Name;
 
 pub(super) enum Token {
@@ -92,6 +94,23 @@ impl<'a> Lexer<'a> {
             _ => return Err(self.error(at, Problem::NeedsQuotes)),
         };
         Ok(Some((at, token)))
+    }
+
+    /// The time after an event, with the offset of its `@`.
+    pub fn time(&mut self) -> Result<Option<(usize, Duration)>, ParseError> {
+        if !self.eat('@') {
+            return Ok(None);
+        }
+        let at = self.offset() - 1;
+        let end = self.rest.find(|c| c != '.' && !is_xid_continue(c)).unwrap_or(self.rest.len());
+        let (word, rest) = self.rest.split_at(end);
+        // More often than a time, `joe@host` is a name that lacks its quotes.
+        if !word.starts_with(|first: char| first.is_ascii_digit()) && !word.is_empty() {
+            return Err(self.error(at, Problem::Unexpected('@')));
+        }
+        let time = time::parse(word).map_err(|problem| self.error_here(problem))?;
+        self.rest = rest;
+        Ok(Some((at, time)))
     }
 
     /// The text up to the closing quote, with Rust's escapes undone.

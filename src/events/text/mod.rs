@@ -2,13 +2,16 @@
 
 mod error;
 mod lexer;
+mod time;
 
 use alloc::vec::Vec;
+use core::time::Duration;
 
 pub use self::error::ParseError;
 use self::error::Problem;
 pub(crate) use self::lexer::is_bare_name;
 use self::lexer::{Lexer, Token};
+pub(crate) use self::time::write as write_time;
 use crate::events::{Event, Name};
 use crate::theory::words::Symbol;
 
@@ -18,8 +21,12 @@ pub(crate) fn trace(text: &str) -> Result<Vec<Event>, ParseError> {
         if matches!(token, Token::Sign('<' | '>')) {
             return Err(lexer.error(at, Problem::BinderInTrace));
         }
-        events.push(event(&mut lexer, at, token)?);
+        let mut event = event(&mut lexer, at, token)?;
+        event.set_time(lexer.time()?.map(|(_, time)| time));
+        events.push(event);
     }
+    let leading = events.iter().position(|it| it.time().is_some()).unwrap_or(0);
+    events[..leading].iter_mut().for_each(|it| it.set_time(Some(Duration::ZERO)));
     Ok(events)
 }
 
@@ -40,6 +47,9 @@ pub(crate) fn word(text: &str, mut push: impl FnMut(Symbol)) -> Result<(), Parse
                 (0..names).for_each(|_| push(Symbol::Close));
             }
             _ => push(Symbol::Event(event(&mut lexer, at, token)?)),
+        }
+        if let Some((at, _)) = lexer.time()? {
+            return Err(lexer.error(at, Problem::TimeInWord));
         }
     }
     open.pop().map_or(Ok(()), |(at, _)| Err(lexer.error(at, Problem::UnclosedBinder)))
