@@ -1,19 +1,8 @@
-//! What Linux's system calls do to descriptors. Whether that is legal is for the pattern to say.
+//! What Linux's system calls do to the descriptors in a table.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use crate::strace::{Call, number, numbers};
-
-#[derive(Debug)]
-pub enum Effect {
-    /// It was open before the log began.
-    Inherit(u32),
-    Open(u32),
-    /// It is open now, whether or not it was before.
-    Replace(u32),
-    Use(u32),
-    Close(u32),
-}
+use crate::call::{Call, number, numbers};
+use crate::gaps::{Gap, Gaps};
+use crate::table::{Access, Effect};
 
 /// Calls that return a new descriptor.
 const CREATING: &str = "accept accept4 creat dup epoll_create epoll_create1 eventfd eventfd2 \
@@ -40,104 +29,76 @@ const RESOLVING: &str = "execveat faccessat faccessat2 fchmodat fchmodat2 fchown
     linkat mkdirat mknodat name_to_handle_at newfstatat open_tree openat openat2 readlinkat renameat \
     renameat2 statx unlinkat utimensat";
 
-fn is_among(calls: &str, call: &Call<'_>) -> bool {
-    calls.split(' ').any(|name| name == call.name)
+/// What a split call may have done before its second half.
+pub fn begin(call: &Call<'_>, table: &mut Access<'_>) {
+    match (call.name, number(call.argument(0))) {
+        ("close", Some(fd)) => table.begin_close(fd),
+        ("close_range", _) if call.argument(2) == "0" => close_range(call, table),
+        _ => {}
+    }
 }
 
-#[derive(Default)]
-pub struct Descriptors {
-    /// The open ones, and whether each closes on exec. Only calls that close many at once need it.
-    open: BTreeMap<u32, bool>,
-    ever_open: BTreeSet<u32>,
-    effects: Vec<Effect>,
+pub fn finish(call: &Call<'_>, table: &mut Access<'_>, gaps: &mut Gaps) {
+    let first = number(call.argument(0));
+    if let ("close", Some(fd)) = (call.name, first) {
+        // Whatever else its result, `close` releases the descriptor.
+        table.end_close(fd, call.got_bad_descriptor());
+    }
+    // A call that failed for another reason may not have looked at its descriptors.
+    if call.got_bad_descriptor() {
+        used(call).into_iter().for_each(|fd| table.refused(Effect::Use, fd));
+    } else if call.returned().is_some() {
+        if is_raw(call) {
+            gaps.found(table.lapse.ended, Gap::Raw);
+        }
+        used(call).into_iter().for_each(|fd| table.accepted(fd));
+        polled_in_vain(call).for_each(|fd| table.refused(Effect::Use, fd));
+        after_success(call, table, gaps);
+    }
 }
 
-impl Descriptors {
-    pub fn inherit_standard_streams(&mut self) -> Vec<Effect> {
-        (0..=2).for_each(|fd| self.create(Effect::Inherit, fd, false));
-        std::mem::take(&mut self.effects)
-    }
-
-    pub fn effects(&mut self, call: &Call<'_>) -> Vec<Effect> {
-        // A call that failed for another reason may not have looked at its descriptors.
-        if call.succeeded() || call.got_bad_descriptor() {
-            for fd in used(call) {
-                self.meet(fd, call);
-                self.effects.push(Effect::Use(fd));
-            }
+fn after_success(call: &Call<'_>, table: &mut Access<'_>, gaps: &mut Gaps) {
+    let (Some(result), first) = (number(call.result), number(call.argument(0))) else { return };
+    let on_exec = || call.has_flag("CLOEXEC") || call.is_among(CLOSING_ON_EXEC);
+    let mut open = |fd| {
+        if gaps.may_be_cut(table.lapse.ended) && table.is_open(fd) {
+            return;
+        } else if table.is_taken(fd) {
+            gaps.found(table.lapse.ended, Gap::UnseenClose(fd));
         }
-        // Whatever its result, `close` releases the descriptor.
-        if let ("close", Some(fd)) = (call.name, number(call.argument(0))) {
-            self.meet(fd, call);
-            self.close(fd);
+        table.open(fd, on_exec());
+    };
+    match (call.name, call.argument(1)) {
+        ("dup2" | "signalfd" | "signalfd4", _) if first == Some(result) => {}
+        ("dup2" | "dup3", _) => table.replace(result, on_exec()),
+        ("fcntl" | "fcntl64", "F_DUPFD" | "F_DUPFD_CLOEXEC") => open(result),
+        ("fcntl" | "fcntl64", "F_SETFD") | ("ioctl", "FIOCLEX" | "FIONCLEX") => {
+            let on_exec = on_exec() || call.argument(1) == "FIOCLEX";
+            first.into_iter().for_each(|fd| table.set_closes_on_exec(fd, on_exec));
         }
-        if let Some(result) = number(call.result) {
-            self.after_success(call, result);
+        ("pipe" | "pipe2", _) => numbers(call.argument(0)).for_each(open),
+        ("socketpair", _) => numbers(call.argument(3)).for_each(open),
+        ("recvmsg" | "recvmmsg", message) => {
+            message.split("SCM_RIGHTS, cmsg_data=").skip(1).flat_map(numbers).for_each(open);
         }
-        std::mem::take(&mut self.effects)
-    }
-
-    /// A descriptor that works although the log never created it was inherited too.
-    fn meet(&mut self, fd: u32, call: &Call<'_>) {
-        if !self.ever_open.contains(&fd) && !call.got_bad_descriptor() {
-            self.create(Effect::Inherit, fd, false);
+        ("execve" | "execveat", _) => {
+            table.select(|_, on_exec| on_exec).into_iter().for_each(|fd| table.close(fd));
         }
+        ("close_range", _) => close_range(call, table),
+        _ if call.is_among(CREATING) => open(result),
+        _ => {}
     }
+}
 
-    fn after_success(&mut self, call: &Call<'_>, result: u32) {
-        let on_exec = call.has_flag("CLOEXEC") || is_among(CLOSING_ON_EXEC, call);
-        let first = number(call.argument(0));
-        match (call.name, call.argument(1)) {
-            ("dup2" | "signalfd" | "signalfd4", _) if first == Some(result) => {}
-            ("dup2" | "dup3", _) => self.create(Effect::Replace, result, on_exec),
-            ("fcntl" | "fcntl64", "F_DUPFD" | "F_DUPFD_CLOEXEC") => {
-                self.create(Effect::Open, result, on_exec)
-            }
-            ("fcntl" | "fcntl64", "F_SETFD") | ("ioctl", "FIOCLEX" | "FIONCLEX") => {
-                let on_exec = on_exec || call.argument(1) == "FIOCLEX";
-                self.open.extend(first.map(|fd| (fd, on_exec)));
-            }
-            ("pipe" | "pipe2", _) => self.create_all(numbers(call.argument(0)), on_exec),
-            ("socketpair", _) => self.create_all(numbers(call.argument(3)), on_exec),
-            ("recvmsg" | "recvmmsg", message) => {
-                self.create_all(
-                    message.split("SCM_RIGHTS, cmsg_data=").skip(1).flat_map(numbers),
-                    on_exec,
-                );
-            }
-            ("execve" | "execveat", _) => self.close_all(|_, on_exec| on_exec),
-            ("close_range", last) => {
-                let range = first.unwrap_or(0)..=number(last).unwrap_or(u32::MAX);
-                if on_exec {
-                    self.open.iter_mut().for_each(|(fd, flag)| *flag |= range.contains(fd));
-                } else {
-                    self.close_all(|fd, _| range.contains(&fd));
-                }
-            }
-            _ if is_among(CREATING, call) => self.create(Effect::Open, result, on_exec),
-            _ => {}
+fn close_range(call: &Call<'_>, table: &mut Access<'_>) {
+    let Some(first) = number(call.argument(0)) else { return };
+    let range = first..=number(call.argument(1)).unwrap_or(u32::MAX);
+    for fd in table.select(|fd, _| range.contains(&fd)) {
+        if call.has_flag("CLOEXEC") {
+            table.set_closes_on_exec(fd, true);
+        } else if !table.raced(fd) {
+            table.close(fd);
         }
-    }
-
-    fn create(&mut self, effect: fn(u32) -> Effect, fd: u32, closes_on_exec: bool) {
-        self.open.insert(fd, closes_on_exec);
-        self.ever_open.insert(fd);
-        self.effects.push(effect(fd));
-    }
-
-    fn create_all(&mut self, fds: impl Iterator<Item = u32>, closes_on_exec: bool) {
-        fds.for_each(|fd| self.create(Effect::Open, fd, closes_on_exec));
-    }
-
-    fn close(&mut self, fd: u32) {
-        self.open.remove(&fd);
-        self.effects.push(Effect::Close(fd));
-    }
-
-    fn close_all(&mut self, doomed: impl Fn(u32, bool) -> bool) {
-        let fds: Vec<_> =
-            self.open.iter().filter(|&(&fd, &flag)| doomed(fd, flag)).map(|it| *it.0).collect();
-        fds.into_iter().for_each(|fd| self.close(fd));
     }
 }
 
@@ -146,7 +107,7 @@ fn used(call: &Call<'_>) -> Vec<u32> {
     // An absolute path needs no directory.
     let directory = |at: usize| (!call.argument(at + 1).starts_with("\"/")).then_some(at);
     let first =
-        if is_among(RESOLVING, call) { directory(0) } else { is_among(USING, call).then_some(0) };
+        if call.is_among(RESOLVING) { directory(0) } else { call.is_among(USING).then_some(0) };
     let other = match call.name {
         "sendfile" | "sendfile64" | "tee" => Some(1),
         "copy_file_range" | "epoll_ctl" | "splice" => Some(2),
@@ -158,8 +119,26 @@ fn used(call: &Call<'_>) -> Vec<u32> {
     let mut fds: Vec<_> =
         first.into_iter().chain(other).filter_map(|at| number(call.argument(at))).collect();
     if call.name.contains("select") {
-        let sets = (1..=3).flat_map(|at| call.argument(at).trim_matches(['[', ']']).split(' '));
-        fds.extend(sets.filter_map(number));
+        fds.extend((1..=3).flat_map(|at| numbers(call.argument(at))));
     }
     fds
+}
+
+/// The descriptors that `poll` marks as not open. The call as a whole succeeds.
+fn polled_in_vain<'a>(call: &Call<'a>) -> impl Iterator<Item = u32> + 'a {
+    let entries = call.result.split("{fd=").skip(1);
+    entries.filter(|entry| entry.contains("POLLNVAL")).filter_map(number)
+}
+
+/// Whether numbers and addresses stand where we need the names of flags, or what is pointed to.
+fn is_raw(call: &Call<'_>) -> bool {
+    let is_numeric = |at| call.argument(at).starts_with(|c: char| c.is_ascii_digit());
+    match call.name {
+        "close" | "close_range" => call.argument(0).starts_with("0x"),
+        "pipe" | "pipe2" | "socket" | "socketpair" | "clone3" => is_numeric(0),
+        "open" | "fcntl" | "fcntl64" => is_numeric(1),
+        "openat" | "openat2" => is_numeric(2),
+        "clone" => call.has_flag("flags=0x") || call.result.starts_with("0x"),
+        _ => call.result.starts_with("0x") && call.is_among(CREATING),
+    }
 }
