@@ -53,8 +53,8 @@ pub mod manual;
 mod theory;
 
 pub use nomre_runtime::{
-    Expected, Limit, Limits, Location, Match, Message, NameType, Report, Session, Violation,
-    ViolationKind,
+    Counts, Expected, Limit, Limits, Location, Match, Message, NameType, Recovery, Report, Session,
+    Violation, ViolationKind,
 };
 
 pub use crate::checking::drive::{Alphabet, Reads};

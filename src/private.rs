@@ -7,7 +7,6 @@ use core::marker::PhantomData;
 
 pub use nomre_macros::compile;
 pub use nomre_runtime::Lent;
-use nomre_runtime::lasso::Lasso;
 use nomre_runtime::table::Table;
 use once_cell::race::OnceBox;
 
@@ -24,7 +23,6 @@ pub mod data {
     pub use core::option::Option::{None, Some};
 
     pub use nomre_runtime::location;
-    pub use nomre_runtime::plan::*;
     pub use nomre_runtime::table::*;
 }
 
@@ -40,13 +38,12 @@ pub struct Compiled {
 #[derive(Default)]
 pub struct Cache {
     pub(crate) hds: OnceBox<Result<Hds, hds::Error>>,
-    pub(crate) lasso: OnceBox<Option<Lasso>>,
     pub(crate) letters: OnceBox<Option<LetterTable>>,
 }
 
 impl Cache {
     pub const fn new() -> Self {
-        Self { hds: OnceBox::new(), lasso: OnceBox::new(), letters: OnceBox::new() }
+        Self { hds: OnceBox::new(), letters: OnceBox::new() }
     }
 }
 
@@ -74,7 +71,7 @@ pub fn names<N, const K: usize>(names: [N; K]) -> Vec<N> {
     names.into()
 }
 
-/// Moves a monitor off its fast path, so that tests can hold the two matchers against each other.
+/// Makes every event take the full step, so that tests can hold the direct one against it.
 pub fn generalize<A: Alphabet>(monitor: &mut Monitor<A>) {
     monitor.engine.generalize();
 }

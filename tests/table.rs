@@ -32,7 +32,7 @@ fn where_that_would_blow_up_it_stays_nondeterministic() {
 }
 
 #[test]
-fn the_usual_patterns_have_a_plan_for_the_fast_matchers() {
+fn the_usual_patterns_have_cases_for_the_direct_step() {
     let planned = [
         nomre!(<n. n <m. n m>>*),
         nomre!(<n, m. Request(n) Reply(n, m)>*),
@@ -41,6 +41,7 @@ fn the_usual_patterns_have_a_plan_for_the_fast_matchers() {
         nomre!(each <new n. Request(n) <new m. Challenge(n, m) Response(m)>>),
     ];
     for pattern in planned {
-        assert!(table(&pattern).plan.is_some(), "{pattern}");
+        let mut mentioned = table(&pattern).letters.iter().filter(|it| it.is_mentioned());
+        assert!(mentioned.all(|it| !it.cases.is_empty()), "{pattern}");
     }
 }

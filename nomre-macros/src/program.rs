@@ -115,6 +115,8 @@ pub struct VariantTest {
 
 /// The Rust code by which a name is taken from a typed event.
 pub struct FieldAccess {
+    /// The way to the field from the variant.
+    pub path: String,
     /// It lacks the enum's path.
     pub pattern: TokenStream,
     /// What the pattern binds.
@@ -207,6 +209,23 @@ impl Program {
 
     pub fn letter_of(&self, atom: AtomId) -> LetterId {
         self[self[atom].form].letter
+    }
+
+    /// Whether a form's guard reads variables.
+    pub fn reads_variables(&self, form: FormId) -> bool {
+        self[form].variant.as_ref().is_some_and(|it| !it.variables.is_empty())
+    }
+
+    /// Whether a form has an action.
+    pub fn acts(&self, form: FormId) -> bool {
+        self[form].variant.as_ref().is_some_and(|it| it.action.is_some())
+    }
+
+    /// One place for all that are the same field, whichever types its names declare.
+    pub fn argument(&self, place: Place) -> Place {
+        let Place::Front(at) = place else { return place };
+        let same = |field: &FieldAccess| self.fields.iter().position(|it| it.path == field.path);
+        self.fields.get(at).and_then(same).map_or(place, Place::Front)
     }
 
     /// An atom's names with their places.

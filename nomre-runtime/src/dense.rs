@@ -7,9 +7,6 @@ use crate::table::{Hds, StateId};
 /// How many symbols are read between looks at whether the run has died.
 const STRIDE: usize = 4096;
 
-/// The longest loop of the automaton whose repetitions are looked for.
-const LONGEST_PERIOD: usize = 64;
-
 /// The width of a state in a packed row.
 const BITS: usize = 6;
 
@@ -60,7 +57,7 @@ impl Dense {
 
     /// Whether the automaton accepts an input, whose items `symbol` numbers.
     #[inline]
-    pub fn accepts<T: Copy + Eq>(&self, input: &[T], symbol: impl Fn(T) -> usize) -> bool {
+    pub fn accepts<T: Copy>(&self, input: &[T], symbol: impl Fn(T) -> usize) -> bool {
         let state = match &self.moves {
             Moves::Packed(rows) => self.run(input, BITS, u64::BITS as usize - 1, |state, item| {
                 rows[symbol(item)].wrapping_shr(state as u32) as usize
@@ -76,7 +73,7 @@ impl Dense {
 
     /// `step` works on states that are multiplied by `scale`, with anything outside `mask`.
     #[inline]
-    fn run<T: Copy + Eq>(
+    fn run<T: Copy>(
         &self,
         input: &[T],
         scale: usize,
@@ -84,32 +81,12 @@ impl Dense {
         step: impl Fn(usize, T) -> usize,
     ) -> usize {
         let mut state = 0;
-        let mut rest = input;
-        while !rest.is_empty() && state != self.hds.states.len() * scale {
-            let stretch = &rest[..rest.len().min(STRIDE)];
-            let mut states = stretch.iter().take(LONGEST_PERIOD).scan(state, |state, &item| {
-                *state = step(*state, item) & mask;
-                Some(*state)
-            });
-            // Words have no names to tell their rounds apart, so a loop often reads the very same
-            // symbols again. Comparing memory is then several times faster than stepping.
-            let period =
-                if stretch.len() == STRIDE { states.position(|it| it == state) } else { None };
-            let repeated = period.map(|last| (last + 1, STRIDE - STRIDE % (last + 1)));
-            match repeated.filter(|&(period, end)| same(&stretch[period..end], stretch)) {
-                Some((_, end)) => rest = &rest[end..],
-                None => {
-                    state = stretch.iter().fold(state, |state, &item| step(state, item)) & mask;
-                    rest = &rest[stretch.len()..];
-                }
+        for stretch in input.chunks(STRIDE) {
+            if state == self.hds.states.len() * scale {
+                break;
             }
+            state = stretch.iter().fold(state, |state, &item| step(state, item)) & mask;
         }
         state / scale
     }
-}
-
-/// Whether one slice starts as the other does. With no early exit, the loop is vectorised.
-#[inline]
-fn same<T: Eq>(one: &[T], other: &[T]) -> bool {
-    one.iter().zip(other).map(|(a, b)| u32::from(a != b)).sum::<u32>() == 0
 }

@@ -1,31 +1,29 @@
-//! The matchers that execute the tables of `nomre!`. Depend on the `nomre` crate instead: nothing
+//! The engine that executes the tables of `nomre!`. Depend on the `nomre` crate instead: nothing
 //! here is stable unless that crate exports it.
 
 #![no_std]
 
 extern crate alloc;
 
+mod counts;
 pub mod dense;
 mod engine;
-mod fast;
-mod general;
-pub mod lasso;
 mod limits;
 mod location;
-pub mod plan;
 mod session;
 pub mod show;
+mod store;
 pub mod table;
 mod view;
 mod violation;
 pub mod words;
 
-pub use crate::engine::Engine;
-pub use crate::general::search::{Match, Search};
+pub use crate::counts::Counts;
+pub use crate::engine::{Engine, Match, Recovery, Search};
 pub use crate::limits::{Limit, Limits};
 pub use crate::location::{Location, location};
 pub use crate::session::Session;
-pub use crate::view::{EventView, Lent, NameType, Specialized, Untyped};
+pub use crate::view::{EventView, Lent, NameType, Specialized, Untyped, Variables};
 pub use crate::violation::{Expected, Got, Message, Report, Violation, ViolationKind};
 
 /// An event's position in the input. It is wider than `usize` so that a monitor on a small target

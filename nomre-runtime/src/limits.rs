@@ -4,7 +4,8 @@
 ///
 /// The event that exceeds a cap stops the monitor: that step and all later ones fail with
 /// [`ViolationKind::Limit`](crate::ViolationKind::Limit). Going on would need forgetting, and
-/// forgetting gives wrong verdicts. By default only the size of a report is capped.
+/// forgetting gives wrong verdicts. By default only the size of a report is capped, and the runs
+/// that differ in nothing but their variables, at 10,000.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Limits {
@@ -20,7 +21,7 @@ impl Limits {
         Self { sessions: usize::MAX, names: usize::MAX, threads: usize::MAX, violations: 10_000 }
     }
 
-    /// Caps the live sessions of an `each` pattern.
+    /// Caps the live sessions of an `each` pattern, or the keys that have runs under `never`.
     pub const fn sessions(self, most: usize) -> Self {
         Self { sessions: most, ..self }
     }
@@ -30,8 +31,8 @@ impl Limits {
         Self { names: most, ..self }
     }
 
-    /// Caps the threads: the readings of the input, or under `each` of one session, that an
-    /// ambiguous pattern keeps open at once. One is always allowed.
+    /// Caps the runs: the ways of reading the input, or one session of it, that are open at once.
+    /// A run has at most one timer, so this caps those too. One is always allowed.
     pub const fn threads(self, most: usize) -> Self {
         Self { threads: if most == 0 { 1 } else { most }, ..self }
     }
@@ -39,14 +40,6 @@ impl Limits {
     /// Sets how many violations one report keeps, at least one. It counts the rest.
     pub const fn violations(self, most: usize) -> Self {
         Self { violations: if most == 0 { 1 } else { most }, ..self }
-    }
-
-    pub(crate) fn of(&self, limit: Limit) -> usize {
-        match limit {
-            Limit::Sessions => self.sessions,
-            Limit::Names => self.names,
-            Limit::Threads => self.threads,
-        }
     }
 }
 

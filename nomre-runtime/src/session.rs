@@ -1,16 +1,21 @@
 //! What callers see of a session.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::{Position, to_index};
 
-/// One session of an `each` pattern, as it stood at some moment.
+/// One session of an `each` pattern, or one key of a `never`, as it stood at some moment.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Session<N> {
     pub(crate) keys: Vec<N>,
     pub(crate) began: Position,
     pub(crate) complete: bool,
+    pub(crate) variables: Shown,
 }
+
+/// The name and the `Debug` of each variable.
+pub(crate) type Shown = Vec<(&'static str, String)>;
 
 impl<N> Session<N> {
     /// The values of the keys, in the order of the binder.
@@ -28,8 +33,14 @@ impl<N> Session<N> {
         self.complete
     }
 
+    /// The name and the `Debug` output of each variable. If the session can be read in several
+    /// ways, those of one of them.
+    pub fn variables(&self) -> &[(&'static str, String)] {
+        &self.variables
+    }
+
     pub(crate) fn map<M>(self, convert: &mut dyn FnMut(N) -> M) -> Session<M> {
         let keys = self.keys.into_iter().map(convert).collect();
-        Session { keys, began: self.began, complete: self.complete }
+        Session { keys, began: self.began, complete: self.complete, variables: self.variables }
     }
 }

@@ -1,6 +1,21 @@
-//! How names, letters and events appear in messages.
+//! How names, letters, events and times appear in messages.
 
 use core::fmt::{self, Debug, Write};
+use core::time::Duration;
+
+/// In nanoseconds.
+pub const SECOND: u128 = 1_000_000_000;
+
+/// The units of time, with their nanoseconds.
+pub const UNITS: [(&str, u128); 7] = [
+    ("ns", 1),
+    ("us", 1_000),
+    ("ms", 1_000_000),
+    ("s", SECOND),
+    ("m", 60 * SECOND),
+    ("h", 3_600 * SECOND),
+    ("d", 86_400 * SECOND),
+];
 
 /// Writes a name as its `Debug` does, with control characters escaped so that a log's content
 /// cannot forge lines or drive a terminal.
@@ -25,6 +40,26 @@ pub fn event<N: Debug>(out: &mut dyn Write, head: Option<&str>, names: &[N]) -> 
         out.write_char(')')?;
     }
     Ok(())
+}
+
+/// Writes a time or a length so that it reads back as the same.
+pub fn duration(out: &mut dyn Write, time: Duration) -> fmt::Result {
+    let nanos = time.as_nanos();
+    if nanos == 0 {
+        return out.write_str("0s");
+    }
+    let suits = |unit: u128| unit <= nanos && (unit <= SECOND || nanos % unit == 0);
+    let (name, unit) = UNITS.into_iter().rfind(|&(_, unit)| suits(unit)).unwrap_or(UNITS[0]);
+    write!(out, "{}", nanos / unit)?;
+    let mut rest = nanos % unit;
+    if rest > 0 {
+        out.write_char('.')?;
+    }
+    while rest > 0 {
+        write!(out, "{}", rest * 10 / unit)?;
+        rest = rest * 10 % unit;
+    }
+    out.write_str(name)
 }
 
 fn list<N: Debug>(out: &mut dyn Write, names: &[N]) -> fmt::Result {

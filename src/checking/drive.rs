@@ -47,12 +47,17 @@ impl<N: NameType> Reads<Self> for Event<N> {
     #[inline]
     fn view(table: &'static Table, event: &Self) -> (LetterId, impl Specialized<N>) {
         let letter = event.as_letter();
-        (table.letter_or_name(letter), Untyped { table, letter, names: event.names() })
+        (
+            table.letter_or_name(letter),
+            Untyped { table, letter, names: event.names(), time: event.time() },
+        )
     }
 }
 
 pub(crate) fn engine<N: NameType>(table: &'static Table, free: Vec<N>) -> Engine<N, DefaultHasher> {
-    Engine::new(table, free, DefaultHasher::default())
+    let mut engine = Engine::new(table, free, DefaultHasher::default());
+    let _: Result<_, _> = engine.advance(core::time::Duration::ZERO);
+    engine
 }
 
 /// A debug build takes the step as a pointer, so that all patterns share the loop round it.
@@ -126,12 +131,13 @@ fn find_sessions<A: Reads<E>, E, T: Borrow<E>>(
     free: Vec<A::Name>,
     events: Vec<T>,
 ) -> impl Iterator<Item = Match<A::Name>> + use<A, E, T> {
-    let hasher = DefaultHasher::default();
+    let engine = engine(table, free);
     let (mut start, mut last_end) = (0, None);
     core::iter::from_fn(move || {
         loop {
-            let rest = events.get(start..)?.iter().map(|event| A::view(table, event.borrow()));
-            let found = Search::longest_from((table, &free, &hasher), start, rest);
+            events.get(start..)?;
+            let found =
+                engine.longest_from(start, |it, at| Some(A::step(it, events.get(at)?.borrow())));
             let end = found.range().end;
             start = end.max(start + 1);
             if last_end.replace(end) != Some(end) {

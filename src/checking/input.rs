@@ -15,7 +15,6 @@ use alloc::vec::Vec;
 use core::borrow::Borrow;
 
 use nomre_runtime::dense::Dense;
-use nomre_runtime::lasso::Lasso;
 use nomre_runtime::table::{LetterId, Table};
 use nomre_runtime::words::{Symbol, WordMatcher};
 use nomre_runtime::{Engine, NameType, Report, Untyped};
@@ -128,32 +127,22 @@ fn step_name<N: NameType>(
     name: &N,
 ) -> Result<(), Report<N>> {
     let table = engine.table();
-    engine.step(LetterId::NAME, Untyped { table, letter: None, names: core::slice::from_ref(name) })
-}
-
-impl<N: NameType> Names<'_, N> {
-    /// The verdict, if the pattern leaves bare names no choice.
-    fn by_position(self, compiled: Compiled, free: &[N]) -> Option<bool> {
-        let lasso = (compiled.cache)().lasso.get_or_init(|| Lasso::new(compiled.table).into());
-        Some(lasso.as_ref()?.accepts(self.0, free, DefaultHasher::default()))
-    }
+    engine.step(
+        LetterId::NAME,
+        Untyped { table, letter: None, names: core::slice::from_ref(name), time: None },
+    )
 }
 
 impl<N: NameType> Input for Names<'_, N> {
     type Name = N;
 
     fn matches(self, compiled: Compiled, free: Vec<N>) -> bool {
-        let verdict = self.by_position(compiled, &free);
-        verdict
-            .unwrap_or_else(|| drive::engine(compiled.table, free).decide(self.0.iter(), step_name))
+        drive::engine(compiled.table, free).decide(self.0.iter(), step_name)
     }
 }
 
 impl<N: NameType> Checkable for Names<'_, N> {
     fn violations(self, compiled: Compiled, free: Vec<N>) -> Result<(), Report<N>> {
-        if self.by_position(compiled, &free) == Some(true) {
-            return Ok(());
-        }
         drive::engine(compiled.table, free).check(self.0.iter(), step_name)
     }
 }

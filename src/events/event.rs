@@ -7,7 +7,7 @@ use core::fmt::{self, Debug, Display};
 use core::hash::{Hash, Hasher};
 use core::time::Duration;
 
-use crate::events::{Name, text};
+use crate::events::Name;
 
 /// One event of a plain trace: a bare name, or a letter with names as its arguments.
 ///
@@ -128,7 +128,9 @@ impl<N: Hash> Hash for Event<N> {
 impl<N: Debug> Debug for Event<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         nomre_runtime::show::event(f, self.as_letter(), self.names())?;
-        self.time().map_or(Ok(()), |time| text::write_time(f, time))
+        let Some(time) = self.time() else { return Ok(()) };
+        f.write_str("@")?;
+        nomre_runtime::show::duration(f, time)
     }
 }
 

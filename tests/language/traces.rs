@@ -189,7 +189,8 @@ fn the_random_patterns_reach_every_matcher() {
     let tables = RANDOM.iter().map(|(case, _)| with!(case, free, |it| nomre::__private::table(it)));
     let mut counts = std::collections::BTreeMap::new();
     for table in tables {
-        let fast = table.plan.as_ref().map(|plan| table.keys > 0 && plan.width > 1);
+        let is_direct = table.letters.iter().all(|it| it.forms.is_empty() || !it.cases.is_empty());
+        let fast = is_direct.then_some(table.keys > 0 && table.width > 0);
         *counts.entry((table.keys > 0, fast)).or_insert(0) += 1;
     }
     assert!(counts.len() == 5 && counts.values().all(|&count| count >= 5), "{counts:?}");

@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use super::{Budget, TooLarge};
 use crate::limits;
-use crate::program::Scope;
+use crate::program::{ClockId, Scope};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StateId(pub usize);
@@ -17,8 +17,16 @@ pub struct Graph<S> {
 
 pub struct State<S> {
     pub scope: Scope,
+    /// The innermost clock that runs.
+    pub clocks: Option<ClockId>,
     pub accepting: bool,
     pub edges: Vec<(S, StateId)>,
+}
+
+impl<S> State<S> {
+    pub fn with_edges<T>(&self, edges: Vec<(T, StateId)>) -> State<T> {
+        State { scope: self.scope, clocks: self.clocks, accepting: self.accepting, edges }
+    }
 }
 
 /// Gives each key that turns up during an exploration a state.
@@ -106,31 +114,37 @@ impl<S: Clone + Eq + Hash> Graph<S> {
     /// The subset construction, with each new state's subset. A state's edges stay in the order in
     /// which the pattern has them.
     pub(super) fn determinized(&self) -> Result<(Self, Vec<Vec<StateId>>), TooLarge> {
+        self.determinized_with(self.allowance(), |_, edges| edges)
+    }
+
+    /// The like, where `refine` may change a subset's edges once those with one symbol are merged.
+    pub(super) fn determinized_with(
+        &self,
+        most_states: usize,
+        refine: impl Fn(&[StateId], Vec<(S, Vec<StateId>)>) -> Vec<(S, Vec<StateId>)>,
+    ) -> Result<(Self, Vec<Vec<StateId>>), TooLarge> {
         // Its steps are cheap, and what it saves in the table costs rustc far more.
         let mut budget = Budget(4 * limits::WORK);
-        Self::explore(vec![StateId(0)], self.allowance(), |subset, frontier| {
+        Self::explore(vec![StateId(0)], most_states, |subset, frontier| {
             let mut slots = HashMap::new();
-            let mut targets: Vec<(&S, Vec<StateId>)> = Vec::new();
+            let mut targets: Vec<(S, Vec<StateId>)> = Vec::new();
             for &member in subset {
                 budget.spend(1 + self.state(member).edges.len())?;
                 for (symbol, target) in &self.state(member).edges {
                     let slot = *slots.entry(symbol).or_insert_with(|| {
-                        targets.push((symbol, Vec::new()));
+                        targets.push((symbol.clone(), Vec::new()));
                         targets.len() - 1
                     });
                     targets[slot].1.push(*target);
                 }
             }
-            let edges = targets.into_iter().map(|(symbol, mut subset)| {
+            let edges = refine(subset, targets).into_iter().map(|(symbol, mut subset)| {
                 subset.sort_unstable();
                 subset.dedup();
-                (symbol.clone(), frontier.state(subset))
+                (symbol, frontier.state(subset))
             });
-            Ok(State {
-                scope: self.state(subset[0]).scope,
-                accepting: subset.iter().any(|&member| self.state(member).accepting),
-                edges: edges.collect(),
-            })
+            let accepting = subset.iter().any(|&member| self.state(member).accepting);
+            Ok(State { accepting, ..self.state(subset[0]).with_edges(edges.collect()) })
         })
     }
 }

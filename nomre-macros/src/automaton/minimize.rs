@@ -51,11 +51,11 @@ impl Partition {
 /// state the old one that it is modelled on.
 pub(super) fn minimized<S: Clone + Ord, K: Eq + Hash>(
     graph: &Graph<S>,
-    kind: impl Fn(&State<S>) -> K,
+    kind: impl Fn(StateId, &State<S>) -> K,
 ) -> Result<(Graph<S>, Vec<StateId>), TooLarge> {
     let mut kinds: HashMap<_, Vec<_>> = HashMap::new();
     for (at, state) in graph.states.iter().enumerate() {
-        kinds.entry((state.accepting, kind(state))).or_default().push(StateId(at));
+        kinds.entry((state.accepting, kind(StateId(at), state))).or_default().push(StateId(at));
     }
     let places = vec![(Block(0), 0); graph.states.len()];
     let mut partition = Partition { members: Vec::new(), places, pending: Vec::new() };
@@ -82,9 +82,8 @@ pub(super) fn minimized<S: Clone + Ord, K: Eq + Hash>(
         partition.members.iter().filter_map(|it| it.iter().min().copied()).collect();
     let model = |state: StateId| models[partition.places[state.0].0.0];
     Graph::explore(StateId(0), usize::MAX, |&old, frontier| {
-        let State { scope, accepting, edges } = graph.state(old);
-        let edges =
-            edges.iter().map(|(symbol, target)| (symbol.clone(), frontier.state(model(*target))));
-        Ok(State { scope: *scope, accepting: *accepting, edges: edges.collect() })
+        let edges = graph.state(old).edges.iter();
+        let edges = edges.map(|(symbol, target)| (symbol.clone(), frontier.state(model(*target))));
+        Ok(graph.state(old).with_edges(edges.collect()))
     })
 }

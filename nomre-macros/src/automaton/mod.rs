@@ -1,31 +1,70 @@
-//! Program to automata: one for m-words, one for plain traces, and a plan for the latter.
+//! Program to automata: one for m-words, and one for plain traces with what it takes to execute it.
 
+pub mod cases;
 mod classes;
+mod facts;
 mod graph;
-mod liveness;
+pub mod indexes;
 mod minimize;
-pub mod plan;
-mod rules;
+pub mod moves;
+mod overlap;
 mod thompson;
 mod traces;
 mod words;
 
+use self::cases::Case;
+pub use self::facts::Facts;
 pub use self::graph::{Graph, State, StateId};
-pub use self::liveness::Liveness;
-use self::plan::Plan;
-pub use self::rules::{Carry, Check, Operand, Rule, Test};
+use self::indexes::{Index, Route};
+use self::moves::{Move, MoveId, Moves};
 use self::thompson::Thompson;
-pub use self::traces::Move;
+pub use self::traces::{Symbol, Trigger, running};
 pub use self::words::{WordGraph, WordMove};
 use crate::limits;
-use crate::program::Program;
+use crate::program::{Label, Mode, Program};
 
 pub struct Automata {
     pub words: Option<WordGraph>,
-    pub traces: Graph<Move>,
+    pub traces: Graph<Symbol>,
     /// For each state of `traces`.
-    pub liveness: Vec<Liveness>,
-    pub plan: Option<Plan>,
+    pub facts: Vec<Facts>,
+    /// For each edge of each of those.
+    pub effects: Vec<Vec<MoveId>>,
+    pub moves: Vec<Move>,
+    /// For each letter.
+    pub routes: Vec<Vec<Route>>,
+    pub cases: Vec<Vec<Case>>,
+    pub indexes: Vec<Index>,
+    pub lingers: bool,
+}
+
+/// The trace automaton with its moves, from which indexes and cases are derived.
+struct Machine<'a> {
+    program: &'a Program,
+    graph: &'a Graph<Symbol>,
+    facts: &'a [Facts],
+    effects: &'a [Vec<MoveId>],
+    moves: Vec<Move>,
+}
+
+impl Machine<'_> {
+    /// A state's edges that read an event.
+    fn events(&self, state: StateId) -> impl Iterator<Item = (&Label, &Move, &(Symbol, StateId))> {
+        let edges = self.graph.state(state).edges.iter().zip(&self.effects[state.0]);
+        edges.filter_map(|(edge, effect)| Some((edge.0.label()?, &self.moves[effect.0], edge)))
+    }
+
+    /// Whether a session can be complete, or be completed by time, and still live.
+    fn lingers(&self) -> bool {
+        let may_end = |state: &State<Symbol>| {
+            let mut silent = state.edges.iter().map(|it| &it.0).filter(|it| it.label().is_none());
+            state.accepting
+                || silent
+                    .any(|it| it.trigger == Trigger::End || it.leads_on(self.program, state.clocks))
+        };
+        let mut live = self.graph.states.iter().zip(self.facts).skip(1).filter(|it| !it.1.spent);
+        self.program.mode == Mode::Each && live.any(|(state, _)| may_end(state))
+    }
 }
 
 /// A construction has outgrown its limit.
@@ -55,18 +94,48 @@ pub fn build(program: &Program) -> syn::Result<Automata> {
 
 fn try_build(program: &Program) -> Result<Automata, TooLarge> {
     let thompson = Thompson::new(program);
-    let has_words = !program.typed && program.keys == 0;
-    let (words, traces) = if program.binders.is_empty() {
+    let is_timeless = program.mode == Mode::Whole && program.clocks.is_empty();
+    let has_words = is_timeless && !program.typed;
+    let has_user_code = !program.variables.is_empty()
+        || !program.guards.is_empty()
+        || program.atoms.iter().any(|atom| program.acts(atom.form));
+    let (words, traces) = if is_timeless && program.binders.is_empty() && !has_user_code {
         let words = words::build(program, &thompson)?;
-        let traces = traces::without_binders(&words.graph);
+        let traces = traces::of_words(&words.graph);
         (has_words.then_some(words), traces)
     } else {
         let words = has_words.then(|| words::build(program, &thompson)).transpose()?;
         (words, traces::build(program, &thompson)?)
     };
-    let liveness = liveness::analyse(program, &traces);
-    Ok(match plan::build(program, &traces, &liveness) {
-        Some((traces, liveness, plan)) => Automata { words, traces, liveness, plan: Some(plan) },
-        None => Automata { words, traces, liveness, plan: None },
+
+    let (facts, mut moves) = (facts::analyse(program, &traces), Moves::default());
+    let effects = traces.states.iter().enumerate().map(|(at, state)| {
+        let lower = |edge| moves.id(moves::lower(program, (&traces, &facts), StateId(at), edge));
+        state.edges.iter().map(lower).collect()
+    });
+    let effects: Vec<_> = effects.collect();
+    let machine = Machine {
+        program,
+        graph: &traces,
+        facts: &facts,
+        effects: &effects,
+        moves: moves.list.clone(),
+    };
+    let (routes, indexes) = indexes::build(&machine);
+    let (cases, lingers) =
+        (cases::build(&machine, &routes, &indexes, &mut moves), machine.lingers());
+    if moves.list.len() > u16::MAX.into() {
+        return Err(TooLarge);
+    }
+    Ok(Automata {
+        words,
+        traces,
+        facts,
+        effects,
+        moves: moves.list,
+        routes,
+        cases,
+        indexes,
+        lingers,
     })
 }

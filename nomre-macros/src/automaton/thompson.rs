@@ -1,9 +1,12 @@
-//! Thompson's construction, with moves that open and close binders.
+//! Thompson's construction, with moves that open and close binders and bounds.
 //!
 //! Each part is compiled with the node that follows it already known, so all alternatives of a
 //! choice end in the same node, and a star gets a node of its own to loop through.
 
-use crate::program::{BinderId, Count, Label, Node, Program, Scope};
+use crate::program::{BinderId, ClockId, Count, GuardId, Label, Node, Program, Scope};
+
+/// The innermost binder and the innermost bound round a node.
+type Nesting = (Scope, Option<ClockId>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct NodeId(pub usize);
@@ -14,16 +17,20 @@ pub enum Step<'a> {
     Read(&'a Label, NodeId),
     Open(NodeId),
     Close(NodeId),
+    /// Enters a bound.
+    Start(NodeId),
+    Stop(NodeId),
+    Test(GuardId, NodeId),
 }
 
 pub struct Thompson<'a> {
-    nodes: Vec<(Step<'a>, Scope)>,
+    nodes: Vec<(Step<'a>, Nesting)>,
     pub start: NodeId,
 }
 
 impl<'a> Thompson<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let scope = program.outermost();
+        let scope = (program.outermost(), None);
         let mut thompson = Self { nodes: vec![(Step::Accept, scope)], start: NodeId(0) };
         thompson.start = thompson.compile(&program.body, scope, NodeId(0));
         thompson
@@ -34,15 +41,19 @@ impl<'a> Thompson<'a> {
     }
 
     pub fn scope(&self, node: NodeId) -> Scope {
-        self.nodes[node.0].1
+        self.nodes[node.0].1.0
     }
 
-    fn add(&mut self, step: Step<'a>, scope: Scope) -> NodeId {
+    pub fn clocks(&self, node: NodeId) -> Option<ClockId> {
+        self.nodes[node.0].1.1
+    }
+
+    fn add(&mut self, step: Step<'a>, scope: Nesting) -> NodeId {
         self.nodes.push((step, scope));
         NodeId(self.nodes.len() - 1)
     }
 
-    fn compile(&mut self, node: &'a Node, scope: Scope, next: NodeId) -> NodeId {
+    fn compile(&mut self, node: &'a Node, scope: Nesting, next: NodeId) -> NodeId {
         match node {
             Node::Read(label) => self.add(Step::Read(label, next), scope),
             Node::Sequence(parts) => {
@@ -53,19 +64,23 @@ impl<'a> Thompson<'a> {
                 self.add(Step::Fork(entries), scope)
             }
             Node::Repeat(body, count) => self.repeat(body, *count, scope, next),
-            Node::Timed(_, body) => self.compile(body, scope, next),
-            Node::Test(_) => next,
+            Node::Timed(clock, body) => {
+                let stop = self.add(Step::Stop(next), (scope.0, Some(*clock)));
+                let entry = self.compile(body, (scope.0, Some(*clock)), stop);
+                self.add(Step::Start(entry), scope)
+            }
+            Node::Test(guard) => self.add(Step::Test(*guard, next), scope),
             Node::Bind(binder, body) => self.bind(*binder, body, scope, next),
         }
     }
 
-    fn bind(&mut self, binder: BinderId, body: &'a Node, scope: Scope, next: NodeId) -> NodeId {
-        let close = self.add(Step::Close(next), Some(binder));
-        let entry = self.compile(body, Some(binder), close);
+    fn bind(&mut self, binder: BinderId, body: &'a Node, scope: Nesting, next: NodeId) -> NodeId {
+        let close = self.add(Step::Close(next), (Some(binder), scope.1));
+        let entry = self.compile(body, (Some(binder), scope.1), close);
         self.add(Step::Open(entry), scope)
     }
 
-    fn repeat(&mut self, body: &'a Node, count: Count, scope: Scope, next: NodeId) -> NodeId {
+    fn repeat(&mut self, body: &'a Node, count: Count, scope: Nesting, next: NodeId) -> NodeId {
         // Written out as it stands, `(e?){n}` would join every copy to all later ones.
         if let Node::Repeat(inner, Count { min: 0, max: inner_max }) = body {
             let max = match (*inner_max, count.max) {

@@ -1,80 +1,258 @@
-//! The automaton for plain traces, in which binders open and close as part of reading an event.
+//! The automaton for plain traces, in which binders and bounds open and close as part of reading
+//! an event.
+//!
+//! A state stands for all the places that silent steps lead to from one node. When a clock runs
+//! out, a transition of its own leads to those of them that have left its bound.
 
 use std::collections::HashSet;
 
-use super::graph::{Graph, State};
+use super::graph::{Frontier, Graph, State, StateId};
 use super::minimize::minimized;
 use super::thompson::{NodeId, Step, Thompson};
 use super::words::WordMove;
-use super::{Budget, TooLarge};
-use crate::program::{Label, Program, Scope};
+use super::{Budget, TooLarge, overlap};
+use crate::program::{Bound, ClockId, GuardId, Label, LocalSet, Mode, Program, Scope};
 
+/// Two edges have the same symbol only if their targets can be merged.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Move {
-    pub label: Label,
+pub struct Symbol {
+    pub trigger: Trigger,
+    /// The guards that lie before it.
+    pub tests: Vec<GuardId>,
     /// How many of the source's local names stay open.
     pub keep: usize,
+    /// How many of the source's clocks go on running.
+    pub keep_clocks: usize,
     /// The scope in which the label is read.
     pub within: Scope,
-    /// The target's scope. Two moves are the same symbol only if their targets can be merged.
-    pub after: Scope,
+    target: (Scope, Option<ClockId>, Band),
 }
 
-pub(super) fn build(program: &Program, thompson: &Thompson<'_>) -> Result<Graph<Move>, TooLarge> {
-    let graph = without_silent_moves(program, thompson)?.trimmed();
-    // Different moves may still read the same event. But merging equal ones makes most patterns
-    // deterministic, and the others need fewer threads.
-    let merged = graph.determinized().and_then(|(it, _)| minimized(&it, |state| state.scope));
-    Ok(merged.map_or(graph, |(merged, _)| merged))
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Trigger {
+    Event(Label),
+    Expire(usize),
+    Lift(usize),
+    End,
 }
 
-/// Without binders, a trace is an m-word.
-pub(super) fn without_binders(words: &Graph<WordMove>) -> Graph<Move> {
+/// Under `never`, how many of the binders that route events stay open. A fork that has closed one
+/// no longer sees its events, so it needs a state of its own.
+type Band = usize;
+
+/// What a state stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Origin {
+    node: NodeId,
+    /// How many of the clocks round the node still run.
+    clocks: usize,
+    /// The `for` bounds that no longer hold a run back, one bit for each depth.
+    lifted: u128,
+    band: Band,
+    /// Whether it is the start of a session, which nothing leads back to.
+    is_start: bool,
+}
+
+impl Symbol {
+    pub fn label(&self) -> Option<&Label> {
+        let Trigger::Event(label) = &self.trigger else { return None };
+        Some(label)
+    }
+
+    pub fn with_label(&self, label: Label) -> Self {
+        Self { trigger: Trigger::Event(label), ..self.clone() }
+    }
+
+    /// Whether it reads an event or waits for a `for`, in a state with these clocks.
+    pub fn leads_on(&self, program: &Program, clocks: Option<ClockId>) -> bool {
+        match self.trigger {
+            Trigger::Event(_) => true,
+            Trigger::Expire(depth) => program[running(program, clocks)[depth]].kind == Bound::For,
+            Trigger::Lift(_) | Trigger::End => false,
+        }
+    }
+}
+
+/// The clocks that run where this is the innermost.
+pub fn running(program: &Program, innermost: Option<ClockId>) -> &[ClockId] {
+    innermost.map_or(&[], |clock| &program[clock].scope)
+}
+
+pub(super) fn build(program: &Program, thompson: &Thompson<'_>) -> Result<Graph<Symbol>, TooLarge> {
+    let graph = Explorer { program, thompson, budget: Budget::new() }.explore()?.trimmed();
+    let merged = overlap::disjoint(program, &graph).or_else(|TooLarge| Ok(graph.determinized()?.0));
+    let is_start = |id: StateId| program.mode != Mode::Whole && id.0 == 0;
+    let minimal =
+        merged.and_then(|it| minimized(&it, |id, it| (it.scope, it.clocks, is_start(id))));
+    Ok(minimal.map_or(graph, |(minimal, _)| minimal))
+}
+
+/// Without binders, bounds or variables, a trace is an m-word.
+pub(super) fn of_words(words: &Graph<WordMove>) -> Graph<Symbol> {
     let states = words.states.iter().map(|state| {
         let edges = state.edges.iter().filter_map(|(symbol, target)| {
             let WordMove::Event(label) = symbol else { return None };
-            Some((Move { label: label.clone(), keep: 0, within: None, after: None }, *target))
+            let (trigger, tests) = (Trigger::Event(label.clone()), Vec::new());
+            Some((
+                Symbol {
+                    trigger,
+                    tests,
+                    keep: 0,
+                    keep_clocks: 0,
+                    within: None,
+                    target: (None, None, 0),
+                },
+                *target,
+            ))
         });
-        State { scope: None, accepting: state.accepting, edges: edges.collect() }
+        state.with_edges(edges.collect())
     });
     Graph { states: states.collect() }
 }
 
-fn without_silent_moves(
-    program: &Program,
-    thompson: &Thompson<'_>,
-) -> Result<Graph<Move>, TooLarge> {
-    let depth = |node| program.locals(thompson.scope(node)).len();
-    let mut budget = Budget::new();
-    let explored = Graph::explore(thompson.start, usize::MAX, |&origin, frontier| {
-        let mut state =
-            State { scope: thompson.scope(origin), accepting: false, edges: Vec::new() };
-        let (mut pending, mut visited) = (vec![(origin, depth(origin))], HashSet::new());
-        while let Some((node, keep)) = pending.pop() {
-            budget.spend(1)?;
-            match thompson.step(node) {
-                _ if !visited.insert((node, keep)) => {}
-                Step::Accept => state.accepting = true,
-                Step::Fork(nodes) => pending.extend(nodes.iter().rev().map(|&next| (next, keep))),
-                Step::Open(next) => pending.push((*next, keep)),
-                Step::Close(next) => pending.push((*next, keep.min(depth(*next)))),
-                Step::Read(label, next) => {
-                    let next = past_closes(thompson, *next);
-                    let (within, after) = (thompson.scope(node), thompson.scope(next));
-                    let symbol = Move { label: Label::clone(label), keep, within, after };
-                    state.edges.push((symbol, frontier.state(next)));
-                }
-            }
-        }
-        Ok(state)
-    });
-    Ok(explored?.0)
+struct Explorer<'a> {
+    program: &'a Program,
+    thompson: &'a Thompson<'a>,
+    budget: Budget,
 }
 
-/// Binders that can only close do so at once, so that their values are not kept.
-fn past_closes(thompson: &Thompson<'_>, mut node: NodeId) -> NodeId {
-    while let Step::Close(next) = thompson.step(node) {
-        node = *next;
+/// A way through silent steps, as far as it has come.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Path {
+    node: NodeId,
+    keep: usize,
+    keep_clocks: usize,
+    tests: Vec<GuardId>,
+}
+
+impl Explorer<'_> {
+    fn explore(mut self) -> Result<Graph<Symbol>, TooLarge> {
+        let is_start = self.program.mode != Mode::Whole;
+        let start = Origin { node: self.thompson.start, clocks: 0, lifted: 0, band: 0, is_start };
+        Ok(Graph::explore(start, crate::limits::TRANSITIONS, |&it, frontier| {
+            self.state(it, frontier)
+        })?
+        .0)
     }
-    node
+
+    fn depth(&self, node: NodeId) -> usize {
+        self.program.locals(self.thompson.scope(node)).len()
+    }
+
+    fn clocks(&self, node: NodeId) -> &[ClockId] {
+        running(self.program, self.thompson.clocks(node))
+    }
+
+    fn band(&self, node: NodeId, keep: usize) -> Band {
+        let routing = self.program.select(self.thompson.scope(node), |it| it.routes);
+        let kept = routing.intersection(LocalSet::first(keep)).0.count_ones() as usize;
+        if self.program.mode == Mode::Never { kept } else { 0 }
+    }
+
+    /// The depth of the bound that ends at a node, and whether a run must wait there for its clock.
+    fn stop(&self, node: NodeId, lifted: u128) -> (usize, bool) {
+        let depth = self.clocks(node).len() - 1;
+        let is_for = self.program[self.clocks(node)[depth]].kind == Bound::For;
+        (depth, is_for && lifted >> depth & 1 == 0)
+    }
+
+    fn state(
+        &mut self,
+        origin: Origin,
+        frontier: &mut Frontier<Origin>,
+    ) -> Result<State<Symbol>, TooLarge> {
+        let (scope, clocks, _) = self.kind(origin);
+        let mut state = State { scope, clocks, accepting: false, edges: Vec::new() };
+        let (keep, keep_clocks) = (self.depth(origin.node), self.clocks(origin.node).len());
+        let here = Path { node: origin.node, keep, keep_clocks, tests: Vec::new() };
+        let mut add = |this: &Self, trigger, path: &Path, target| {
+            let Path { node, keep, keep_clocks, tests } = path.clone();
+            let (within, kind) = (this.thompson.scope(node), this.kind(target));
+            let keep_clocks = keep_clocks.min(target.clocks);
+            let symbol = Symbol { trigger, tests, keep, keep_clocks, within, target: kind };
+            state.edges.push((symbol, frontier.state(target)));
+        };
+
+        let (mut pending, mut visited, mut accepting) = (vec![here.clone()], HashSet::new(), false);
+        while let Some(path) = pending.pop() {
+            self.budget.spend(1 + path.tests.len())?;
+            let counts = path.keep_clocks <= origin.clocks
+                && self.band(origin.node, path.keep) == origin.band;
+            let to = |node| Path { node, ..path.clone() };
+            let lifted = origin.lifted & !u128::MAX.unbounded_shl(path.keep_clocks as u32);
+            let (trigger, next) = match *self.thompson.step(path.node) {
+                _ if !visited.insert(path.clone()) => continue,
+                Step::Accept if path.tests.is_empty() => {
+                    accepting |= counts;
+                    continue;
+                }
+                Step::Accept => (Trigger::End, path.node),
+                Step::Read(label, next) => (Trigger::Event(label.clone()), next),
+                Step::Fork(ref nodes) => {
+                    pending.extend(nodes.iter().rev().copied().map(to));
+                    continue;
+                }
+                Step::Open(next) | Step::Start(next) => {
+                    pending.push(to(next));
+                    continue;
+                }
+                Step::Close(next) => {
+                    pending.push(Path { keep: path.keep.min(self.depth(next)), ..to(next) });
+                    continue;
+                }
+                Step::Test(guard, next) => {
+                    let mut path = to(next);
+                    path.tests.extend((!path.tests.contains(&guard)).then_some(guard));
+                    pending.push(path);
+                    continue;
+                }
+                Step::Stop(next) => match self.stop(path.node, lifted) {
+                    // A bound that was entered on this very path has read nothing, and is void.
+                    (depth, true) if depth < path.keep_clocks => (Trigger::Expire(depth), next),
+                    (depth, _) => {
+                        pending.push(Path { keep_clocks: path.keep_clocks.min(depth), ..to(next) });
+                        continue;
+                    }
+                },
+            };
+            for target in self.origins(next, lifted).filter(|_| counts) {
+                add(self, trigger.clone(), &path, target);
+            }
+        }
+
+        for (depth, &clock) in self.clocks(origin.node)[..origin.clocks].iter().enumerate() {
+            if self.program[clock].kind != Bound::For {
+                add(self, Trigger::Expire(depth), &here, Origin { clocks: depth, ..origin });
+            } else if self.program.mode != Mode::Never && origin.lifted >> depth & 1 == 0 {
+                add(
+                    self,
+                    Trigger::Lift(depth),
+                    &here,
+                    Origin { lifted: origin.lifted | 1 << depth, ..origin },
+                );
+            }
+        }
+        Ok(State { accepting, ..state })
+    }
+
+    fn kind(&self, origin: Origin) -> (Scope, Option<ClockId>, Band) {
+        let clocks = self.clocks(origin.node)[..origin.clocks].last().copied();
+        (self.thompson.scope(origin.node), clocks, origin.band)
+    }
+
+    /// The states for a node. Binders and bounds that can only close do so at once, so that their
+    /// values and clocks are not kept.
+    fn origins(&self, mut node: NodeId, lifted: u128) -> impl Iterator<Item = Origin> + use<> {
+        loop {
+            match *self.thompson.step(node) {
+                Step::Close(next) => node = next,
+                Step::Stop(next) if !self.stop(node, lifted).1 => node = next,
+                _ => break,
+            }
+        }
+        let clocks = self.clocks(node).len();
+        let lifted = lifted & !u128::MAX.unbounded_shl(clocks as u32);
+        let bands = 0..=self.band(node, self.depth(node));
+        bands.rev().map(move |band| Origin { node, clocks, lifted, band, is_start: false })
+    }
 }

@@ -32,8 +32,12 @@ pub(super) fn build(program: &Program, thompson: &Thompson<'_>) -> Result<WordGr
 fn without_silent_moves(thompson: &Thompson<'_>) -> Result<Graph<WordMove>, TooLarge> {
     let mut budget = Budget::new();
     let explored = Graph::explore(thompson.start, usize::MAX, |&origin, frontier| {
-        let mut state =
-            State { scope: thompson.scope(origin), accepting: false, edges: Vec::new() };
+        let mut state = State {
+            scope: thompson.scope(origin),
+            clocks: None,
+            accepting: false,
+            edges: Vec::new(),
+        };
         let (mut pending, mut visited) = (vec![origin], HashSet::new());
         while let Some(node) = pending.pop() {
             budget.spend(1)?;
@@ -41,6 +45,8 @@ fn without_silent_moves(thompson: &Thompson<'_>) -> Result<Graph<WordMove>, TooL
                 _ if !visited.insert(node) => {}
                 Step::Accept => state.accepting = true,
                 Step::Fork(nodes) => pending.extend(nodes.iter().rev()),
+                // A pattern that has these has no automaton for words.
+                Step::Start(_) | Step::Stop(_) | Step::Test(..) => {}
                 Step::Open(next) => state.edges.push((WordMove::Open, frontier.state(*next))),
                 Step::Close(next) => state.edges.push((WordMove::Close, frontier.state(*next))),
                 Step::Read(label, next) => {
@@ -56,7 +62,7 @@ fn without_silent_moves(thompson: &Thompson<'_>) -> Result<Graph<WordMove>, TooL
 fn minimal(program: &Program, graph: &Graph<WordMove>) -> Result<Graph<WordMove>, TooLarge> {
     let classes = Classes::new(program)?;
     let (deterministic, subsets) = over_classes(program, graph, &classes)?.determinized()?;
-    let (minimal, models) = minimized(&deterministic, |_| ())?;
+    let (minimal, models) = minimized(&deterministic, |_, _| ())?;
 
     let mut budget = Budget::new();
     let labelled = Graph::explore(StateId(0), usize::MAX, |&id, frontier| {
@@ -69,7 +75,7 @@ fn minimal(program: &Program, graph: &Graph<WordMove>) -> Result<Graph<WordMove>
         let depth = program.locals(state.scope).len();
         let edges = relabel(state, depth, &Tested::by(labels), &classes, &mut budget)?;
         let edges = edges.into_iter().map(|(symbol, target)| (symbol, frontier.state(target)));
-        Ok(State { scope: state.scope, accepting: state.accepting, edges: edges.collect() })
+        Ok(state.with_edges(edges.collect()))
     });
     Ok(labelled?.0)
 }
@@ -105,7 +111,7 @@ fn over_classes(
             budget.spend(read.len())?;
             edges.extend(read.into_iter().map(|symbol| (symbol, *target)));
         }
-        Ok(State { scope: state.scope, accepting: state.accepting, edges })
+        Ok(state.with_edges(edges))
     });
     Ok(Graph { states: states.collect::<Result<_, _>>()? })
 }

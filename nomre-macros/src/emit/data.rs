@@ -3,9 +3,13 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
-use crate::automaton::{Carry, Check, Operand, StateId, Test};
+use crate::automaton::cases::{Carry, Case, Target};
+use crate::automaton::indexes::{By, Class, Index, IndexId, Route, Watch};
+use crate::automaton::moves::{Check, Move, MoveId, Operand, Take};
+use crate::automaton::{Facts, StateId, Trigger};
 use crate::program::{
-    Arity, AtomId, BinderId, FormId, Freshness, Label, LetterId, LocalSet, Place, Route, Var,
+    Arity, Atom, AtomId, Binder, BinderId, Bound, ClockId, Form, FormId, Freshness, GuardId, Label,
+    LetterId, LocalSet, Mode, Place, Var, VariableId,
 };
 
 /// A value that can be written in terms of the names in `__private::data`.
@@ -22,6 +26,24 @@ impl Data for usize {
 impl Data for String {
     fn data(&self) -> TokenStream {
         self.to_token_stream()
+    }
+}
+
+impl Data for bool {
+    fn data(&self) -> TokenStream {
+        self.to_token_stream()
+    }
+}
+
+impl<T: Data> Data for Option<T> {
+    fn data(&self) -> TokenStream {
+        self.as_ref().map(Data::data).map_or_else(|| quote!(None), |value| quote!(Some(#value)))
+    }
+}
+
+impl Data for TokenStream {
+    fn data(&self) -> TokenStream {
+        self.clone()
     }
 }
 
@@ -57,58 +79,71 @@ macro_rules! ids {
     )*};
 }
 
-ids!(AtomId, BinderId, FormId, LetterId, StateId);
+ids!(
+    AtomId, BinderId, Class, ClockId, FormId, GuardId, IndexId, LetterId, MoveId, StateId,
+    VariableId
+);
+
+/// Structs whose fields the table has under the same names.
+macro_rules! records {
+    ($($record:ident { $($field:ident),* })*) => {$(
+        impl Data for $record {
+            fn data(&self) -> TokenStream {
+                let (names, values) = ([$(quote!($field)),*], [$(self.$field.data()),*]);
+                quote!($record { #(#names: #values),* })
+            }
+        }
+    )*};
+}
+
+records! {
+    Atom { form, names }
+    Binder { name, freshness }
+    Case { effect, targets, carries, refiles, starts, ends, rests }
+    Form { letter, arity, places, text }
+    Move { checks, takes, clears, action, keep_clocks, idle }
+    Route { forms, names, arguments, by }
+    Take { binder, place, depth, maybe }
+    Watch { form, names, index }
+}
+
+/// Enums whose variants the table has under the same names.
+macro_rules! variants {
+    ($($enum:ident { $($variant:ident $(($($field:ident),*))?),* })*) => {$(
+        impl Data for $enum {
+            fn data(&self) -> TokenStream {
+                match self {$(
+                    Self::$variant $(($($field),*))? => {
+                        let arguments: &[TokenStream] = &[$($($field.data()),*)?];
+                        let arguments = (!arguments.is_empty()).then(|| quote!((#(#arguments),*)));
+                        quote!($enum::$variant #arguments)
+                    }
+                )*}
+            }
+        }
+    )*};
+}
+
+variants! {
+    Arity { Exactly(count), AtLeast(count) }
+    Bound { Within, Every, For }
+    Carry { Unseen(place), IfFits(form, place) }
+    Check {
+        Reads(form), Same(place, operand), Not(form, names), Holds(guard), Passes(form),
+        NotPassing(form, names), Differs(place, operand), Unseen(place), Unheard(place, depth),
+        UnlessSet(depth, checks)
+    }
+    Freshness { Scoped, New, Any }
+    Mode { Whole, Each, Never }
+    Operand { Free(index), Local(depth), Argument(place) }
+    Place { Front(skip), Back(skip) }
+    Var { Free(index), Local(depth) }
+}
 
 impl Data for LocalSet {
     fn data(&self) -> TokenStream {
         let bits = Literal::u64_unsuffixed(self.0);
         quote!(LocalSet(#bits))
-    }
-}
-
-impl Data for Freshness {
-    fn data(&self) -> TokenStream {
-        match self {
-            Self::Scoped => quote!(Freshness::Scoped),
-            Self::New => quote!(Freshness::New),
-            Self::Any => quote!(Freshness::Any),
-        }
-    }
-}
-
-impl Data for Arity {
-    fn data(&self) -> TokenStream {
-        match self {
-            Self::Exactly(count) => call!(Arity::Exactly, count),
-            Self::AtLeast(count) => call!(Arity::AtLeast, count),
-        }
-    }
-}
-
-impl Data for Place {
-    fn data(&self) -> TokenStream {
-        match self {
-            Self::Front(skip) => call!(Place::Front, skip),
-            Self::Back(skip) => call!(Place::Back, skip),
-        }
-    }
-}
-
-impl Data for Var {
-    fn data(&self) -> TokenStream {
-        match self {
-            Self::Free(index) => call!(Var::Free, index),
-            Self::Local(depth) => call!(Var::Local, depth),
-        }
-    }
-}
-
-impl Data for Route {
-    fn data(&self) -> TokenStream {
-        match self {
-            Self::Keys(keys) => call!(Route::Keys, keys),
-            Self::Holder(held) => call!(Route::Holder, held[0].0, held[0].1),
-        }
     }
 }
 
@@ -119,38 +154,53 @@ impl Data for Label {
     }
 }
 
-impl Data for Test {
-    fn data(&self) -> TokenStream {
-        let (form, checks) = (self.form.data(), self.checks.data());
-        quote!(Test { form: #form, checks: #checks })
-    }
-}
-
-impl Data for Check {
+impl Data for Trigger {
     fn data(&self) -> TokenStream {
         match self {
-            Self::Same(operand) => call!(Check::Same, operand),
-            Self::Differs(operand) => call!(Check::Differs, operand),
-            Self::Unseen => quote!(Check::Unseen),
+            Self::Event(label) => label.data(),
+            Self::Expire(depth) => call!(Label::Expire, depth),
+            Self::Lift(depth) => call!(Label::Lift, depth),
+            Self::End => quote!(Label::End),
         }
     }
 }
 
-impl Data for Operand {
+impl Data for By {
     fn data(&self) -> TokenStream {
         match self {
-            Self::Free(index) => call!(Operand::Free, index),
-            Self::Local(depth) => call!(Operand::Local, depth),
-            Self::Argument(place) => call!(Operand::Argument, place),
+            Self::AllKeys { starts } => quote!(By::AllKeys { starts: #starts }),
+            Self::SomeKeys(index) => call!(By::SomeKeys, index),
+            Self::Nothing(class) => call!(By::Nothing, class),
+            Self::Holder(index, binder) => call!(By::Holder, index, binder),
         }
     }
 }
 
-impl Data for Carry {
+/// The numbers are those of `nomre_runtime::table::Case`.
+impl Data for Target {
     fn data(&self) -> TokenStream {
         match self {
-            Self::Unseen(place) => call!(Carry::Unseen, place),
-            Self::IfFits(form, place) => call!(Carry::IfFits, form, place),
+            Self::None => usize::from(u16::MAX).data(),
+            Self::Defer => usize::from(u16::MAX - 1).data(),
+            Self::State(state) => state.0.data(),
         }
+    }
+}
+
+/// The traits. Their bits are those of `nomre_runtime::table::Traits`.
+impl Data for Facts {
+    fn data(&self) -> TokenStream {
+        let traits = [self.spent, self.gated, self.remembers, self.solitary, self.is_patchy()];
+        call!(Traits, traits.into_iter().rfold(0, |bits, it| bits << 1 | usize::from(it)))
+    }
+}
+
+impl Data for Index {
+    fn data(&self) -> TokenStream {
+        let is_plain = self.classes.iter().all(|&it| it == Class::RESTLESS);
+        let classes: Vec<_> = self.classes.iter().filter(|_| !is_plain).map(|it| it.0).collect();
+        let (locals, classes, watches) = (self.locals.data(), classes.data(), self.watches.data());
+        let within_session = self.within_session;
+        quote!(Index { locals: #locals, within_session: #within_session, classes: #classes, watches: #watches })
     }
 }

@@ -15,7 +15,7 @@ use crate::program::Program;
 use crate::syntax::Input;
 
 pub fn pattern(input: &Input, program: &Program, automata: &Automata) -> TokenStream {
-    let table = table::table(input, program, automata);
+    let table = table::table(input, program, automata, input.item.as_ref().map(|it| &it.name));
     if let Some(event_type) = &input.pattern.event_type {
         return typed::pattern(input, event_type, Some(program), &table);
     }

@@ -2,85 +2,134 @@
 
 use std::collections::HashMap;
 
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
 
 use super::data::Data;
-use crate::automaton::plan::Plan;
-use crate::automaton::{Automata, Liveness, Rule, State, StateId, WordGraph, WordMove};
+use crate::automaton::moves::MoveId;
+use crate::automaton::{Automata, Facts, State, StateId, WordGraph, WordMove, running};
 use crate::print;
-use crate::program::{Atom, Binder, BinderId, Form, Program};
+use crate::program::{BinderId, FormId, Length, Program};
 use crate::syntax::Input;
 
-/// The value of `nomre_runtime::plan::Rule::NO_MOVE`.
-const NO_MOVE: usize = u16::MAX as usize;
-
-pub fn table(input: &Input, program: &Program, automata: &Automata) -> TokenStream {
+/// `name` is that of the rule or item, and the table's location is its token's.
+pub fn table(
+    input: &Input,
+    program: &Program,
+    automata: &Automata,
+    name: Option<&Ident>,
+) -> TokenStream {
     let (private, text) = (super::private(input), print::pattern(&input.pattern));
-    let (free, keys) = (program.free.data(), program.keys.data());
-    let binders = program.binders.iter().map(binder);
+    let location = quote_spanned!(name.map_or_else(Span::call_site, Ident::span)=>
+        ::core::file!(), ::core::line!(), ::core::column!());
+    let name = name.map(|name| name.unraw().to_string()).data();
     let letters = (0..program.letters.len()).map(|at| letter(program, automata, at));
-    let (forms, atoms) = (program.forms.iter().map(form), program.atoms.iter().map(atom));
+    let (lengths, clocks) = clocks(program);
+    let guards = guards(program).data();
+
     let mut emitter = Emitter { program, uses: HashMap::new(), constants: Vec::new() };
     let (words, traces) = match &automata.words {
         Some(words) if program.binders.is_empty() => {
-            let hds = emitter.words(words);
+            let hds = emitter.traces(automata, words.deterministic);
             let both = emitter.constant(&quote!(Hds), &hds);
             (Some(both.clone()), both)
         }
-        words => (words.as_ref().map(|words| emitter.words(words)), emitter.traces(automata)),
+        words => {
+            (words.as_ref().map(|words| emitter.words(words)), emitter.traces(automata, false))
+        }
     };
-    let (words, constants) = (optional(words), emitter.constants);
-    let plan = optional(automata.plan.as_ref().map(|it| plan(program, automata, it)));
-    quote!({
+    let (words, constants) = (words.data(), emitter.constants);
+
+    let depth =
+        |facts: &Facts| (u64::BITS - facts.held.union(facts.awaited).0.leading_zeros()) as usize;
+    let width =
+        automata.facts.iter().map(depth).max().unwrap_or(0).saturating_sub(program.keys).data();
+    let timers = automata.traces.states.iter().map(|it| running(program, it.clocks).len());
+    let timers = timers.max().unwrap_or(0).data();
+    let Program { mode, free, binders, forms, atoms, variables, keys, .. } = program;
+    let [mode, free, binders, forms, atoms, variables, keys] = [
+        mode.data(),
+        free.data(),
+        binders.data(),
+        forms.data(),
+        atoms.data(),
+        variables.data(),
+        keys.data(),
+    ];
+    let (moves, indexes, lingers) =
+        (automata.moves.data(), automata.indexes.data(), automata.lingers);
+    let table = quote!({
         use #private::data::*;
         #(#constants)*
         &Table {
+            name: #name,
             text: #text,
-            location: location(::core::file!(), ::core::line!(), ::core::column!()),
+            location: location(#location),
+            mode: #mode,
             free: #free,
-            binders: &[#(#binders),*],
+            binders: #binders,
             letters: &[#(#letters),*],
-            forms: &[#(#forms),*],
-            atoms: &[#(#atoms),*],
+            forms: #forms,
+            atoms: #atoms,
+            clocks: &[#(#clocks),*],
+            guards: #guards,
+            variables: #variables,
             words: #words,
             traces: #traces,
             keys: #keys,
-            plan: #plan,
+            moves: #moves,
+            indexes: #indexes,
+            width: #width,
+            timers: #timers,
+            lingers: #lingers,
         }
-    })
-}
-
-fn optional(value: Option<TokenStream>) -> TokenStream {
-    value.map_or_else(|| quote!(None), |value| quote!(Some(#value)))
-}
-
-fn binder(Binder { name, freshness, routes, .. }: &Binder) -> TokenStream {
-    let freshness = freshness.data();
-    quote!(Binder { name: #name, freshness: #freshness, routes: #routes })
+    });
+    if lengths.is_empty() { table } else { quote!({ #(#lengths)* #table }) }
 }
 
 fn letter(program: &Program, automata: &Automata, at: usize) -> TokenStream {
     let it = &program.letters[at];
-    let (text, forms, ignored, routes) =
-        (&it.text, it.forms.data(), it.ignored.data(), it.routes.data());
-    let rules = automata
-        .plan
-        .iter()
-        .flat_map(|plan| &plan.rules[at])
-        .map(|(it, targets)| rule(it, targets));
-    quote!(Letter { text: #text, forms: #forms, ignored: #ignored, routes: #routes, rules: &[#(#rules),*] })
+    let (text, forms, ignored) = (&it.text, it.forms.data(), it.ignored.data());
+    let (routes, cases) = (automata.routes[at].data(), automata.cases[at].data());
+    quote!(Letter { text: #text, forms: #forms, ignored: #ignored, routes: #routes, cases: #cases })
 }
 
-fn form(it: &Form) -> TokenStream {
-    let (letter, arity, places, text) =
-        (it.letter.data(), it.arity.data(), it.places.data(), it.text.data());
-    quote!(Form { letter: #letter, arity: #arity, places: #places, text: #text })
+/// The user's constant expressions, which must not see the table's names, and the clocks.
+fn clocks(program: &Program) -> (Vec<TokenStream>, Vec<TokenStream>) {
+    let mut constants = Vec::new();
+    let clocks = program.clocks.iter().map(|clock| {
+        let length = match &clock.length {
+            Length::Literal(length) => {
+                let (seconds, nanos) = (length.as_secs(), length.subsec_nanos());
+                Some(quote!(::core::time::Duration::new(#seconds, #nanos)))
+            }
+            Length::Constant(value) => {
+                let name = format_ident!("__NOMRE_LENGTH_{}", constants.len());
+                constants.push(quote!(const #name: ::core::time::Duration = #value;));
+                Some(quote!(#name))
+            }
+            Length::Variable(_) => None,
+        };
+        let (kind, length, text) = (clock.kind.data(), length.data(), &clock.text);
+        quote!(Clock { kind: #kind, length: #length, text: #text })
+    });
+    let clocks = clocks.collect();
+    (constants, clocks)
 }
 
-fn atom(it: &Atom) -> TokenStream {
-    let (form, names) = (it.form.data(), it.names.data());
-    quote!(Atom { form: #form, names: #names })
+fn guards(program: &Program) -> Vec<TokenStream> {
+    let alone = program.guards.iter().map(|it| (None, it.text.clone(), &it.variables));
+    let forms = (0..program.forms.len()).map(FormId).filter(|&form| program.reads_variables(form));
+    let of_forms = forms.filter_map(|form| {
+        let variant = program[form].variant.as_ref()?;
+        Some((Some(form), print::rust(variant.guard.as_ref()?), &variant.variables))
+    });
+    let guards = alone.chain(of_forms).map(|(form, text, variables)| {
+        let (form, variables) = (form.data(), variables.data());
+        quote!(Guard { form: #form, text: #text, variables: #variables })
+    });
+    guards.collect()
 }
 
 /// Writes automata. rustc's time goes on the slices in a constant, so common ones are written once.
@@ -101,7 +150,7 @@ impl Emitter<'_> {
     }
 
     fn shared(&mut self, ty: &TokenStream, value: TokenStream) -> TokenStream {
-        let text = value.to_string();
+        let text = format!("{ty} = {value}");
         let (count, name) = self.uses.remove(&text).unwrap_or_default();
         let name =
             name.or_else(|| (count == Self::MOST_REPEATS).then(|| self.constant(ty, &value)));
@@ -112,100 +161,66 @@ impl Emitter<'_> {
     fn words(&mut self, WordGraph { graph, deterministic }: &WordGraph) -> TokenStream {
         let states = graph.states.iter().map(|state| {
             let depth = self.program.locals(state.scope).len();
-            let transitions = state.edges.iter().map(|&(ref symbol, target)| match symbol {
-                WordMove::Open => self.transition(
-                    quote!(Label::Open),
-                    depth,
-                    graph.state(target).scope.as_slice(),
-                    target,
-                ),
-                WordMove::Close => self.transition(quote!(Label::Close), depth - 1, &[], target),
-                WordMove::Event(label) => self.transition(label.data(), depth, &[], target),
+            let transitions = state.edges.iter().map(|&(ref symbol, target)| {
+                let (label, keep, open) = match symbol {
+                    WordMove::Open => {
+                        (quote!(Label::Open), depth, graph.state(target).scope.as_slice())
+                    }
+                    WordMove::Close => (quote!(Label::Close), depth - 1, &[][..]),
+                    WordMove::Event(label) => (label.data(), depth, &[][..]),
+                };
+                self.transition(label, (keep, open), target, MoveId(0))
             });
             let transitions: Vec<_> = transitions.collect();
-            self.state(state, Liveness::default(), &transitions)
+            self.state(state, Facts::default(), &transitions)
         });
         quote!(Hds { states: &[#(#states),*], deterministic: #deterministic })
     }
 
-    fn traces(&mut self, automata: &Automata) -> TokenStream {
-        let states =
-            automata.traces.states.iter().zip(&automata.liveness).map(|(state, &liveness)| {
-                let transitions = state.edges.iter().map(|(symbol, target)| {
-                    let opened = &self.program.locals(symbol.within)[symbol.keep..];
-                    self.transition(symbol.label.data(), symbol.keep, opened, *target)
-                });
-                let transitions: Vec<_> = transitions.collect();
-                self.state(state, liveness, &transitions)
+    fn traces(&mut self, automata: &Automata, deterministic: bool) -> TokenStream {
+        let states = automata.traces.states.iter().enumerate().map(|(at, state)| {
+            let edges = state.edges.iter().zip(&automata.effects[at]);
+            let transitions = edges.map(|((symbol, target), &effect)| {
+                let opened = &self.program.locals(symbol.within)[symbol.keep..];
+                self.transition(symbol.trigger.data(), (symbol.keep, opened), *target, effect)
             });
-        quote!(Hds { states: &[#(#states),*], deterministic: false })
+            let transitions: Vec<_> = transitions.collect();
+            self.state(state, automata.facts[at], &transitions)
+        });
+        quote!(Hds { states: &[#(#states),*], deterministic: #deterministic })
     }
 
     fn state<S>(
         &mut self,
         state: &State<S>,
-        liveness: Liveness,
+        facts: Facts,
         transitions: &[TokenStream],
     ) -> TokenStream {
         let locals = self.shared(&quote!(&[BinderId]), self.program.locals(state.scope).data());
-        let (named, live) = (liveness.named.data(), liveness.live.data());
-        let (accepting, opens_new) = (state.accepting, liveness.opens_new);
+        let clocks = self.shared(&quote!(&[ClockId]), running(self.program, state.clocks).data());
+        let (held, awaited, traits) = (facts.held.data(), facts.awaited.data(), facts.data());
+        let accepting = state.accepting;
         quote!(State {
             locals: #locals,
             accepting: #accepting,
             transitions: &[#(#transitions),*],
-            named: #named,
-            live: #live,
-            opens_new: #opens_new,
+            clocks: #clocks,
+            held: #held,
+            awaited: #awaited,
+            traits: #traits,
         })
     }
 
     fn transition(
         &mut self,
         label: TokenStream,
-        keep: usize,
-        open: &[BinderId],
+        (keep, open): (usize, &[BinderId]),
         target: StateId,
+        effect: MoveId,
     ) -> TokenStream {
-        let (keep, open, target) = (keep.data(), open.data(), target.data());
+        let (keep, open, target, effect) = (keep.data(), open.data(), target.data(), effect.data());
         let label = self.shared(&quote!(Label), label);
         let map = self.shared(&quote!(Map), quote!(Map { keep: #keep, open: #open }));
-        quote!(Transition { label: #label, map: #map, target: #target })
+        quote!(Transition { label: #label, map: #map, target: #target, effect: #effect })
     }
-}
-
-fn plan(program: &Program, automata: &Automata, plan: &Plan) -> TokenStream {
-    let states = &automata.traces.states;
-    let width = states.iter().map(|it| program.locals(it.scope).len()).max().unwrap_or(0).data();
-    let routing = states.iter().zip(&plan.assigned).map(|(state, assigned)| {
-        assigned.intersection(program.select(state.scope, |binder| binder.routes)).data()
-    });
-    let assigned = plan.assigned.data();
-    let lingers = states.iter().any(|state| state.accepting && !state.edges.is_empty());
-    let targets = states.iter().flat_map(|state| &state.edges).map(|&(_, target)| target);
-    let mut live = targets.filter(|target| !states[target.0].edges.is_empty());
-    let sole_state = live.next().filter(|&first| live.all(|other| other == first));
-    let sole_state = optional(sole_state.map(|state| state.data()));
-    quote!(Plan {
-        width: #width,
-        assigned: #assigned,
-        routing: &[#(#routing),*],
-        lingers: #lingers,
-        sole_state: #sole_state,
-    })
-}
-
-fn rule(rule: &Rule, targets: &[Option<StateId>]) -> TokenStream {
-    let targets = targets.iter().map(|target| target.map_or(NO_MOVE, |it| it.0).data());
-    let (all, none, stores) = (rule.all.data(), rule.none.data(), rule.stores.data());
-    let (carries, keep, ends) = (rule.carries.data(), rule.keep.data(), rule.ends);
-    quote!(Rule {
-        targets: &[#(#targets),*],
-        all: #all,
-        none: #none,
-        stores: #stores,
-        carries: #carries,
-        keep: #keep,
-        ends: #ends,
-    })
 }

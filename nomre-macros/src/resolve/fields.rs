@@ -90,7 +90,9 @@ impl<'a> Bindings<'a> {
         let binding = Ident::new("__nomre_name", name.span());
         let pattern =
             self.pattern(&mut |field| only(field, name, &binding).unwrap_or_else(|| skip(field)));
-        FieldAccess { pattern, binding, owners: BTreeSet::new(), ty: ty.cloned() }
+        let path = self.list.iter().find(|it| std::ptr::eq(it.name, name));
+        let path = path.map(|it| it.path.clone()).unwrap_or_default();
+        FieldAccess { path, pattern, binding, owners: BTreeSet::new(), ty: ty.cloned() }
     }
 
     fn pattern(&self, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenStream {

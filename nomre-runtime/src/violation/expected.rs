@@ -92,6 +92,7 @@ impl<N: PartialEq> Expectations<N> {
         match label {
             Label::Open => self.add(table, What::Open),
             Label::Close => self.add(table, What::Close),
+            Label::Expire(_) | Label::Lift(_) | Label::End => {}
             Label::Event { all: [], none } => {
                 self.add(table, What::AnyBut(none.iter().map(filled).collect()));
             }

@@ -1,10 +1,13 @@
 //! A violation in words.
 
+use alloc::format;
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display, Formatter};
+use core::time::Duration;
 
 use super::expected::write_form;
-use super::{Cause, Clash, Got, Stale, Violation};
+use super::{Cause, Circumstances, Clash, Got, Stale, Timing, Violation};
 use crate::limits::Limit;
 use crate::show;
 use crate::table::BinderId;
@@ -45,7 +48,8 @@ impl<N: Debug> Message<'_, N> {
             Got::Open(name) => write!(f, "{}", Quoted(&format_args!("<{name:?}."))),
             Got::Close => f.write_str("`>`"),
         }?;
-        f.write_str(", but ")
+        let completes = matches!(self.violation.cause, Cause::Forbidden(_));
+        f.write_str(if completes { ", and with it " } else { ", but " })
     }
 
     fn alternatives(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -64,7 +68,11 @@ impl<N: Debug> Message<'_, N> {
     fn expected(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let expected = &self.violation.expected;
         if expected.listed.is_empty() && !expected.end {
-            return f.write_str("the pattern has nothing that could match here");
+            return f.write_str(match self.violation.circumstances.as_deref() {
+                Some(it) if it.clock.is_some() => "no event may come yet",
+                Some(it) if !it.failed.is_empty() => "the pattern cannot go on",
+                _ => "the pattern has nothing that could match here",
+            });
         }
         f.write_str("expected ")?;
         self.alternatives(f)
@@ -85,6 +93,50 @@ impl<N: Debug> Message<'_, N> {
         }?;
         if stale.doubtful {
             write!(f, "; if that field is no identifier, write `_` for it or bind `any {binder}`")?;
+        }
+        Ok(())
+    }
+
+    fn overdue(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.violation.expected.listed.is_empty() {
+            return f.write_str("overdue");
+        }
+        f.write_str("overdue: ")?;
+        self.expected(f)
+    }
+
+    fn timing(&self, f: &mut Formatter<'_>, timing: Timing) -> fmt::Result {
+        let clock = &self.violation.table[timing.clock];
+        let bound = format!("`[{} {}]`", clock.kind.keyword(), clock.text);
+        let [since, deadline] = [timing.since, timing.deadline].map(Time);
+        match self.violation.cause {
+            Cause::Overdue => write!(f, " by {deadline}, as {bound} started at {since}"),
+            Cause::Forbidden(_) => write!(f, " at {deadline}, as {bound} started at {since}"),
+            _ => {
+                let left = Time(timing.deadline.saturating_sub(timing.now));
+                write!(f, "; {bound} started at {since} and has {left} left")
+            }
+        }
+    }
+
+    fn circumstances(&self, f: &mut Formatter<'_>, it: &Circumstances) -> fmt::Result {
+        it.clock.map_or(Ok(()), |timing| self.timing(f, timing))?;
+        let variable = |f: &mut Formatter<'_>, (name, value): &(&str, String)| {
+            write!(f, "`{name}` = {}", Quoted(&format_args!("{value}")))
+        };
+        for guard in it.failed.iter().map(|&guard| &self.violation.table[guard]) {
+            write!(f, "; `[if {}]` fails", guard.text)?;
+            f.write_str(if guard.variables.is_empty() { "" } else { " with " })?;
+            write_list(f, guard.variables, " and ", |f, id| {
+                it.variables.get(usize::from(id.0)).map_or(Ok(()), |it| variable(f, it))
+            })?;
+        }
+        if it.failed.is_empty() && !it.variables.is_empty() {
+            f.write_str("; ")?;
+            write_list(f, &it.variables, " and ", variable)?;
+        }
+        if it.wants_each {
+            f.write_str("; if several may be under way at once, write `each` before the binder")?;
         }
         Ok(())
     }
@@ -130,11 +182,30 @@ impl<N: Debug> Display for Message<'_, N> {
                 };
                 write!(f, "the monitor has stopped: it needed more than {most} {what}")?;
             }
+            Cause::Overdue => self.overdue(f)?,
+            Cause::Forbidden(_) => f.write_str("what must never happen has happened")?,
+            Cause::NoTime => f.write_str(
+                "the pattern has a time bound and no time is known; \
+                 call `advance` first, or give events their time",
+            )?,
+            Cause::Panicked => {
+                f.write_str("the monitor has stopped: a guard or an action panicked")?;
+            }
         }
-        if let Some(session) = &violation.session {
-            f.write_str(" (session ")?;
-            self.assignments(f, (0..).map(BinderId).zip(&session.keys))?;
-            write!(f, ", since {} {})", self.unit, session.began)?;
+        violation.circumstances.as_ref().map_or(Ok(()), |it| self.circumstances(f, it))?;
+        match (&violation.cause, &violation.session) {
+            (_, None) => {}
+            (Cause::Forbidden(values), Some(session)) => {
+                f.write_str(" (")?;
+                self.assignments(f, values.iter().map(|(binder, name)| (*binder, name)))?;
+                let joint = if values.is_empty() { "" } else { ", " };
+                write!(f, "{joint}since {} {})", self.unit, session.began)?;
+            }
+            (_, Some(session)) => {
+                f.write_str(" (session ")?;
+                self.assignments(f, (0..).map(BinderId).zip(&session.keys))?;
+                write!(f, ", since {} {})", self.unit, session.began)?;
+            }
         }
         Ok(())
     }
@@ -143,6 +214,14 @@ impl<N: Debug> Display for Message<'_, N> {
 impl<N: Debug> Debug for Message<'_, N> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Display::fmt(self, f)
+    }
+}
+
+struct Time(Duration);
+
+impl Display for Time {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        show::duration(f, self.0)
     }
 }
 

@@ -4,9 +4,11 @@ mod expected;
 mod message;
 mod report;
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display};
+use core::time::Duration;
 
 pub use self::expected::Expected;
 pub(crate) use self::expected::{Blank, Expectations};
@@ -14,8 +16,8 @@ pub use self::message::Message;
 pub use self::report::Report;
 use crate::limits::Limit;
 use crate::location::Location;
-use crate::session::Session;
-use crate::table::{BinderId, FormId, Table};
+use crate::session::{Session, Shown};
+use crate::table::{BinderId, ClockId, FormId, GuardId, Table};
 use crate::{Position, to_index};
 
 /// One way in which the input breaks a pattern. `N` is the type of its names.
@@ -30,6 +32,27 @@ pub struct Violation<N> {
     pub(crate) got: Option<Got<N>>,
     pub(crate) expected: Expectations<N>,
     pub(crate) session: Option<Session<N>>,
+    pub(crate) circumstances: Option<Box<Circumstances>>,
+}
+
+/// What only some patterns have to say.
+#[derive(Clone, Default)]
+pub(crate) struct Circumstances {
+    /// The clock that ran out, or the `for` that was still being waited for.
+    pub clock: Option<Timing>,
+    pub variables: Shown,
+    /// The guards that stood in the way.
+    pub failed: Vec<GuardId>,
+    /// Whether the event looks like the start of a second, overlapping session.
+    pub wants_each: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Timing {
+    pub clock: ClockId,
+    pub since: Duration,
+    pub deadline: Duration,
+    pub now: Duration,
 }
 
 /// The kinds of [`Violation`].
@@ -46,6 +69,31 @@ pub enum ViolationKind {
     Unfinished,
     /// The monitor outgrew one of its [`Limits`](crate::Limits), and gives no more verdicts.
     Limit(Limit),
+    /// A time bound ran out before what it bounds was complete.
+    Overdue,
+    /// What a `never` pattern describes has happened.
+    Forbidden,
+    /// A pattern with a time bound got an event before it was told any time, and did not read it.
+    NoTime,
+    /// A guard or an action panicked earlier, and the monitor gives no more verdicts.
+    Panicked,
+}
+
+/// Prints a word that stays the same in later releases, such as `no-such-session`.
+impl Display for ViolationKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Unexpected => "unexpected",
+            Self::NotFresh => "not-fresh",
+            Self::NoSuchSession => "no-such-session",
+            Self::Unfinished => "unfinished",
+            Self::Limit(_) => "limit",
+            Self::Overdue => "overdue",
+            Self::Forbidden => "forbidden",
+            Self::NoTime => "no-time",
+            Self::Panicked => "panicked",
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -56,6 +104,11 @@ pub(crate) enum Cause<N> {
     NoSuchSession(Vec<BinderId>, Vec<N>),
     Unfinished,
     Limit(Limit, usize),
+    Overdue,
+    /// The last value of each binder that took one.
+    Forbidden(Vec<(BinderId, N)>),
+    NoTime,
+    Panicked,
 }
 
 /// A name that a binder could not take.
@@ -99,11 +152,12 @@ pub enum Got<N> {
 
 impl<N> Violation<N> {
     pub(crate) fn new(table: &'static Table, position: Position, cause: Cause<N>) -> Self {
-        Self { table, position, cause, got: None, expected: Expectations::new(), session: None }
+        let expected = Expectations::new();
+        Self { table, position, cause, got: None, expected, session: None, circumstances: None }
     }
 
-    /// The index of the refused event, from 0. For an unfinished input, its length. In an m-word
-    /// the brackets count too.
+    /// The index of the refused event, from 0. For an unfinished input, its length, and for
+    /// what time brings about, the index of the next event. In an m-word the brackets count too.
     pub fn index(&self) -> usize {
         to_index(self.position)
     }
@@ -116,6 +170,10 @@ impl<N> Violation<N> {
             Cause::NoSuchSession(..) => ViolationKind::NoSuchSession,
             Cause::Unfinished => ViolationKind::Unfinished,
             Cause::Limit(limit, _) => ViolationKind::Limit(limit),
+            Cause::Overdue => ViolationKind::Overdue,
+            Cause::Forbidden(_) => ViolationKind::Forbidden,
+            Cause::NoTime => ViolationKind::NoTime,
+            Cause::Panicked => ViolationKind::Panicked,
         }
     }
 
@@ -160,6 +218,41 @@ impl<N> Violation<N> {
         }
     }
 
+    /// The index of the event at which that session, or the forbidden occurrence, began.
+    pub fn began(&self) -> Option<usize> {
+        self.session().map(Session::began)
+    }
+
+    /// For a forbidden occurrence, the name and last value of each binder that took one.
+    pub fn bindings(&self) -> impl Iterator<Item = (&'static str, &N)> {
+        let values = if let Cause::Forbidden(values) = &self.cause { &values[..] } else { &[] };
+        values.iter().map(|(binder, value)| (self.table[*binder].name, value))
+    }
+
+    /// When the clock started that ran out, or that an early event did not wait for.
+    pub fn since(&self) -> Option<Duration> {
+        self.timing().map(|timing| timing.since)
+    }
+
+    /// The time at which that clock's bound ends.
+    pub fn deadline(&self) -> Option<Duration> {
+        self.timing().map(|timing| timing.deadline)
+    }
+
+    fn timing(&self) -> Option<Timing> {
+        self.circumstances.as_ref()?.clock
+    }
+
+    /// The name and the `Debug` output of each variable, as they stood.
+    pub fn variables(&self) -> &[(&'static str, String)] {
+        self.circumstances.as_ref().map_or(&[], |it| &it.variables)
+    }
+
+    /// The name of the rule or static that was broken, if it has one.
+    pub fn rule(&self) -> Option<&'static str> {
+        self.table.name
+    }
+
     /// The text of the pattern that was broken.
     pub fn pattern(&self) -> &'static str {
         self.table.text
@@ -187,6 +280,12 @@ impl<N> Violation<N> {
             }
             Cause::Unfinished => Cause::Unfinished,
             Cause::Limit(limit, most) => Cause::Limit(limit, most),
+            Cause::Overdue => Cause::Overdue,
+            Cause::Forbidden(values) => {
+                Cause::Forbidden(values.into_iter().map(|(it, name)| (it, convert(name))).collect())
+            }
+            Cause::NoTime => Cause::NoTime,
+            Cause::Panicked => Cause::Panicked,
         };
         Violation {
             table: self.table,
@@ -195,6 +294,7 @@ impl<N> Violation<N> {
             got: self.got.map(|got| got.map(convert)),
             expected: self.expected.map(convert),
             session: self.session.map(|session| session.map(convert)),
+            circumstances: self.circumstances,
         }
     }
 }

@@ -9,8 +9,9 @@ use crate::table::Table;
 
 /// The violations of one event or of a whole input: at least one, in order of index.
 ///
-/// Those with the same index are in the order in which their sessions began. A report prints one
-/// line for each, and then the pattern with its place in the source.
+/// At one index, what time brought about comes first, and a pattern's other violations are in the
+/// order in which their sessions began. A report prints one line for each, and under them the
+/// pattern that they broke, with its place in the source.
 #[derive(Clone)]
 pub struct Report<N>(Box<Contents<N>>);
 
@@ -34,8 +35,37 @@ impl<N> Report<N> {
         Err(Self(Box::new(Contents { table, kept, omitted })))
     }
 
-    pub(crate) fn into_parts(self) -> (Vec<Violation<N>>, usize) {
-        (self.0.kept, self.0.omitted)
+    /// Two results as one, in order of index.
+    #[doc(hidden)]
+    #[inline]
+    pub fn join(first: Result<(), Self>, second: Result<(), Self>) -> Result<(), Self> {
+        match (first, second) {
+            (Err(first), Err(second)) => Err(first.merged(second)),
+            (first, second) => first.and(second),
+        }
+    }
+
+    /// Keeps so many violations, and counts the rest.
+    #[doc(hidden)]
+    pub fn cap(result: Result<(), Self>, most: usize) -> Result<(), Self> {
+        result.map_err(|mut report| {
+            let dropped = report.0.kept.len().saturating_sub(most);
+            report.0.kept.truncate(most);
+            report.0.omitted = report.0.omitted.saturating_add(dropped);
+            report
+        })
+    }
+
+    #[cold]
+    fn merged(mut self, mut other: Self) -> Self {
+        let ends = self.0.kept.last().zip(other.0.kept.first());
+        let in_order = ends.is_none_or(|(last, next)| last.position <= next.position);
+        self.0.kept.append(&mut other.0.kept);
+        if !in_order {
+            self.0.kept.sort_by_key(|violation| violation.position);
+        }
+        self.0.omitted = self.0.omitted.saturating_add(other.0.omitted);
+        self
     }
 
     /// The violations, up to [`Limits::violations`](crate::Limits::violations) of them.
@@ -76,13 +106,23 @@ impl<'a, N> IntoIterator for &'a Report<N> {
 
 impl<N: Debug> Display for Report<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let source = |f: &mut fmt::Formatter<'_>, table: &Table| {
+            f.write_str("  in ")?;
+            table.name.map_or(Ok(()), |name| write!(f, "{name}: "))?;
+            write!(f, "`{}` at {}", table.text, table.location)
+        };
+        let mut last = self.violations().first().map_or(self.0.table, |first| first.table);
         for violation in self {
+            if (violation.table.name, violation.table.location) != (last.name, last.location) {
+                source(f, core::mem::replace(&mut last, violation.table))?;
+                writeln!(f)?;
+            }
             writeln!(f, "{violation}")?;
         }
         if self.omitted() > 0 {
             writeln!(f, "and {} more", self.omitted())?;
         }
-        write!(f, "  in `{}` at {}", self.0.table.text, self.0.table.location)
+        source(f, last)
     }
 }
 

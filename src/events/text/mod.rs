@@ -11,7 +11,6 @@ pub use self::error::ParseError;
 use self::error::Problem;
 pub(crate) use self::lexer::is_bare_name;
 use self::lexer::{Lexer, Token};
-pub(crate) use self::time::write as write_time;
 use crate::events::{Event, Name};
 use crate::theory::words::Symbol;
 

@@ -43,7 +43,9 @@ fn edge(table: &Table, free: &[Name], transition: &Transition) -> Result<Option<
                 .map(|&it| Edge::Open(table[it].name.to_owned())));
         }
         Label::Close => return Ok(Some(Edge::Close)),
-        Label::Event { all: [], .. } => return Err(Error::BeyondThePaper),
+        Label::Event { all: [], .. } | Label::Expire(_) | Label::Lift(_) | Label::End => {
+            return Err(Error::BeyondThePaper);
+        }
         Label::Event { all: &[first, ..], .. } => &table[first],
     };
     let letter = table[atom.form].letter;

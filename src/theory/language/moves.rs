@@ -83,6 +83,7 @@ fn symbols(
 ) -> Result<Vec<Symbol>, Error> {
     let table = subject.table;
     let is_wildcard = match transition.label {
+        Label::Expire(_) | Label::Lift(_) | Label::End => false,
         Label::Open => {
             return Ok(transition
                 .map

@@ -4,18 +4,24 @@
 //! which the caller assigns, followed by the binders that are open there, numbered by depth. The
 //! stack of an HDS then never holds more than prefixes of that list, and needs no storage.
 
-use core::ops::Index;
+mod execution;
 
+use core::time::Duration;
+
+pub use self::execution::*;
 use crate::location::Location;
-use crate::plan::{Plan, Rule};
 
 /// A compiled pattern.
 #[derive(Debug)]
 pub struct Table {
+    /// The name of its rule or item.
+    pub name: Option<&'static str>,
     /// The pattern as text.
     pub text: &'static str,
     /// Where the macro was called.
     pub location: Location,
+    /// What it asks of a trace.
+    pub mode: Mode,
     /// The initial assignment: the `i`th of these names stands for the caller's `i`th value.
     pub free: &'static [&'static str],
     /// The binders, in the order written.
@@ -26,18 +32,76 @@ pub struct Table {
     pub forms: &'static [Form],
     /// The atoms that labels refer to.
     pub atoms: &'static [Atom],
-    /// The automaton for m-words. A typed pattern or one with `each` has none.
+    /// The time bounds, in the order written.
+    pub clocks: &'static [Clock],
+    /// The guards that read no event, and then the guards of forms that read variables.
+    pub guards: &'static [Guard],
+    /// The names of the variables.
+    pub variables: &'static [&'static str],
+    /// The automaton for m-words. Only an untyped pattern of [`Mode::Whole`] without time has one.
     pub words: Option<Hds>,
-    /// The automaton for plain traces, or for one session under `each`. It only has
-    /// [`Label::Event`] moves: binders open and close in their maps.
+    /// The automaton for plain traces, or for one session. It has no brackets: binders open and
+    /// close in its maps. With sessions, no transition leads back to its start.
     pub traces: Hds,
-    /// The number of keys, which are the first binders. Zero without `each`.
+    /// The number of keys, which are the first binders.
     pub keys: u8,
-    /// Present if [`Letter::rules`] restates `traces` for the fast matchers.
-    pub plan: Option<Plan>,
+    /// What the transitions of `traces` do.
+    pub moves: &'static [Move],
+    /// How runs are found. The first is [`IndexId::MEMBERS`].
+    pub indexes: &'static [Index],
+    /// The most local names that a state has besides the keys.
+    pub width: u8,
+    /// The most clocks that run at once.
+    pub timers: u8,
+    /// Whether a session can be complete, or be completed by time, and still live.
+    pub lingers: bool,
 }
 
-/// An automaton without silent moves. It begins in [`StateId::START`], and from every other state
+/// What a pattern asks of a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// That all of it matches.
+    Whole,
+    /// `each`
+    Each,
+    /// `never`
+    Never,
+}
+
+/// A time bound as written.
+#[derive(Debug)]
+pub struct Clock {
+    /// What it bounds.
+    pub kind: Bound,
+    /// Its length, unless that depends on variables.
+    pub length: Option<Duration>,
+    /// Its length as text.
+    pub text: &'static str,
+}
+
+/// The three kinds of time bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bound {
+    /// `[within D]`
+    Within,
+    /// `[every D]`
+    Every,
+    /// `[for D]`
+    For,
+}
+
+/// A condition on variables.
+#[derive(Debug)]
+pub struct Guard {
+    /// The form that it belongs to, unless it reads no event.
+    pub form: Option<FormId>,
+    /// The condition as text.
+    pub text: &'static str,
+    /// The variables that it reads.
+    pub variables: &'static [VariableId],
+}
+
+/// An automaton. It begins in [`StateId::START`], and from every other state
 /// it can reach an accepting one.
 #[derive(Clone, Copy, Debug)]
 pub struct Hds {
@@ -56,15 +120,17 @@ pub struct State {
     pub accepting: bool,
     /// The moves.
     pub transitions: &'static [Transition],
-    /// The local names that an atom may still mention.
-    pub named: LocalSet,
-    /// Those, and the ones whose values another binder may still have to avoid.
-    pub live: LocalSet,
-    /// Whether a `new` binder can open later.
-    pub opens_new: bool,
+    /// The clocks that run, outermost first.
+    pub clocks: &'static [ClockId],
+    /// The local names that may have a value which still matters.
+    pub held: LocalSet,
+    /// The scoped binders that may await a value, and need a record of the names carried meanwhile.
+    pub awaited: LocalSet,
+    /// What else is known of it.
+    pub traits: Traits,
 }
 
-/// A move.
+/// A transition.
 #[derive(Debug)]
 pub struct Transition {
     /// What it reads.
@@ -73,6 +139,8 @@ pub struct Transition {
     pub map: Map,
     /// Where it leads.
     pub target: StateId,
+    /// In [`Table::traces`], what all that comes down to.
+    pub effect: MoveId,
 }
 
 /// A map of local names: the first `keep` keep their values, the rest close, and `open` follow.
@@ -86,7 +154,7 @@ pub struct Map {
     pub open: &'static [BinderId],
 }
 
-/// What a move reads.
+/// What a transition reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Label {
     /// A binder's opening bracket in an m-word.
@@ -100,6 +168,12 @@ pub enum Label {
         /// Atoms that must not read it.
         none: &'static [AtomId],
     },
+    /// The clock at this depth runs out. A run that has no such transition ends.
+    Expire(u8),
+    /// The `for` at this depth no longer holds an overdue session back.
+    Lift(u8),
+    /// The input ends, if the move's guards hold.
+    End,
 }
 
 /// A binder as written.
@@ -109,8 +183,6 @@ pub struct Binder {
     pub name: &'static str,
     /// What its value must differ from. A key that is not `new` is [`Freshness::Any`].
     pub freshness: Freshness,
-    /// Whether some [`Route::Holder`] finds sessions by its value.
-    pub routes: bool,
 }
 
 /// The three kinds of binder.
@@ -133,10 +205,11 @@ pub struct Letter {
     pub forms: &'static [FormId],
     /// The forms with this letter after `ignore`.
     pub ignored: &'static [FormId],
-    /// Under `each`, the sessions that an event goes to if it fits the form.
-    pub routes: &'static [(FormId, Route)],
-    /// The moves on this letter, if the table has a plan.
-    pub rules: &'static [Rule],
+    /// With sessions, the ways in which an event finds them.
+    pub routes: &'static [Route],
+    /// The transitions on this letter, regrouped by move. Empty if there would be too many, or if
+    /// the routes are too involved for [`Case`]s.
+    pub cases: &'static [Case],
 }
 
 /// An atom with its names left out.
@@ -188,15 +261,6 @@ pub enum Var {
     Local(u8),
 }
 
-/// How an event finds its sessions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Route {
-    /// By the keys at these places, left to right. With no key, that is every live session.
-    Keys(&'static [(u8, Place)]),
-    /// By the value of an inner `new` binder.
-    Holder(BinderId, Place),
-}
-
 /// A set of local names, one bit for each depth.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LocalSet(pub u64);
@@ -207,7 +271,7 @@ macro_rules! ids {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $id(pub u16);
 
-        impl Index<$id> for $owner {
+        impl core::ops::Index<$id> for $owner {
             type Output = $item;
 
             #[inline]
@@ -229,7 +293,19 @@ ids! {
     FormId => Table.forms: Form;
     /// An index into [`Table::atoms`].
     AtomId => Table.atoms: Atom;
+    /// An index into [`Table::clocks`].
+    ClockId => Table.clocks: Clock;
+    /// An index into [`Table::guards`].
+    GuardId => Table.guards: Guard;
+    /// An index into [`Table::moves`].
+    MoveId => Table.moves: Move;
+    /// An index into [`Table::indexes`].
+    IndexId => Table.indexes: Index;
 }
+
+/// An index into [`Table::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VariableId(pub u16);
 
 impl StateId {
     /// The initial state.
@@ -269,15 +345,38 @@ impl Table {
         self[letter].ignored.iter().any(|&form| self[form].arity.admits(arguments))
     }
 
-    /// Whether the pattern has `each`.
+    /// Whether the pattern has `each` or `never`.
     #[inline]
-    pub fn has_sessions(&self) -> bool {
-        self.keys > 0
+    pub const fn has_sessions(&self) -> bool {
+        !matches!(self.mode, Mode::Whole)
     }
 
-    /// Whether some binder is `new`, so that every carried name must be remembered.
-    pub fn has_new(&self) -> bool {
-        self.binders.iter().any(|binder| binder.freshness == Freshness::New)
+    /// Whether the pattern has a time bound.
+    #[inline]
+    pub const fn is_timed(&self) -> bool {
+        !self.clocks.is_empty()
+    }
+
+    /// Whether some `new` binder can take a value, so that carried names must be remembered.
+    #[inline]
+    pub const fn remembers(&self) -> bool {
+        self.traces.states[0].traits.has(Traits::REMEMBERS)
+    }
+
+    /// The guard of a form, if it reads variables.
+    pub fn guard_of(&self, form: FormId) -> Option<GuardId> {
+        self.guards.iter().position(|it| it.form == Some(form)).map(|at| GuardId(at as u16))
+    }
+}
+
+impl Bound {
+    /// The word that it is written with.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Within => "within",
+            Self::Every => "every",
+            Self::For => "for",
+        }
     }
 }
 

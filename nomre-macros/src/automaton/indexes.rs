@@ -1,0 +1,292 @@
+//! How events find sessions and runs: each letter's routes, and the indexes behind them.
+//!
+//! The types mirror those of `nomre_runtime::table`, which documents them.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::moves::Check;
+use super::overlap::may_meet;
+use super::{Machine, StateId};
+use crate::limits;
+use crate::program::{self, BinderId, FormId, LetterId, LocalSet, Mode, Place};
+
+/// An index with more watches than this looks at all its runs instead.
+const MOST_WATCHES: usize = 32;
+
+pub type Names = Vec<(usize, Place)>;
+
+pub struct Route {
+    pub forms: Vec<FormId>,
+    pub names: Names,
+    pub arguments: Vec<Place>,
+    pub by: By,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum By {
+    AllKeys { starts: bool },
+    SomeKeys(IndexId),
+    Nothing(Class),
+    Holder(IndexId, BinderId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct IndexId(pub usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Class(pub usize);
+
+impl Class {
+    pub const RESTLESS: Self = Self(0);
+    pub const ABSENT: Self = Self(u16::MAX as usize);
+}
+
+pub struct Index {
+    pub locals: LocalSet,
+    pub within_session: bool,
+    pub classes: Vec<Class>,
+    pub watches: Vec<Watch>,
+}
+
+pub struct Watch {
+    pub form: FormId,
+    pub names: Names,
+    pub index: IndexId,
+}
+
+/// The runs that an index is for.
+struct Group<'a> {
+    /// The local names on which they agree.
+    known: LocalSet,
+    /// The inner binders among those.
+    holders: &'a [BinderId],
+    /// The letters that come by it. `None` for the runs of one session, which get them all.
+    letters: Option<&'a BTreeSet<LetterId>>,
+}
+
+pub(super) fn build(machine: &Machine<'_>) -> (Vec<Vec<Route>>, Vec<Index>) {
+    let program = machine.program;
+    let mut groups: BTreeMap<Vec<BinderId>, BTreeSet<LetterId>> = BTreeMap::new();
+    for (letter, it) in program.letters.iter().enumerate() {
+        for binders in it.routes.iter().map(|(_, route)| binders(route)) {
+            groups
+                .entry(binders.into_iter().map(|it| it.0).collect())
+                .or_default()
+                .insert(LetterId(letter));
+        }
+    }
+
+    let is_ambiguous = machine.is_ambiguous();
+    let mut indexes = Vec::new();
+    let members = Group { known: LocalSet::first(program.keys), holders: &[], letters: None };
+    machine.add_index(&members, is_ambiguous, &mut indexes);
+    let mut by = HashMap::new();
+    for (binders, letters) in &groups {
+        let holders = if binders.iter().all(|it| it.0 < program.keys) { &[] } else { &binders[..] };
+        if holders.is_empty() && binders.len() == program.keys {
+            continue;
+        }
+        let known = binders.iter().map(|&it| machine.depth(it)).collect();
+        let may_rest = holders.is_empty() || program.mode == Mode::Never;
+        let id = machine.add_index(
+            &Group { known, holders, letters: Some(letters) },
+            may_rest,
+            &mut indexes,
+        );
+        let sole = machine.sole_class(&indexes[id.0], is_ambiguous).filter(|_| binders.is_empty());
+        by.insert(
+            binders,
+            match (holders.first(), sole) {
+                (Some(&binder), _) => By::Holder(id, binder),
+                (None, None) => By::SomeKeys(id),
+                (None, Some(class)) => {
+                    indexes.truncate(id.0);
+                    By::Nothing(class)
+                }
+            },
+        );
+    }
+    let routes = (0..program.letters.len()).map(|letter| machine.routes(LetterId(letter), &by));
+    (routes.collect(), indexes)
+}
+
+/// The binders that a route goes by, outermost first, with their places.
+fn binders(route: &program::Route) -> Vec<(BinderId, Place)> {
+    let mut binders = match route {
+        program::Route::Keys(keys) => {
+            keys.iter().map(|&(key, place)| (BinderId(key), place)).collect()
+        }
+        program::Route::Holder(held) => held.clone(),
+    };
+    binders.sort_by_key(|it| it.0);
+    binders.dedup_by_key(|it| it.0);
+    binders
+}
+
+impl Machine<'_> {
+    fn depth(&self, binder: BinderId) -> usize {
+        self.program[binder].scope.len() - 1
+    }
+
+    fn routes(&self, letter: LetterId, by: &HashMap<&Vec<BinderId>, By>) -> Vec<Route> {
+        let program = self.program;
+        let mut routes: Vec<Route> = Vec::new();
+        for (form, route) in &program[letter].routes {
+            let binders = binders(route);
+            let names: Names = binders.iter().map(|&(it, place)| (self.depth(it), place)).collect();
+            let by = by
+                .get(&binders.iter().map(|it| it.0).collect::<Vec<_>>())
+                .copied()
+                .unwrap_or_else(|| {
+                    let mut labels =
+                        self.graph.states[0].edges.iter().filter_map(|it| it.0.label());
+                    let starts = labels.any(|label| {
+                        label.all.first().is_none_or(|&it| {
+                            program.letter_of(it) == letter && self.keys_of(it) == names
+                        })
+                    });
+                    By::AllKeys { starts }
+                });
+            match routes.iter_mut().find(|it| (it.by, &it.names) == (by, &names)) {
+                Some(known) => known.forms.extend((!known.forms.contains(form)).then_some(*form)),
+                None => routes.push(Route { forms: vec![*form], names, arguments: Vec::new(), by }),
+            }
+        }
+        if routes.len() > 1 {
+            for route in &mut routes {
+                let arguments: BTreeSet<_> =
+                    route.names.iter().map(|it| program.argument(it.1)).collect();
+                route.arguments = arguments.into_iter().collect();
+            }
+        }
+        routes
+    }
+
+    /// The keys that an atom names, in their order, each with its first place.
+    pub(super) fn keys_of(&self, atom: program::AtomId) -> Names {
+        self.locals_of(atom, LocalSet::first(self.program.keys))
+    }
+
+    fn locals_of(&self, atom: program::AtomId, wanted: LocalSet) -> Names {
+        let locals =
+            self.program.arguments(atom).filter_map(|(var, place)| Some((var.depth()?, place)));
+        let mut names: Names = locals.filter(|it| wanted.contains(it.0)).collect();
+        names.sort_by_key(|it| it.0);
+        names.dedup_by_key(|it| it.0);
+        names
+    }
+
+    /// Whether a session can have several runs without having had a violation.
+    fn is_ambiguous(&self) -> bool {
+        let forks = |state: &super::State<super::Symbol>| {
+            let labels: Vec<_> = state.edges.iter().filter_map(|it| it.0.label()).collect();
+            let meets =
+                |at: usize| labels[..at].iter().any(|it| may_meet(self.program, it, labels[at]));
+            labels.len() > 32 || (0..labels.len()).any(meets)
+        };
+        self.program.mode != Mode::Each || self.lingers() || self.graph.states.iter().any(forks)
+    }
+
+    /// The class of all runs, if they have one and need nothing else of the index.
+    fn sole_class(&self, index: &Index, is_ambiguous: bool) -> Option<Class> {
+        let stored = index
+            .classes
+            .iter()
+            .zip(self.facts)
+            .skip(1)
+            .filter(|(_, it)| is_ambiguous || !it.spent);
+        let classes: BTreeSet<_> = stored.map(|(&class, _)| class).collect();
+        let class = classes.first().copied().unwrap_or(Class::RESTLESS);
+        // A run that is overdue, or lacks a value, is restless whatever its state.
+        let is_sure = self.program.clocks.is_empty() && !self.facts.iter().any(|it| it.is_patchy());
+        let is_enough = class == Class::RESTLESS || is_sure && index.watches.is_empty();
+        (self.program.mode == Mode::Each && classes.len() <= 1 && is_enough).then_some(class)
+    }
+
+    fn add_index(&self, group: &Group<'_>, may_rest: bool, indexes: &mut Vec<Index>) -> IndexId {
+        let (program, id) = (self.program, IndexId(indexes.len()));
+        let within_session = group.letters.is_none();
+        let locals = if within_session { LocalSet::EMPTY } else { group.known };
+        let mut signatures = HashMap::new();
+        let mut watched: BTreeMap<(FormId, Names), Vec<usize>> = BTreeMap::new();
+        let classes =
+            self.graph.states.iter().zip(self.facts).enumerate().map(|(at, (state, facts))| {
+                let holds = |&binder: &BinderId| {
+                    program.locals(state.scope).contains(&binder)
+                        && facts.held.contains(self.depth(binder))
+                };
+                if !group.holders.iter().all(holds) {
+                    return Class::ABSENT;
+                }
+                // A session that awaits a name must hear every event.
+                let may_rest = may_rest && (within_session || facts.awaited.is_empty());
+                let Some(signature) =
+                    may_rest.then(|| self.signature(StateId(at), group)).flatten()
+                else {
+                    return Class::RESTLESS;
+                };
+                self.watched(StateId(at), group)
+                    .for_each(|it| watched.entry(it).or_default().push(at));
+                let next = Class(signatures.len() + 1);
+                *signatures.entry(signature).or_insert(next)
+            });
+        let classes = classes.collect();
+        indexes.push(Index { locals, within_session, classes, watches: Vec::new() });
+        if watched.len() > MOST_WATCHES || watched.len() * self.facts.len() > limits::TRANSITIONS {
+            indexes.pop();
+            return self.add_index(group, false, indexes);
+        }
+
+        for ((form, names), states) in watched {
+            let locals = locals.union(names.iter().map(|it| it.0).collect());
+            let known = (id.0 + 1..indexes.len()).find(|&at| indexes[at].locals == locals);
+            let index = known.unwrap_or_else(|| {
+                let classes = vec![Class::ABSENT; self.facts.len()];
+                indexes.push(Index { locals, within_session, classes, watches: Vec::new() });
+                indexes.len() - 1
+            });
+            states.into_iter().for_each(|at| indexes[index].classes[at] = Class::RESTLESS);
+            indexes[id.0].watches.push(Watch { form, names, index: IndexId(index) });
+        }
+        id
+    }
+
+    fn concerns(&self, group: &Group<'_>, form: FormId) -> bool {
+        group.letters.is_none_or(|letters| letters.contains(&self.program[form].letter))
+    }
+
+    /// What a state does with a group's events, if it can leave a run as it is: for each move the
+    /// shared checks, whether it has others, and whether it is idle.
+    fn signature(
+        &self,
+        state: StateId,
+        group: &Group<'_>,
+    ) -> Option<BTreeSet<(Vec<Check>, bool, bool)>> {
+        let moves = self.events(state).filter(|(label, ..)| {
+            label.all.first().is_none_or(|&atom| self.concerns(group, self.program[atom].form))
+        });
+        let moves: Vec<_> = moves.map(|(_, it, _)| it).collect();
+        moves.iter().any(|it| it.idle).then(|| {
+            let entries = moves.iter().map(|it| {
+                let checks = it
+                    .checks
+                    .iter()
+                    .filter(|it| it.negated().is_none_or(|it| self.concerns(group, it)));
+                let shared = checks.filter(|it| it.is_shared()).cloned().collect();
+                (shared, !it.checks.iter().all(Check::is_shared), it.idle)
+            });
+            entries.collect()
+        })
+    }
+
+    /// The atoms of a state that compare with local names on which a group need not agree.
+    fn watched(&self, state: StateId, group: &Group<'_>) -> impl Iterator<Item = (FormId, Names)> {
+        let others = self.facts[state.0].held.without(group.known);
+        self.graph.state(state).edges.iter().flat_map(move |(symbol, _)| {
+            let atoms = symbol.label().into_iter().flat_map(|it| it.all.iter().chain(&it.none));
+            let kept = others.intersection(LocalSet::first(symbol.keep));
+            let watches = atoms.map(move |&it| (self.program[it].form, self.locals_of(it, kept)));
+            watches.filter(|(form, names)| !names.is_empty() && self.concerns(group, *form))
+        })
+    }
+}

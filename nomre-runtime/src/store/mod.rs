@@ -1,0 +1,420 @@
+//! Where sessions and their runs are kept, and how they are found.
+//!
+//! A session is a row with its keys. Normally its one run lies in the same row. While it has
+//! several, or needs more than a row can say, it is a *crowd*, and each run has a row of its own.
+
+mod crowd;
+mod history;
+mod lists;
+mod moves;
+mod rows;
+mod timers;
+mod twins;
+
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+use core::hash::{BuildHasher, Hash, Hasher};
+
+use hashbrown::HashTable;
+
+use self::crowd::Crowd;
+use self::history::Epoch;
+pub use self::history::Seen;
+pub use self::lists::Digest;
+use self::lists::Lists;
+pub use self::moves::{Hashed, Reader};
+use self::rows::Rows;
+pub use self::rows::{Cell, Head, Row};
+pub use self::timers::Moment;
+use self::timers::Timers;
+use crate::Position;
+use crate::table::{Class, IndexId, LocalSet, Mode, Place, Route, StateId, Table};
+use crate::view::{EventView, Lent, NameType, Variables};
+
+/// Local names by depth, each with the place at which an event has its value.
+pub type Names = &'static [(u8, Place)];
+
+/// What a store is used for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Checking,
+    /// Checking, and telling each binder's last value.
+    Capturing,
+    /// Finding stretches, each of which has runs and a history of its own.
+    Searching,
+}
+
+/// Methods on the path of a direct step take the table again, as there it is a constant.
+#[derive(Clone)]
+pub struct Store<N, H, V> {
+    pub table: &'static Table,
+    pub purpose: Purpose,
+    pub hasher: H,
+    pub free: Vec<N>,
+    pub initial: V,
+    pub position: Position,
+    pub now: Moment,
+    pub epoch: Epoch,
+    pub rows: Rows<N, V>,
+    pub sessions: HashTable<Row>,
+    pub indexes: Vec<Lists>,
+    pub timers: Timers,
+    pub seen: Seen<N>,
+    /// How many sessions are [settled](Head::settled).
+    pub settled: usize,
+    /// How many crowds are [doubtful](Crowd::doubtful).
+    pub doubtful: usize,
+    /// How many names all crowds have heard.
+    pub heard: usize,
+    /// The most runs that have differed in nothing but their variables.
+    pub most_alike: usize,
+    /// In a search, the runs by where they began.
+    pub starts: BTreeSet<(Position, Row)>,
+    twins: Lists,
+    crowds: Vec<Crowd<N>>,
+}
+
+#[inline(always)]
+fn hash_all(names: impl Iterator<Item: Hash>, hasher: &impl BuildHasher) -> u64 {
+    let mut state = hasher.build_hasher();
+    names.for_each(|name| name.hash(&mut state));
+    state.finish()
+}
+
+/// What a name adds to the digest of a group. The parts can be summed in any order.
+#[inline(always)]
+fn part(depth: u8, hash: u64) -> u64 {
+    hash.rotate_left(7 * u32::from(depth))
+}
+
+impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
+    pub fn new(
+        table: &'static Table,
+        purpose: Purpose,
+        free: Vec<N>,
+        initial: V,
+        hasher: H,
+    ) -> Self {
+        let capturing = purpose != Purpose::Checking || table.mode == Mode::Never;
+        let mut store = Self {
+            table,
+            purpose,
+            hasher,
+            free,
+            initial,
+            position: 0,
+            now: Moment::NEVER,
+            epoch: Epoch(0),
+            rows: Rows::new(table, capturing, purpose == Purpose::Searching),
+            sessions: HashTable::new(),
+            indexes: table.indexes.iter().map(|_| Lists::default()).collect(),
+            timers: Timers::new(),
+            seen: Seen::new(),
+            settled: 0,
+            doubtful: 0,
+            heard: 0,
+            most_alike: 0,
+            starts: BTreeSet::new(),
+            twins: Lists::default(),
+            crowds: Vec::new(),
+        };
+        if !table.has_sessions() {
+            store.rows.push(&mut core::iter::empty(), &store.initial);
+            store.rows[Row::WHOLE].state = StateId::START;
+        }
+        store
+    }
+
+    /// Whether runs live and end each for itself, and not as ways of reading one session.
+    pub fn has_lone_runs(&self) -> bool {
+        self.table.mode == Mode::Never || self.purpose == Purpose::Searching
+    }
+
+    #[inline(always)]
+    pub fn has_time(&self) -> bool {
+        self.now != Moment::NEVER
+    }
+
+    /// The session that a run belongs to. A session belongs to itself.
+    #[inline(always)]
+    pub fn session_of(&self, row: Row) -> Row {
+        if self.rows[row].state == Head::CROWD { row } else { self.rows[row].session }
+    }
+
+    /// The value of a local name that the row's state holds.
+    #[inline(always)]
+    pub fn local(&self, table: &Table, row: Row, depth: u8) -> Option<&N> {
+        match depth.checked_sub(table.keys) {
+            None => Some(self.rows.keys.at(self.session_of(row), table.keys, depth)),
+            Some(inner) => self.rows.cells.at(row, table.width, inner).value(),
+        }
+    }
+
+    /// The local names that are no keys, among `locals`, with their cells.
+    pub fn cells(&self, row: Row, locals: LocalSet) -> impl Iterator<Item = (usize, &Cell<N>)> {
+        let (keys, cells) = (self.table.keys, &self.rows.cells[row]);
+        let inner = LocalSet(locals.0.unbounded_shr(keys.into())).iter();
+        inner.map(move |at| (at + usize::from(keys), &cells[at]))
+    }
+
+    /// Whether a run lacks a value that its state may hold.
+    #[inline]
+    pub fn has_holes(&self, row: Row) -> bool {
+        let held = self.table.traces[self.rows[row].state].held;
+        self.cells(row, held).any(|(_, cell)| cell.value().is_none())
+    }
+
+    /// Whether a run has the event's values for these names.
+    #[inline(always)]
+    pub fn agrees<E>(&self, table: &Table, row: Row, names: Names, event: &E) -> bool
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        for &(depth, place) in names {
+            match (event.name(place), self.local(table, row, depth)) {
+                (Some(name), Some(value)) if name.is(value) => {}
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    /// The hash of an event's keys, and the session that has them.
+    #[inline(always)]
+    pub fn find<E>(&self, table: &Table, keys: Names, event: &E) -> (u64, Option<Row>)
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        let mut state = self.hasher.build_hasher();
+        for &(_, place) in keys {
+            if let Some(name) = event.name(place) {
+                name.hash(&mut state);
+            }
+        }
+        let hash = state.finish();
+        let found = self.sessions.find(
+            hash,
+            #[inline(always)]
+            |&row| {
+                for &(key, place) in keys {
+                    let value = self.rows.keys.at(row, table.keys, key);
+                    if !event.name(place).is_some_and(|name| name.is(value)) {
+                        return false;
+                    }
+                }
+                true
+            },
+        );
+        (hash, found.copied())
+    }
+
+    pub fn find_by_value(&self, keys: &[N]) -> Option<Row> {
+        let hash = hash_all(keys.iter(), &self.hasher);
+        self.sessions.find(hash, |&row| self.rows.keys[row] == *keys).copied()
+    }
+
+    #[inline(always)]
+    pub fn hash_keys(&self, table: &Table, session: Row) -> u64 {
+        let keys = (0..table.keys).map(|key| self.rows.keys.at(session, table.keys, key));
+        hash_all(keys, &self.hasher)
+    }
+
+    /// A row with an event's keys, in the initial state. It is no session until it is registered.
+    #[inline(always)]
+    pub fn draft<E>(&mut self, table: &Table, keys: Names, event: &E) -> Row
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        let row = if let Some(row) = self.rows.reuse() {
+            for &(key, place) in keys {
+                if let Some(name) = event.name(place) {
+                    name.overwrite(self.rows.keys.at_mut(row, table.keys, key));
+                }
+            }
+            row
+        } else {
+            let mut names = keys.iter().filter_map(|&(_, place)| event.name(place)).map(Lent::keep);
+            self.rows.push(&mut names, &self.initial)
+        };
+        let (began, state) = (self.position, StateId::START);
+        self.rows[row] = Head { began, session: row, state, settled: false, excused: false };
+        row
+    }
+
+    /// The like, with a run at its start.
+    pub fn draft_run<E: EventView<N, V> + ?Sized>(&mut self, route: &Route, event: &E) -> Row {
+        let row = self.draft(self.table, route.names, event);
+        self.begin(self.table, row);
+        self.rows.captures[row].fill(None);
+        row
+    }
+
+    #[inline(always)]
+    pub fn register(&mut self, hash: u64, session: Row) {
+        let rehash = |&row: &Row| hash_all(self.rows.keys[row].iter(), &self.hasher);
+        self.sessions.insert_unique(hash, session, rehash);
+    }
+
+    /// Forgets a session whose runs are in no index.
+    #[inline(always)]
+    pub fn unregister(&mut self, hash: u64, session: Row) {
+        if let Ok(entry) = self.sessions.find_entry(hash, |&it| it == session) {
+            entry.remove();
+        }
+        self.rows.release(session);
+    }
+
+    #[inline(always)]
+    pub fn settle(&mut self, session: Row, settled: bool) {
+        let was = core::mem::replace(&mut self.rows[session].settled, settled);
+        self.settled = self.settled + usize::from(settled) - usize::from(was);
+    }
+
+    /// What an event's names add to the digest of a group.
+    #[inline(always)]
+    pub fn sum<E: EventView<N, V> + ?Sized>(&self, names: Names, event: &E) -> u64 {
+        let mut sum = 0_u64;
+        for &(depth, place) in names {
+            if let Some(name) = event.name(place) {
+                sum = sum.wrapping_add(part(depth, self.hasher.hash_one(name)));
+            }
+        }
+        sum
+    }
+
+    /// The like for a run, if it has a value for each of them.
+    #[inline(always)]
+    fn sum_of(&self, table: &Table, row: Row, locals: LocalSet) -> Option<u64> {
+        let mut sum = 0_u64;
+        for depth in locals.iter() {
+            let name = self.local(table, row, depth as u8)?;
+            sum = sum.wrapping_add(part(depth as u8, self.hasher.hash_one(name)));
+        }
+        Some(sum)
+    }
+
+    #[inline(always)]
+    pub fn lists(&self, index: IndexId) -> &Lists {
+        &self.indexes[usize::from(index.0)]
+    }
+
+    /// Puts a run where it now belongs in an index.
+    #[inline(always)]
+    pub fn file(&mut self, table: &Table, id: IndexId, row: Row) {
+        let (index, head) = (&table[id], self.rows[row]);
+        let mut class = index.class(head.state);
+        let sum = (class != Class::ABSENT).then(|| self.sum_of(table, row, index.locals)).flatten();
+        // A search looks for its matches among the restless runs.
+        let is_match = !table.has_sessions() && self.purpose == Purpose::Searching && head.settled;
+        if class != Class::RESTLESS
+            && (head.excused || is_match || table.width > 0 && self.has_holes(row))
+        {
+            class = Class::RESTLESS;
+        }
+        let session = if index.within_session { head.session.0.into() } else { 0 };
+        let lists = &mut self.indexes[usize::from(id.0)];
+        match sum {
+            Some(sum) => lists.file(row, Digest::of(sum.wrapping_add(session)), class),
+            None => lists.remove(row),
+        }
+    }
+
+    /// The earliest of a run's clocks, if it has so many.
+    #[inline(always)]
+    pub fn due(&self, table: &Table, row: Row, clocks: usize) -> Moment {
+        let clocks = (0..table.timers).take(clocks);
+        clocks
+            .map(|at| self.rows.clocks.at(row, table.timers, at).due)
+            .fold(Moment::NEVER, Ord::min)
+    }
+
+    /// Brings the books up to date with a run that is alone in its session, and has moved to `state`.
+    /// Its place may have changed in these `indexes`.
+    #[inline(always)]
+    pub fn refile(&mut self, table: &Table, row: Row, state: StateId, indexes: &[IndexId]) {
+        // Written out, the first two become constants.
+        if let [first, ..] = indexes {
+            self.file(table, *first, row);
+        }
+        if let [_, second, rest @ ..] = indexes {
+            self.file(table, *second, row);
+            rest.iter().for_each(|&index| self.file_shared(index, row));
+        }
+        if table.is_timed() {
+            self.timers.set(row, self.due(table, row, table.traces[state].clocks.len()));
+        }
+        if table.lingers {
+            let may_settle = table.is_timed() || !table.guards.is_empty();
+            self.settle(
+                row,
+                table.traces[state].accepting || may_settle && self.settles(row, state),
+            );
+        }
+    }
+
+    #[inline(never)]
+    fn file_shared(&mut self, index: IndexId, row: Row) {
+        self.file(self.table, index, row);
+    }
+
+    /// Takes such a run out of the books.
+    #[inline(always)]
+    pub fn vacate(&mut self, table: &Table, row: Row, indexes: &[IndexId]) {
+        for index in indexes {
+            self.indexes[usize::from(index.0)].remove(row);
+        }
+        if table.is_timed() {
+            self.timers.cancel(row);
+        }
+        if table.lingers {
+            self.settle(row, false);
+        }
+    }
+
+    /// Brings the indexes and the timer of a run up to date.
+    pub fn file_everywhere(&mut self, row: Row) {
+        let (table, head) = (self.table, self.rows[row]);
+        for (id, index) in (0..).map(IndexId).zip(table.indexes) {
+            if !index.within_session || head.session != row {
+                self.file_shared(id, row);
+            }
+        }
+        if table.is_timed() {
+            self.timers.set(row, self.due(table, row, table.traces[head.state].clocks.len()));
+        }
+    }
+
+    pub fn unfile(&mut self, row: Row) {
+        self.indexes.iter_mut().for_each(|lists| lists.remove(row));
+        self.timers.cancel(row);
+    }
+
+    /// Gives back the memory of a burst. It renumbers the rows.
+    #[cold]
+    pub fn compact(&mut self) {
+        self.rows.compact();
+        self.sessions = HashTable::new();
+        self.indexes.fill_with(Lists::default);
+        (self.twins, self.timers) = (Lists::default(), Timers::new());
+        self.starts.clear();
+        self.crowds.shrink_to_fit();
+        let mut runs = Vec::new();
+        for row in (0..self.rows.live() as u32).map(Row) {
+            if self.table.has_sessions() && self.session_of(row) == row {
+                self.register(self.hash_keys(self.table, row), row);
+            }
+            match self.crowd_mut(row) {
+                Some(crowd) => crowd.session = row,
+                None => runs.push(row),
+            }
+        }
+        let clocks = |row| self.table.traces[self.rows[row].state].clocks.len();
+        runs.sort_by_key(|&row| self.due(self.table, row, clocks(row)));
+        for row in runs {
+            self.file_everywhere(row);
+            if self.rows[row].session != row {
+                self.enlist(row, self.twin_digest(row));
+            }
+        }
+    }
+}

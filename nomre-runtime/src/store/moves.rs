@@ -1,0 +1,328 @@
+//! Testing and making one move of one run. Every kind of step comes down to these.
+
+use core::hash::BuildHasher;
+
+use super::rows::Clock;
+use super::{Cell, Moment, Purpose, Row, Store};
+use crate::Position;
+use crate::table::{
+    Bound, Check, FormId, Label, Letter, Mode, Move, Operand, Place, State, StateId, Table, Traits,
+    Transition,
+};
+use crate::view::{EventView, Lent, NameType, Variables};
+
+/// Who would make a move.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Reader {
+    pub row: Row,
+    /// Whether it is a run that starts now, in the session `row`.
+    pub newcomer: bool,
+}
+
+impl Reader {
+    #[inline(always)]
+    pub fn run(row: Row) -> Self {
+        Self { row, newcomer: false }
+    }
+
+    #[inline(always)]
+    pub fn newcomer(session: Row) -> Self {
+        Self { row: session, newcomer: true }
+    }
+}
+
+/// The last name that was looked up in the history, so that remembering it needs no second hash.
+pub type Hashed = Option<(Place, u64)>;
+
+impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
+    #[inline(always)]
+    pub fn variables(&self, reader: Reader) -> &V {
+        // Variables of no size are all the same, and these are nearest.
+        if reader.newcomer || size_of::<V>() == 0 {
+            return &self.initial;
+        }
+        self.rows.variables.at(reader.row, 1, 0)
+    }
+
+    pub fn state(&self, reader: Reader) -> &'static State {
+        let state = if reader.newcomer { StateId::START } else { self.rows[reader.row].state };
+        &self.table.traces[state]
+    }
+
+    /// `None` if the operand has no value.
+    #[inline(always)]
+    fn equal<E>(&self, table: &Table, row: Row, it: (Place, Operand), event: &E) -> Option<bool>
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        let name = event.name(it.0)?;
+        Some(match it.1 {
+            Operand::Free(index) => name.is(self.free.get(usize::from(index))?),
+            Operand::Local(depth) => name.is(self.local(table, row, depth)?),
+            Operand::Argument(place) => name == event.name(place)?,
+        })
+    }
+
+    #[inline(always)]
+    fn reads_with<E>(
+        &self,
+        table: &Table,
+        row: Row,
+        (form, names): (FormId, &[(Place, Operand)]),
+        event: &E,
+    ) -> bool
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        if !event.reads(form) {
+            return false;
+        }
+        for &name in names {
+            if self.equal(table, row, name, event) != Some(true) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The check's form, if it has one, must have the event's letter.
+    #[inline(always)]
+    pub fn holds<E>(
+        &self,
+        table: &Table,
+        reader: Reader,
+        check: &Check,
+        event: &E,
+        hashed: &mut Hashed,
+    ) -> bool
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        let row = reader.row;
+        match *check {
+            Check::Reads(form) => event.reads(form),
+            Check::Same(place, it) => self.equal(table, row, (place, it), event) != Some(false),
+            Check::Differs(place, it) => self.equal(table, row, (place, it), event) != Some(true),
+            Check::Not(form, names) => !self.reads_with(table, row, (form, names), event),
+            Check::NotPassing(form, names) => {
+                !(self.reads_with(table, row, (form, names), event)
+                    && event.passes(form, self.variables(reader)))
+            }
+            Check::Holds(guard) => self.variables(reader).holds(guard),
+            Check::Passes(form) => event.passes(form, self.variables(reader)),
+            Check::Unseen(place) => event.name(place).is_none_or(
+                #[inline(always)]
+                |name| {
+                    let hash = self.hasher.hash_one(name);
+                    *hashed = Some((place, hash));
+                    self.seen_at(table, reader, hash, name).is_none()
+                },
+            ),
+            Check::Unheard(place, depth) => {
+                event.name(place).is_none_or(|name| self.heard_at(row, depth, name).is_none())
+            }
+            Check::UnlessSet(depth, checks) => {
+                self.local(table, row, depth).is_some() || self.all_hold(reader, checks, event)
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub fn all_hold<E: EventView<N, V> + ?Sized>(
+        &self,
+        reader: Reader,
+        checks: &[Check],
+        event: &E,
+    ) -> bool {
+        checks.iter().all(|check| self.holds(self.table, reader, check, event, &mut None))
+    }
+
+    /// An earlier event that carried a name, as far as a `new` binder of this run looks back.
+    #[inline(always)]
+    pub fn seen_at(
+        &self,
+        table: &Table,
+        reader: Reader,
+        hash: u64,
+        name: impl Lent<N>,
+    ) -> Option<Position> {
+        if table.has_sessions() || self.purpose != Purpose::Searching {
+            return self.seen.get(hash, name).map(|(_, at)| at);
+        }
+        let horizon = self.rows.horizons[reader.row].first().filter(|_| !reader.newcomer)?;
+        self.crowd(Row::WHOLE)?.heard.as_ref()?.get(hash, name, *horizon)
+    }
+
+    /// An event that carried a name since the binder at this depth opened.
+    #[inline(never)]
+    pub fn heard_at(&self, row: Row, depth: u8, name: impl Lent<N>) -> Option<Position> {
+        let cell = &self.rows.cells[row][usize::from(depth - self.table.keys)];
+        let Cell::Unset(opened, own) = cell else { return None };
+        let own = own.iter().flat_map(|own| own.iter()).rfind(|(it, _)| name.is(it));
+        let heard = self.crowd(self.session_of(row)).and_then(|crowd| crowd.heard.as_ref());
+        own.map(|&(_, at)| at).or_else(|| heard?.get(self.hasher.hash_one(name), name, *opened))
+    }
+
+    /// Enters the names that an event carries into the history of `new`.
+    #[inline(never)]
+    pub fn remember<E: EventView<N, V> + ?Sized>(&mut self, letter: &Letter, event: &E) {
+        let forms = letter.forms.iter().filter(|&&form| event.fits(form));
+        let (table, mut last) = (self.table, None);
+        for &place in forms.flat_map(|&form| table[form].places) {
+            if let Some(name) = event.name(place).filter(|_| last.replace(place) != Some(place)) {
+                self.remember_name(name);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn remember_name(&mut self, name: impl Lent<N>) {
+        let hash = self.hasher.hash_one(name);
+        // No binder that consults the history can take a free name anyway.
+        if self.seen.get(hash, name).is_none() && !self.free.iter().any(|free| name.is(free)) {
+            self.seen.insert(hash, name.keep(), self.position);
+        }
+    }
+
+    /// The last value of each binder and when it took it, if the store keeps them.
+    pub fn last_values(&self, row: Row) -> impl Iterator<Item = Option<(N, Position)>> {
+        let keys = self.rows.keys[self.session_of(row)].iter();
+        let keys = keys.map(move |key| Some((key.clone(), self.rows[row].began)));
+        keys.chain(self.rows.captures[row].iter().cloned())
+    }
+
+    /// Gives a row what a run has at its start.
+    #[inline(always)]
+    pub fn begin(&mut self, table: &Table, row: Row) {
+        self.rows[row].began = self.position;
+        if !table.variables.is_empty() {
+            self.rows.variables.at_mut(row, 1, 0).clone_from(&self.initial);
+        }
+    }
+
+    /// Changes a run's names and variables as a move says.
+    #[inline(always)]
+    pub fn make<E>(&mut self, table: &Table, row: Row, effect: &Move, event: &E)
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        self.clear(table, row, effect);
+        for take in effect.takes {
+            let (Some(depth), Some(name)) = (take.depth, event.name(take.place)) else { continue };
+            let cell = self.rows.cells.at_mut(row, table.width, depth - table.keys);
+            if !take.maybe || cell.value().is_none() {
+                cell.set(name, self.position);
+            }
+        }
+        if let Some(form) = effect.action {
+            event.act(form, self.rows.variables.at_mut(row, 1, 0));
+        }
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self, table: &Table, row: Row, effect: &Move) {
+        for depth in effect.clears.iter() {
+            *self.rows.cells.at_mut(row, table.width, depth as u8 - table.keys) =
+                Cell::Unset(self.epoch, None);
+        }
+    }
+
+    /// Notes the values that a move's binders take, if the store keeps them.
+    #[inline(always)]
+    pub fn capture<E>(&mut self, table: &Table, row: Row, effect: &Move, event: &E)
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        for take in effect.takes {
+            let at = usize::from(take.binder.0) - usize::from(table.keys);
+            if let Some(capture) = self.rows.captures[row].get_mut(at) {
+                *capture = event.name(take.place).map(|name| (name.keep(), self.position));
+            }
+        }
+    }
+
+    /// Moves a run to a state by reading an event: clocks start, and `every` starts again.
+    #[inline(always)]
+    pub fn enter(&mut self, table: &Table, row: Row, keep_clocks: u8, target: StateId) {
+        self.rows[row].state = target;
+        if !table.is_timed() {
+            return;
+        }
+        for (at, &id) in (0..table.timers).zip(table.traces[target].clocks) {
+            let clock = if let [only] = table.clocks { only } else { &table[id] };
+            if at >= keep_clocks || clock.kind == Bound::Every {
+                let length =
+                    clock.length.unwrap_or_else(|| self.variables(Reader::run(row)).length(id));
+                *self.rows.clocks.at_mut(row, table.timers, at) =
+                    Clock { since: self.now, due: self.now.after(clock.kind, length) };
+            }
+        }
+    }
+
+    /// Whether the guards that lie before a transition hold.
+    pub fn is_open(&self, transition: &Transition, variables: &V) -> bool {
+        let mut checks = self.table[transition.effect].checks.iter();
+        checks.all(|check| !matches!(*check, Check::Holds(guard) if !variables.holds(guard)))
+    }
+
+    pub fn accepts(&self, state: &State, variables: &V) -> bool {
+        let ends = |it: &Transition| it.label == Label::End && self.is_open(it, variables);
+        state.accepting || !self.table.guards.is_empty() && state.transitions.iter().any(ends)
+    }
+
+    /// Whether an event, or the end of a `for`, can follow.
+    pub fn goes_on(&self, state: &State, variables: &V) -> bool {
+        if !state.traits.has(Traits::GATED) {
+            return !state.traits.has(Traits::SPENT);
+        }
+        state.transitions.iter().any(|it| {
+            let leads_on =
+                matches!(it.label, Label::Event { .. }) || self.waits(state, it).is_some();
+            leads_on && self.is_open(it, variables)
+        })
+    }
+
+    /// Whether a run could still match from a state.
+    pub fn is_viable(&self, state: StateId, variables: &V) -> bool {
+        let state = &self.table.traces[state];
+        self.goes_on(state, variables) || self.accepts(state, variables)
+    }
+
+    /// The depth of the `for` that a transition waits for.
+    pub fn waits(&self, state: &State, transition: &Transition) -> Option<usize> {
+        let Label::Expire(depth) = transition.label else { return None };
+        (self.table[state.clocks[usize::from(depth)]].kind == Bound::For).then_some(depth.into())
+    }
+
+    /// The transitions that a run in `state` takes when its clocks run out at `due`. Inner clocks
+    /// go first, as the end of one `for` may complete another.
+    pub fn expiries(
+        &self,
+        row: Row,
+        state: StateId,
+        due: Moment,
+    ) -> impl Iterator<Item = &'static Transition> {
+        let state = &self.table.traces[state];
+        let depth =
+            self.rows.clocks[row][..state.clocks.len()].iter().rposition(|it| it.due == due);
+        let label = depth.map(|depth| Label::Expire(depth as u8));
+        let variables = self.variables(Reader::run(row));
+        state
+            .transitions
+            .iter()
+            .filter(move |it| Some(it.label) == label && self.is_open(it, variables))
+    }
+
+    /// Whether a run is complete, or time alone would complete it.
+    #[inline]
+    pub fn settles(&self, row: Row, state: StateId) -> bool {
+        let it = &self.table.traces[state];
+        if self.table.mode == Mode::Never || self.accepts(it, self.variables(Reader::run(row))) {
+            return true;
+        }
+        let due = self.due(self.table, row, it.clocks.len());
+        // Each expiry leaves fewer clocks, which bounds the recursion.
+        due != Moment::NEVER
+            && self.expiries(row, state, due).any(|it| self.settles(row, it.target))
+    }
+}
