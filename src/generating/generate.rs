@@ -20,14 +20,14 @@ use core::fmt::{self, Debug};
 use fastrand::Rng;
 use nomre_runtime::table::StateId;
 
-use super::{sessions, walk};
+use super::moves::Moves;
+use super::{sessions, shortest, walk};
 use crate::checking::input::FreeNames;
 use crate::checking::pattern::Pattern;
 use crate::events::{Name, Trace};
-use crate::theory::language::moves::Moves;
-use crate::theory::language::shortest;
-pub use crate::theory::language::subject::Error;
-use crate::theory::language::subject::{Budget, Subject};
+use crate::theory::language::error::Budget;
+pub use crate::theory::language::error::Error;
+use crate::theory::language::subject::Subject;
 use crate::theory::words::MWord;
 use crate::theory::words::Symbol;
 

@@ -9,10 +9,10 @@ use fastrand::Rng;
 use nomre_runtime::table::StateId;
 use nomre_runtime::words::Occurrence;
 
+use super::moves::Moves;
 use super::walk::{Mint, Walker};
 use crate::checking::drive;
 use crate::events::{Event, Trace};
-use crate::theory::language::moves::Moves;
 use crate::theory::language::subject::{Sample, Subject, Symbol};
 
 /// For each attempt, how many sessions may be under way at once.

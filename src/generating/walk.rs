@@ -7,8 +7,8 @@ use fastrand::Rng;
 use nomre_runtime::table::{StateId, Transition};
 use nomre_runtime::words::Occurrence;
 
+use super::moves::Moves;
 use crate::events::{Event, Name, Trace};
-use crate::theory::language::moves::Moves;
 use crate::theory::language::subject::{self, Sample, Subject, Symbol};
 use crate::theory::words::MWord;
 

@@ -1,7 +1,6 @@
 //! The automaton and its parts.
 
 use alloc::borrow::ToOwned;
-use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -9,12 +8,7 @@ use core::fmt::{self, Display};
 
 use nomre_runtime::show;
 
-use super::builder::Builder;
-use super::reach;
-use super::run::Run;
-use crate::checking::dot::Drawing;
 use crate::events::Name;
-use crate::theory::words::MWord;
 
 /// In the map of an [`Open`](Label::Open) move, the name that the binder brings: the paper's `⋆`.
 pub const FRESH: &str = "*";
@@ -79,11 +73,6 @@ impl Label {
 }
 
 impl Hds {
-    /// Starts to describe an automaton that begins in the state with this name.
-    pub fn builder(initial: &str) -> Builder {
-        Builder::new(initial)
-    }
-
     /// The states.
     #[must_use]
     pub fn states(&self) -> &[State] {
@@ -100,49 +89,13 @@ impl Hds {
     pub fn assignment(&self) -> impl Iterator<Item = (&str, &Name)> {
         self.assignment.iter().map(|(local, name)| (local.as_str(), name))
     }
-
-    /// Whether some run reads the whole word and ends in an accepting state. This always ends, even
-    /// if the automaton can push for ever.
-    #[must_use]
-    pub fn accepts(&self, word: &MWord) -> bool {
-        reach::search(self, word).is_some()
-    }
-
-    /// An accepting run, if there is one.
-    #[must_use]
-    pub fn run(&self, word: &MWord) -> Option<Run> {
-        reach::search(self, word).map(|proof| Run::new(self.clone(), word, proof))
-    }
-
-    /// The automaton in Graphviz's DOT language. Maps are shown where they are not the identity.
-    #[must_use]
-    pub fn to_dot(&self) -> String {
-        let assignment: Vec<_> =
-            self.assignment().map(|(local, name)| format!("{local} = {name}")).collect();
-        let mut drawing = Drawing::new("", self.initial, &assignment.join("\n"));
-        for (id, state) in self.states.iter().enumerate() {
-            drawing.state(id, &state.name, &state.locals().collect::<Vec<_>>(), state.accepting);
-            for transition in &state.transitions {
-                let is_push = transition.label == Label::Push;
-                let map = self.states[transition.target].locals().filter_map(|local| {
-                    match transition.source_of(local) {
-                        Some(source) if source == local && !is_push => None,
-                        Some(source) => Some(format!("\n{local} ↦ {source}")),
-                        None => Some(format!("\n{local} ↦ ⊥")),
-                    }
-                });
-                drawing.edge(
-                    id,
-                    transition.target,
-                    &format!("{}{}", transition.label, map.collect::<String>()),
-                );
-            }
-        }
-        drawing.finish()
-    }
 }
 
 impl State {
+    pub(super) fn new(name: String, locals: Vec<String>) -> Self {
+        Self { name, locals, accepting: false, transitions: Vec::new() }
+    }
+
     /// Its name.
     #[must_use]
     pub fn name(&self) -> &str {
@@ -183,10 +136,6 @@ impl Transition {
     /// Some local names of the target, each with where it gets its value.
     pub fn map(&self) -> impl Iterator<Item = (&str, &str)> {
         self.map.iter().map(|(local, source)| (local.as_str(), source.as_str()))
-    }
-
-    fn source_of(&self, local: &str) -> Option<&str> {
-        self.map().find(|&(it, _)| it == local).map(|(_, source)| source)
     }
 }
 

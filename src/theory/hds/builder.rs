@@ -22,9 +22,10 @@ pub struct Builder {
     transitions: Vec<(String, String, Transition)>,
 }
 
-impl Builder {
-    pub(super) fn new(initial: &str) -> Self {
-        Self {
+impl Hds {
+    /// Starts to describe an automaton that begins in the state with this name.
+    pub fn builder(initial: &str) -> Builder {
+        Builder {
             initial: initial.to_owned(),
             states: Vec::new(),
             accepting: Vec::new(),
@@ -32,7 +33,9 @@ impl Builder {
             transitions: Vec::new(),
         }
     }
+}
 
+impl Builder {
     /// Adds a state with these local names.
     pub fn state(mut self, name: &str, locals: &[&str]) -> Self {
         self.states
@@ -106,10 +109,6 @@ impl Builder {
 }
 
 impl State {
-    pub(super) fn new(name: String, locals: Vec<String>) -> Self {
-        Self { name, locals, accepting: false, transitions: Vec::new() }
-    }
-
     fn check_local(&self, local: &str) -> Result<(), Error> {
         let unknown = || Error::UnknownLocal { state: self.name.clone(), local: local.to_owned() };
         self.locals().any(|it| it == local).then_some(()).ok_or_else(unknown)

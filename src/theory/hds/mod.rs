@@ -28,9 +28,12 @@
 //!
 //! The [theory](crate::manual::theory) page says where this departs from the paper's text, and why.
 
+// Each file uses only those before it: `automaton`, `error`, `frame`; then, apart from each other,
+// `builder`; `dot`; `reach`, `run`; and `flat`, `flatten`, `algebra`, `table`.
 mod algebra;
 mod automaton;
 mod builder;
+mod dot;
 mod error;
 mod flat;
 mod flatten;

@@ -7,7 +7,7 @@ use core::fmt::{self, Debug, Display};
 
 use super::automaton::{Hds, Label};
 use super::frame::{self, Frame, Value};
-use super::reach::{FactId, Move, Origin, Proof};
+use super::reach::{self, FactId, Move, Origin, Proof};
 use crate::events::Name;
 use crate::theory::words::MWord;
 
@@ -43,11 +43,23 @@ enum Task {
     },
 }
 
-impl Run {
-    pub(super) fn new(hds: Hds, word: &MWord, proof: Proof) -> Self {
-        Self { hds, binders: word.distinct_spellings(), proof }
+impl Hds {
+    /// Whether some run reads the whole word and ends in an accepting state. This always ends, even
+    /// if the automaton can push for ever.
+    #[must_use]
+    pub fn accepts(&self, word: &MWord) -> bool {
+        reach::search(self, word).is_some()
     }
 
+    /// An accepting run, if there is one.
+    #[must_use]
+    pub fn run(&self, word: &MWord) -> Option<Run> {
+        let proof = reach::search(self, word)?;
+        Some(Run { hds: self.clone(), binders: word.distinct_spellings(), proof })
+    }
+}
+
+impl Run {
     /// The configurations, from the initial one to the accepting one. They are made on demand, as
     /// a run can be far longer than its word.
     pub fn configurations(&self) -> impl Iterator<Item = Configuration> {

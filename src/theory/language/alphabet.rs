@@ -5,10 +5,11 @@ use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use nomre_runtime::table::{Form, Label, LetterId, Place, StateId, Var};
+use nomre_runtime::table::{Form, Label, LetterId, Place, StateId};
 use nomre_runtime::words::Occurrence;
 
-use super::subject::{Budget, Error, Sample, Subject, Symbol, unused};
+use super::error::{Budget, Error};
+use super::subject::{Sample, Subject, Symbol, unused};
 use crate::events::{Event, Name};
 
 type Value = Occurrence<Name>;
@@ -151,14 +152,5 @@ impl Demand {
             Place::Back(skip) => usize::from(skip) == length - 1 - position,
         };
         self.values.get(self.form.places.iter().position(is_here)?)
-    }
-}
-
-impl Subject {
-    pub fn value(&self, var: Var) -> Value {
-        match var {
-            Var::Free(index) => Occurrence::Free(self.free[usize::from(index)].clone()),
-            Var::Local(depth) => Occurrence::Bound(depth.into()),
-        }
     }
 }

@@ -24,8 +24,9 @@ use hashbrown::HashSet;
 use nomre_runtime::table::StateId;
 
 use super::alphabet::Alphabet;
-pub use super::subject::Error;
-use super::subject::{Budget, Subject, Trail};
+use super::error::Budget;
+pub use super::error::Error;
+use super::subject::{Subject, Trail};
 use crate::checking::input::FreeNames;
 use crate::checking::pattern::Pattern;
 use crate::events::Name;

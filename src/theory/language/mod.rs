@@ -2,6 +2,5 @@
 
 pub mod alphabet;
 pub mod decide;
-pub mod moves;
-pub mod shortest;
+pub mod error;
 pub mod subject;

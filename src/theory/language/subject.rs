@@ -3,58 +3,16 @@
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::fmt::{self, Display};
 
-use nomre_runtime::table::{Label, StateId, Table};
+use nomre_runtime::table::{Label, StateId, Table, Var};
 use nomre_runtime::words::{self, Occurrence, WordMatcher};
 
+use super::error::Error;
 use crate::checking::input::FreeNames;
 use crate::checking::pattern::Pattern;
 use crate::events::{Event, Name};
 use crate::theory::words::Builder;
 use crate::theory::words::MWord;
-
-/// Why a question about a pattern has no answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Error {
-    /// Answering would take more steps than this.
-    OverBudget(usize),
-    /// The question is about m-words, and a pattern with `each` has no automaton for them.
-    Sessions,
-    /// A member is needed, and the pattern matches nothing.
-    Empty,
-}
-
-impl Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::OverBudget(steps) => write!(f, "no answer within the budget of {steps} steps"),
-            Self::Sessions => f.write_str("a pattern with `each` has no automaton for m-words"),
-            Self::Empty => f.write_str("the pattern matches nothing"),
-        }
-    }
-}
-
-impl core::error::Error for Error {}
-
-pub(crate) struct Budget {
-    total: usize,
-    left: usize,
-}
-
-impl Budget {
-    pub const DEFAULT: usize = 5_000_000;
-
-    pub fn new(steps: usize) -> Self {
-        Self { total: steps, left: steps }
-    }
-
-    pub fn spend(&mut self, steps: usize) -> Result<(), Error> {
-        self.left = self.left.checked_sub(steps).ok_or(Error::OverBudget(self.total))?;
-        Ok(())
-    }
-}
 
 /// An event whose bound names are given by depth.
 pub(crate) type Sample = Event<Occurrence<Name>>;
@@ -80,6 +38,13 @@ impl Subject {
 
     pub fn matcher(&self) -> Result<WordMatcher<'_, Name>, Error> {
         WordMatcher::new(self.table, &self.free).ok_or(Error::Sessions)
+    }
+
+    pub fn value(&self, var: Var) -> Occurrence<Name> {
+        match var {
+            Var::Free(index) => Occurrence::Free(self.free[usize::from(index)].clone()),
+            Var::Local(depth) => Occurrence::Bound(depth.into()),
+        }
     }
 
     pub fn skips(&self, event: &Sample) -> bool {

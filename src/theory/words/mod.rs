@@ -23,6 +23,7 @@
 //! ```
 
 mod builder;
+mod compose;
 mod guess;
 mod m_word;
 mod matching;
@@ -31,7 +32,8 @@ mod print;
 mod quotients;
 
 pub(crate) use self::builder::Builder;
+pub use self::compose::UnbalancedError;
 pub(crate) use self::m_word::Item;
-pub use self::m_word::{MWord, Symbol, UnbalancedError};
+pub use self::m_word::{MWord, Symbol};
 pub use self::monoid::{Nominal, NominalMonoid, Permutation};
 pub use self::quotients::{GWord, LWord, SWord};

@@ -7,9 +7,10 @@ use core::cmp::Reverse;
 
 use nomre_runtime::table::StateId;
 
-use super::alphabet::Alphabet;
 use super::moves::Moves;
-use super::subject::{Budget, Mark, Subject, Symbol, Trail};
+use crate::theory::language::alphabet::Alphabet;
+use crate::theory::language::error::Budget;
+use crate::theory::language::subject::{Mark, Subject, Symbol, Trail};
 use crate::theory::words::MWord;
 
 /// The greatest prefix is the next to extend.

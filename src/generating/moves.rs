@@ -10,7 +10,8 @@ use nomre_runtime::words::Occurrence;
 
 use crate::events::{Event, Name};
 use crate::theory::language::alphabet::Alphabet;
-use crate::theory::language::subject::{Budget, Error, Sample, Subject, Symbol};
+use crate::theory::language::error::{Budget, Error};
+use crate::theory::language::subject::{Sample, Subject, Symbol};
 
 /// How many of a pattern's own atoms are tried as events for each `_` and `!`.
 const MOST_IMITATED: usize = 16;
