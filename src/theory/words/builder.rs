@@ -32,7 +32,9 @@ impl<N: NameType> Builder<N> {
         self.word.codes.push(Code::CLOSE);
     }
 
-    pub fn event(&mut self, event: Event<Occurrence<N>>) {
+    /// Words have no times, so the event loses its own.
+    pub fn event(&mut self, mut event: Event<Occurrence<N>>) {
+        event.set_time(None);
         let events = &mut self.word.events;
         let hash = self.hasher.hash_one(&event);
         let known = self.codes.find(hash, |code| events[code.event()] == event).copied();
