@@ -34,6 +34,7 @@
 //! - `std`, on by default, seeds the hasher from the clock too and lets paths be names in typed
 //!   patterns. Without it the crate needs only `alloc`.
 //! - `proptest` adds strategies to [`generate::Generator`].
+//! - `serde` lets reports, counts and names be serialised.
 
 #![no_std]
 
@@ -47,6 +48,7 @@ pub mod __private;
 mod checking;
 mod events;
 mod generating;
+mod integrations;
 mod macros;
 #[cfg(any(doc, doctest))]
 pub mod manual;

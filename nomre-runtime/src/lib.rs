@@ -10,6 +10,8 @@ pub mod dense;
 mod engine;
 mod limits;
 mod location;
+#[cfg(feature = "serde")]
+mod serialize;
 mod session;
 pub mod show;
 mod store;

@@ -1,0 +1,4 @@
+//! Optional features that join nomre to other crates.
+
+#[cfg(feature = "serde")]
+mod serde;
