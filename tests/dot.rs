@@ -26,6 +26,23 @@ fn a_pattern_draws_with_the_users_names() {
 }
 
 #[test]
+fn bounds_show_where_they_start_run_and_end() {
+    let dot = nomre!(each <r. Request(r) Reply(r)>[within 50ms]).to_dot();
+    assert_eq!(
+        edges(&dot)[1..],
+        [r#"0 -> 1 [label="Request(r)\n[within 50ms] starts"];"#, r#"1 -> 2 [label="Reply(r)"];"#]
+    );
+    assert!(dot.contains(r#"1 [label="q1\n[within 50ms]\n{r}"];"#), "{dot}");
+
+    let dot = nomre!((A B)[for 5s] C).to_dot();
+    let labels: Vec<_> = edges(&dot)[1..].iter().filter_map(|it| it.split('"').nth(1)).collect();
+    assert_eq!(labels, [r"A\n[for 5s] starts", "B", "[for 5s] ends", "C"], "{dot}");
+
+    let dot = nomre!(never <u. Fail(u) Fail(u)>[every 1m]).to_dot();
+    assert!(dot.contains(r"Fail(u)\n[every 1m] starts"), "{dot}");
+}
+
+#[test]
 fn a_table_keeps_the_names_of_its_binders() {
     let dot = nomre!(free n; <a. a> n <n. n>).with(["s"]).to_hds().unwrap().to_dot();
     assert!(

@@ -252,3 +252,11 @@ fn the_operations_are_right_on_automata_by_hand_or_refuse_them() {
     }
     assert!(answered >= 15, "{answered}");
 }
+
+#[test]
+fn time_and_never_have_no_automaton() {
+    let timed = nomre!((A B)[within 1s]).to_hds().unwrap_err();
+    assert_eq!(timed, Error::Timed);
+    assert_eq!(timed.to_string(), "the pattern has a time bound, and an HDS has no clocks");
+    assert_eq!(nomre!(never (A B)).to_hds().unwrap_err(), Error::Never);
+}

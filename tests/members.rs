@@ -39,6 +39,10 @@ fn there_are_questions_without_an_answer() {
     let error = Decider::with_budget(20_000).equivalence(&hard, &hard).unwrap_err();
     assert_eq!(error.to_string(), "no answer within the budget of 20000 steps");
     assert_eq!(Decider::new().emptiness(&nomre!(each <n. n>)), Err(Error::Sessions));
+    let timed = Decider::new().inclusion(&nomre!(A B), &nomre!((A B)[within 1s])).unwrap_err();
+    assert_eq!(timed, Error::Timed);
+    assert_eq!(timed.to_string(), "the pattern has a time bound, and m-words have no times");
+    assert_eq!(Decider::new().emptiness(&nomre!(never (A B))), Err(Error::Never));
     assert_eq!(Generator::new(&nomre!(A 0)).unwrap_err(), Error::Empty);
 }
 

@@ -3,9 +3,12 @@
 use alloc::borrow::ToOwned;
 use alloc::format;
 use alloc::string::String;
+use alloc::vec;
 use alloc::vec::Vec;
 
-use nomre_runtime::table::{AtomId, BinderId, Freshness, Label, State, Table, Transition, Var};
+use nomre_runtime::table::{
+    AtomId, BinderId, Check, ClockId, Freshness, Label, State, StateId, Table, Transition, Var,
+};
 
 /// An automaton, as far as it has been drawn.
 pub(crate) struct Drawing(String);
@@ -59,22 +62,53 @@ fn quoted(text: &str) -> String {
     quoted + "\""
 }
 
-/// A table's trace automaton. An edge shows the brackets that it passes round its event.
+/// A table's trace automaton. A state shows the bounds that it lies within, and an edge the brackets
+/// that it passes round its event.
 pub(crate) fn table(table: &Table) -> String {
     let mut drawing = Drawing::new(table.text, 0, &table.free.join(", "));
-    for (id, state) in table.traces.states.iter().enumerate() {
+    let states = table.traces.states.iter().enumerate().zip(on_time(table));
+    for ((id, state), _) in states.filter(|&(_, is_on_time)| is_on_time) {
         let locals: Vec<_> = state.locals.iter().map(|&binder| table[binder].name).collect();
-        drawing.state(id, &format!("q{id}"), &locals, state.accepting);
-        for transition in state.transitions {
+        let bounds = state.clocks.iter().map(|&clock| format!("\n{}", bound(table, clock)));
+        let name = format!("q{id}{}", bounds.collect::<String>());
+        drawing.state(id, &name, &locals, state.accepting);
+        for transition in drawn(state) {
             drawing.edge(id, transition.target.0.into(), &edge(table, state, transition));
         }
     }
     drawing.finish()
 }
 
+/// How an overdue session goes on is no part of what the pattern asks, and would double the states.
+fn drawn(state: &State) -> impl Iterator<Item = &Transition> {
+    state.transitions.iter().filter(|transition| !matches!(transition.label, Label::Lift(_)))
+}
+
+/// For each state, whether the transitions that are drawn lead to it.
+fn on_time(table: &Table) -> Vec<bool> {
+    let (mut reached, mut pending) = (vec![false; table.traces.states.len()], vec![StateId::START]);
+    while let Some(state) = pending.pop() {
+        if !core::mem::replace(&mut reached[usize::from(state.0)], true) {
+            pending.extend(drawn(&table.traces[state]).map(|transition| transition.target));
+        }
+    }
+    reached
+}
+
+fn bound(table: &Table, clock: ClockId) -> String {
+    format!("[{} {}]", table[clock].kind.keyword(), table[clock].text)
+}
+
 fn edge(table: &Table, source: &State, transition: &Transition) -> String {
     let scope: Vec<_> = transition.map.scope(source).collect();
-    let mut text = "> ".repeat(source.locals.len() - usize::from(transition.map.keep));
+    let (effect, target) = (&table[transition.effect], &table.traces[transition.target]);
+    let mut text = String::new();
+    for check in effect.checks {
+        if let &Check::Holds(guard) = check {
+            text += &format!("[if {}] ", table[guard].text);
+        }
+    }
+    text += &"> ".repeat(source.locals.len() - usize::from(transition.map.keep));
     for &binder in transition.map.open {
         let keyword = match table[binder].freshness {
             Freshness::Scoped => "",
@@ -83,23 +117,33 @@ fn edge(table: &Table, source: &State, transition: &Transition) -> String {
         };
         text += &format!("<{keyword}{}. ", table[binder].name);
     }
-    if let Label::Event { all, none } = transition.label {
-        let list = |atoms: &[AtomId], joint| {
-            atoms.iter().map(|&it| atom(table, it, &scope)).collect::<Vec<_>>().join(joint)
-        };
-        let excluded = if none.len() == 1 {
-            format!("!{}", list(none, ""))
-        } else {
-            format!("!({})", list(none, " | "))
-        };
-        text += &match (all, none) {
-            ([], []) => "_".to_owned(),
-            ([], _) => excluded,
-            (_, []) => list(all, " & "),
-            _ => format!("{} & {excluded}", list(all, " & ")),
-        };
+    text += &match transition.label {
+        Label::Event { all, none } => event(table, all, none, &scope),
+        Label::Expire(depth) => format!("{} ends", bound(table, source.clocks[usize::from(depth)])),
+        Label::End => "end of input".to_owned(),
+        Label::Open | Label::Close | Label::Lift(_) => String::new(),
+    };
+    text += &">".repeat(scope.len() - target.locals.len());
+    for &clock in target.clocks.iter().skip(effect.keep_clocks.into()) {
+        text += &format!("\n{} starts", bound(table, clock));
     }
-    text + &">".repeat(scope.len() - table.traces[transition.target].locals.len())
+    text
+}
+
+fn event(table: &Table, all: &[AtomId], none: &[AtomId], scope: &[BinderId]) -> String {
+    let list = |atoms: &[AtomId], joint| {
+        atoms.iter().map(|&it| atom(table, it, scope)).collect::<Vec<_>>().join(joint)
+    };
+    let excluded = match none {
+        [_] => format!("!{}", list(none, "")),
+        _ => format!("!({})", list(none, " | ")),
+    };
+    match (all, none) {
+        ([], []) => "_".to_owned(),
+        ([], _) => excluded,
+        (_, []) => list(all, " & "),
+        _ => format!("{} & {excluded}", list(all, " & ")),
+    }
 }
 
 fn atom(table: &Table, atom: AtomId, scope: &[BinderId]) -> String {

@@ -47,6 +47,10 @@ pub enum Error {
     Unbounded,
     /// The pattern has arguments, `_`, `!`, `ignore` or `each`, for which an HDS has no moves.
     BeyondThePaper,
+    /// The pattern has a time bound, and an HDS has no clocks.
+    Timed,
+    /// The pattern is a `never`, which has any number of runs where an HDS has one.
+    Never,
 }
 
 impl Display for Error {
@@ -72,6 +76,10 @@ impl Display for Error {
             ),
             Self::BeyondThePaper => {
                 f.write_str("an HDS has no moves for arguments, `_`, `!`, `ignore` or `each`")
+            }
+            Self::Timed => f.write_str("the pattern has a time bound, and an HDS has no clocks"),
+            Self::Never => {
+                f.write_str("a `never` pattern follows any number of runs, and an HDS follows one")
             }
         }
     }

@@ -3,7 +3,7 @@
 use alloc::borrow::ToOwned;
 use alloc::vec::Vec;
 
-use nomre_runtime::table::{Arity, Label, LetterId, Table, Transition, Var};
+use nomre_runtime::table::{Arity, Label, LetterId, Mode, Table, Transition, Var};
 use nomre_runtime::words::reads;
 
 use super::automaton::Hds;
@@ -13,6 +13,12 @@ use super::frame::Value;
 use crate::events::Name;
 
 pub(crate) fn from_table(table: &Table, free: &[Name]) -> Result<Hds, Error> {
+    if table.mode == Mode::Never {
+        return Err(Error::Never);
+    }
+    if table.is_timed() {
+        return Err(Error::Timed);
+    }
     let has_arguments =
         table.forms.iter().any(|it| it.letter != LetterId::NAME && it.arity != Arity::AtLeast(0));
     let ignores = table.letters.iter().any(|letter| !letter.ignored.is_empty());

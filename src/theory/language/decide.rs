@@ -65,7 +65,7 @@ impl Decider {
     ///
     /// # Errors
     ///
-    /// If it has `each`, or the budget runs out.
+    /// If it has `each`, `never` or a time bound, or the budget runs out.
     pub fn emptiness(&self, pattern: &Pattern<impl FreeNames<Name>>) -> Result<Answer, Error> {
         self.search(&[Subject::new(pattern)], 1, |accepted| accepted[0])
     }
@@ -74,7 +74,7 @@ impl Decider {
     ///
     /// # Errors
     ///
-    /// If either has `each`, or the budget runs out.
+    /// If either has `each`, `never` or a time bound, or the budget runs out.
     pub fn inclusion(
         &self,
         inner: &Pattern<impl FreeNames<Name>>,
@@ -89,7 +89,7 @@ impl Decider {
     ///
     /// # Errors
     ///
-    /// If either has `each`, or the budget runs out.
+    /// If either has `each`, `never` or a time bound, or the budget runs out.
     pub fn equivalence(
         &self,
         one: &Pattern<impl FreeNames<Name>>,

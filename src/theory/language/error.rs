@@ -12,6 +12,10 @@ pub enum Error {
     Sessions,
     /// A member is needed, and the pattern matches nothing.
     Empty,
+    /// The question is about m-words, and a `never` pattern has no automaton for them.
+    Never,
+    /// The question is about m-words, which have no times, and the pattern has a time bound.
+    Timed,
 }
 
 impl Display for Error {
@@ -20,6 +24,10 @@ impl Display for Error {
             Self::OverBudget(steps) => write!(f, "no answer within the budget of {steps} steps"),
             Self::Sessions => f.write_str("a pattern with `each` has no automaton for m-words"),
             Self::Empty => f.write_str("the pattern matches nothing"),
+            Self::Never => f.write_str(
+                "a `never` pattern follows any number of runs, so it has no automaton for m-words",
+            ),
+            Self::Timed => f.write_str("the pattern has a time bound, and m-words have no times"),
         }
     }
 }

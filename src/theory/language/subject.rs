@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use nomre_runtime::table::{Label, StateId, Table, Var};
+use nomre_runtime::table::{Label, Mode, StateId, Table, Var};
 use nomre_runtime::words::{self, Occurrence, WordMatcher};
 
 use super::error::Error;
@@ -37,7 +37,16 @@ impl Subject {
     }
 
     pub fn matcher(&self) -> Result<WordMatcher<'_, Name>, Error> {
-        WordMatcher::new(self.table, &self.free).ok_or(Error::Sessions)
+        WordMatcher::new(self.table, &self.free).ok_or_else(|| self.why_no_words())
+    }
+
+    /// For a table without an automaton for m-words.
+    pub fn why_no_words(&self) -> Error {
+        match self.table.mode {
+            Mode::Never => Error::Never,
+            _ if self.table.is_timed() => Error::Timed,
+            _ => Error::Sessions,
+        }
     }
 
     pub fn value(&self, var: Var) -> Occurrence<Name> {

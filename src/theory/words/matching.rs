@@ -40,7 +40,7 @@ impl<N: NameType> MWord<N> {
         }
     }
 
-    /// Under `each`, every kind of word is read as the trace in which its bound names differ.
+    /// With sessions or time, every kind of word is read as the trace in which its bound names differ.
     fn matches_or_sessions(
         &self,
         table: &'static Table,
