@@ -12,11 +12,16 @@
 /// | `e f`, `e \| f`, `e*`, `e?`, `e{2,5}`, `1`, `0` | sequence, choice, repetition, the empty word, no word |
 /// | `<n. e>`, `<new n. e>`, `<any n. e>` | `n` is fresh in its scope; was never seen before; is anything |
 /// | `each <f. e>` | one session of `e` for each `f`, interleaved |
-/// | `for Type; free m; ignore Tick;` | your own enum; names from the caller; events to skip |
+/// | `never <u. e>` | every occurrence of `e`, for each `u`, is a violation |
+/// | `e[within 5s]`, `e[every 5s]`, `e[for 5s]` | bounds on the whole of `e`; on its gaps; its exact length |
+/// | `for Type; free m; ignore Tick;` | your own events; names from the caller; events to skip |
+/// | `match { r if r.ok() => Reply(r.id) }`, `time \|r\| r.at;` | the letter and the time of an event of [any type](crate::manual::typed) |
+/// | `let n: u32 = 0;`, `A(x)[if *x > n][do n = *x]` | a variable; a guard and an action |
+/// | `rule answered = e; rule fresh = f;` | [named rules](crate::manual::rules) in one monitor |
 ///
 /// # What it gives
 ///
-/// | | without `free` | with `free` |
+/// | | complete | with `free`, or a `let` without a value |
 /// | --- | --- | --- |
 /// | without `for` | [`Pattern`](crate::Pattern) | [`Template`](crate::Template) |
 /// | with `for` | [`TypedPattern`](crate::TypedPattern) | [`TypedTemplate`](crate::TypedTemplate) |

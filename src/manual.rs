@@ -12,6 +12,9 @@ pub mod sessions {}
 #[doc = include_str!("../docs/typed.md")]
 pub mod typed {}
 
+#[doc = include_str!("../docs/rules.md")]
+pub mod rules {}
+
 #[doc = include_str!("../docs/recipes.md")]
 pub mod recipes {}
 

@@ -6,15 +6,20 @@ pub use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 pub use nomre_macros::compile;
-pub use nomre_runtime::Lent;
 use nomre_runtime::table::Table;
+pub use nomre_runtime::{Lent, Variables};
 use once_cell::race::OnceBox;
 
 use crate::checking::drive::Alphabet;
+pub use crate::checking::drive::Viewer;
 use crate::checking::input::LetterTable;
 use crate::checking::monitor::Monitor;
 use crate::checking::pattern::{Pattern, Template};
-pub use crate::checking::typed::{AnyRef, Describe, Peel, Variants, Visitor, lend};
+pub use crate::checking::typed::{
+    ActionMustNotReturn, AnyRef, Argument, Describe, NOT_SEND, NotAnEnum, Parts, Peel, Set,
+    SetWithoutTime, Single, SingleWithoutTime, Uncovered, arm, clock, covers, describe_letter,
+    lend, letter, show, tag_size, time,
+};
 use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
 use crate::theory::hds::{self, Hds};
 
@@ -55,11 +60,11 @@ pub const fn template<const K: usize>(compiled: Compiled) -> Template<K> {
     Template { compiled }
 }
 
-pub const fn typed_pattern<S: Typed>() -> TypedPattern<S> {
-    TypedPattern { free: Vec::new() }
+pub const fn typed_pattern<S: Typed, K>() -> TypedPattern<S, K> {
+    TypedPattern { free: Vec::new(), values: None, kind: PhantomData }
 }
 
-pub const fn typed_template<S: Typed>() -> TypedTemplate<S> {
+pub const fn typed_template<S: Typed, K>() -> TypedTemplate<S, K> {
     TypedTemplate(PhantomData)
 }
 
@@ -67,13 +72,17 @@ pub const fn typed_template<S: Typed>() -> TypedTemplate<S> {
 #[inline(always)]
 pub fn same_type<T: ?Sized>(_name: PhantomData<T>, _field: &T) {}
 
+pub fn debug(variable: &impl core::fmt::Debug) -> String {
+    alloc::format!("{variable:?}")
+}
+
 pub fn names<N, const K: usize>(names: [N; K]) -> Vec<N> {
     names.into()
 }
 
 /// Makes every event take the full step, so that tests can hold the direct one against it.
 pub fn generalize<A: Alphabet>(monitor: &mut Monitor<A>) {
-    monitor.engine.generalize();
+    monitor.rules.engines_mut().for_each(nomre_runtime::Engine::generalize);
 }
 
 /// The table of a pattern, for tests of its shape.

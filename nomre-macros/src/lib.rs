@@ -1,6 +1,7 @@
 //! The compiler behind `nomre!`. Depend on the `nomre` crate instead.
 
 mod automaton;
+mod block;
 mod emit;
 mod errors;
 mod limits;
@@ -25,10 +26,11 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 
 fn expand(tokens: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
-    let input = parse::input(tokens, &mut errors);
-    let program = resolve::pattern(&input.pattern, &mut errors);
-    match errors.into_result().and_then(|()| automaton::build(&program)) {
-        Ok(automata) => emit::pattern(&input, &program, &automata),
-        Err(error) => emit::fallback(&input, &error),
+    let block = parse::block(tokens, &mut errors);
+    let programs = resolve::block(&block, &mut errors);
+    let build = |()| programs.iter().map(automaton::build).collect::<syn::Result<Vec<_>>>();
+    match errors.into_result().and_then(build) {
+        Ok(automata) => emit::block(&block, &programs, &automata),
+        Err(error) => emit::fallback(&block, &error),
     }
 }

@@ -23,6 +23,7 @@ use crate::__private::Compiled;
 use crate::checking::drive;
 pub use crate::checking::free::{FreeNames, FreeValues, IntoName};
 use crate::checking::hasher::DefaultHasher;
+pub use crate::checking::held::Holds;
 use crate::events::{Event, Name};
 
 /// Something that a pattern can match.

@@ -3,9 +3,12 @@
 pub mod assertion;
 pub mod dot;
 pub mod drive;
+pub mod find;
 pub mod free;
 pub mod hasher;
+pub mod held;
 pub mod input;
 pub mod monitor;
 pub mod pattern;
+pub mod rules;
 pub mod typed;

@@ -3,17 +3,22 @@
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::hash::BuildHasher;
+use core::time::Duration;
 
-use nomre_runtime::{Engine, Limits, Report, Session};
+use nomre_runtime::table::Table;
+use nomre_runtime::{Counts, Engine, Limits, Recovery, Report, Session};
 
-use crate::checking::drive::{Alphabet, Reads};
+use crate::checking::assertion;
+use crate::checking::drive::{self, Alphabet, EngineOf, Reads};
 use crate::checking::hasher::DefaultHasher;
-use crate::checking::typed::Typed;
+use crate::checking::rules::Rules;
+use crate::checking::typed::{Single, Typed};
 
 /// Checks a trace one event at a time.
 ///
 /// An untyped pattern gives a `Monitor<Event<N>>`. A typed one gives a `Monitor<Files>`, where
-/// `Files` is the type that [the macro declares](crate::nomre#naming-a-typed-pattern).
+/// `Files` is the type that [the macro declares](crate::nomre#naming-a-typed-pattern). One
+/// monitor checks all the rules of [a set](crate::manual::rules).
 ///
 /// ```
 /// use nomre::{ViolationKind, nomre};
@@ -33,28 +38,56 @@ use crate::checking::typed::Typed;
 /// ```
 #[must_use = "a monitor checks nothing until it is given events and finished"]
 pub struct Monitor<A: Alphabet, H = DefaultHasher> {
-    pub(crate) engine: Engine<A::Name, H>,
+    pub(crate) rules: Rules<A::Name, H, A::Variables>,
 }
 
 impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
-    /// Caps what the monitor may hold.
+    pub(crate) fn of(engine: EngineOf<A, H>) -> Self {
+        Self { rules: Rules::new(engine, Vec::new()) }
+    }
+
+    /// Caps what the monitor may hold. In a set, each rule may hold that much.
     pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.engine.set_limits(limits);
+        self.rules.set_limits(limits);
         self
     }
 
-    /// Reads the next event. It copies a name out of the event only if it must keep it.
+    /// Chooses what becomes of a session after a violation.
+    ///
+    /// ```
+    /// use nomre::{Recovery, Trace, nomre};
+    ///
+    /// let pattern = nomre!(each <r. Req(r) Ack(r) Data(r)* Rep(r)>);
+    /// let mut monitor = pattern.monitor().with_recovery(Recovery::Resynchronize);
+    /// let trace: Trace = "Req(1) Data(1) Data(1) Rep(1)".parse()?;
+    /// assert_eq!(trace.iter().filter(|event| monitor.step(*event).is_err()).count(), 1);
+    /// assert_eq!(monitor.session_count(), 0);
+    /// # Ok::<(), nomre::ParseError>(())
+    /// ```
+    pub fn with_recovery(mut self, recovery: Recovery) -> Self {
+        self.rules.engines_mut().for_each(|engine| engine.set_recovery(recovery));
+        self
+    }
+
+    /// Reads the next event. It copies a name out of the event only if it must keep it. If the
+    /// event has a time, a timed pattern first [advances](Self::advance) to that.
     ///
     /// # Errors
     ///
-    /// One violation, or under `each` one for every session that refuses the event. The monitor
-    /// stays usable: whatever refused the event goes on as if it had not come.
+    /// What became overdue before the event, and then one violation for every rule or session that
+    /// refuses it. The monitor stays usable: by default, whatever refused the event goes on as if it
+    /// had not come. A timed pattern that has no time yet reads nothing, and gives
+    /// [`NoTime`](crate::ViolationKind::NoTime).
     #[inline]
     pub fn step<E>(&mut self, event: &E) -> Result<(), Report<A::Name>>
     where
         A: Reads<E>,
     {
-        A::step(&mut self.engine, event)
+        if A::IS_SET {
+            self.rules.step::<A, E>(event, |_| true)
+        } else {
+            drive::step::<A, E, H>(self.rules.lone(), event)
+        }
     }
 
     /// Like [`step`](Self::step), but gives the event an index of your choice, such as its line
@@ -71,8 +104,47 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     where
         A: Reads<E>,
     {
-        self.engine.set_index(index);
+        self.set_index(index);
         self.step(event)
+    }
+
+    /// Moves the time to `now` without an event, so that what is overdue shows at once.
+    ///
+    /// Time counts from any fixed instant. It may go back: running clocks keep their start, and
+    /// nothing that has expired returns.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use nomre::{Event, ViolationKind, nomre};
+    ///
+    /// let mut monitor = nomre!(each <r. Request(r) Reply(r)>[within 50ms]).monitor();
+    /// monitor.advance(Duration::ZERO)?;
+    /// monitor.step(&Event::new("Request", [7]))?;
+    ///
+    /// let deadline = monitor.next_deadline().unwrap();
+    /// let report = monitor.advance(deadline).unwrap_err();
+    /// assert_eq!(report.violations()[0].kind(), ViolationKind::Overdue);
+    /// # Ok::<(), nomre::Report<u32>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The violations that time brings about. They have the index of the next event.
+    #[inline]
+    pub fn advance(&mut self, now: Duration) -> Result<(), Report<A::Name>> {
+        if A::IS_SET { self.rules.advance(now) } else { self.rules.lone().advance(now) }
+    }
+
+    /// The earliest time at which [`advance`](Self::advance) could change anything, if a clock runs.
+    #[must_use]
+    pub fn next_deadline(&self) -> Option<Duration> {
+        self.rules.engines().filter_map(Engine::next_deadline).min()
+    }
+
+    /// How often the time was earlier than the one before.
+    #[must_use]
+    pub fn backward_steps(&self) -> u64 {
+        self.rules.backward_steps()
     }
 
     /// Ends the trace.
@@ -81,57 +153,82 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     ///
     /// If it ends too early: under `each`, one violation for every session that is not complete.
     /// Violations that `step` has returned are not repeated.
-    pub fn finish(self) -> Result<(), Report<A::Name>> {
-        self.engine.finish()
+    pub fn finish(mut self) -> Result<(), Report<A::Name>> {
+        self.rules.finish()
     }
 
     /// Whether the events so far are a match: none was refused, and the trace could end here.
     #[must_use]
     pub fn is_match(&self) -> bool {
-        self.engine.is_match()
+        self.rules.is_match()
     }
 
     /// Whether [`finish`](Self::finish) would succeed now, whatever was refused before.
     #[must_use]
     pub fn is_complete(&self) -> bool {
-        self.engine.is_complete()
+        self.rules.is_complete()
     }
 
     /// The index that the next event will have.
     #[must_use]
     pub fn index(&self) -> usize {
-        self.engine.index()
+        self.rules.index()
     }
 
-    /// How many events were neither read nor refused: those that `ignore` skips, and under `each`
-    /// those that concerned no session.
+    /// How many events no rule read or refused: those that `ignore` skips or `match` does not cover,
+    /// and under `each` and `never` those that concerned no session.
     #[must_use]
     pub fn ignored(&self) -> u64 {
-        self.engine.ignored()
+        self.rules.ignored()
     }
 
-    /// How many of the [`ignored`](Self::ignored) events had a letter that the `each` pattern does
-    /// not mention. If there should be none, a letter is misspelt.
+    /// How many of the [`ignored`](Self::ignored) events had no letter that the `each` or `never`
+    /// pattern, or any rule of the set, mentions. If there should be none, a letter is misspelt.
     #[must_use]
     pub fn unmentioned(&self) -> u64 {
-        self.engine.unmentioned()
+        self.rules.unmentioned()
+    }
+
+    /// What each rule has made of the events so far, in the order of the rules. A pattern is one rule.
+    #[must_use]
+    pub fn counts(&self) -> Vec<Counts> {
+        self.rules.counts()
+    }
+
+    /// Asserts that every rule has read an event, as one that has not passes without checking anything.
+    ///
+    /// ```should_panic
+    /// use nomre::{Event, nomre};
+    ///
+    /// let mut monitor = nomre!(each <f. Open(f) Close(f)>).monitor();
+    /// monitor.step(&Event::new("open", [3])).unwrap();
+    /// monitor.assert_exercised();
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If some rule has not. The message names each, with its place and the letters it never saw.
+    #[track_caller]
+    pub fn assert_exercised(&self) {
+        assertion::exercised(&self.tables(), &self.counts());
     }
 
     /// How many sessions are live. Without `each` there are none.
     #[must_use]
     pub fn session_count(&self) -> usize {
-        self.engine.session_count()
+        self.rules.engines().map(Engine::session_count).sum()
     }
 
     /// The live sessions, oldest first. This copies them all, so call it now and then rather than
     /// for each event.
     #[must_use]
     pub fn sessions(&self) -> Vec<Session<A::Name>> {
-        self.engine.sessions()
+        self.rules.sessions()
     }
 
     /// Forgets the live session with these keys, as on a time-out, and returns it if there was one.
-    /// Names that `new` needs stay remembered.
+    /// Names that `new` needs stay remembered. In a set, every rule forgets its session with these
+    /// keys, and the oldest is returned.
     ///
     /// ```
     /// # use nomre::{Event, nomre};
@@ -145,28 +242,69 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// assert_eq!(monitor.session_count(), 1_000);
     /// ```
     pub fn drop_session(&mut self, keys: &[A::Name]) -> Option<Session<A::Name>> {
-        self.engine.drop_session(keys)
+        self.rules.drop_session(keys)
     }
 }
 
-/// The monitor of a typed pattern without free names.
+/// What code that spreads a monitor's work needs. None of it is stable.
+#[doc(hidden)]
+impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
+    /// Each rule's table. `Reads::show` gives the views of an event that go with them.
+    pub fn tables(&self) -> Vec<&'static Table> {
+        self.rules.engines().map(Engine::table).collect()
+    }
+
+    /// The last time that the monitor was given.
+    pub fn now(&self) -> Option<Duration> {
+        self.rules.now()
+    }
+
+    /// Sets the index of the next event, and so of what `advance` and `finish` report.
+    #[inline]
+    pub fn set_index(&mut self, index: usize) {
+        if A::IS_SET { self.rules.set_index(index) } else { self.rules.lone().set_index(index) }
+    }
+
+    /// Like `step`, for the rules whose numbers are `chosen`. The others only learn the time.
+    pub fn step_only<E>(
+        &mut self,
+        event: &E,
+        chosen: impl Fn(usize) -> bool,
+    ) -> Result<(), Report<A::Name>>
+    where
+        A: Reads<E>,
+    {
+        if A::IS_SET {
+            self.rules.step::<A, E>(event, chosen)
+        } else if chosen(0) {
+            self.step(event)
+        } else {
+            A::time(event).map_or(Ok(()), |now| self.advance(now))
+        }
+    }
+}
+
+/// The monitor of a typed pattern that needs no `with`.
 impl<S: Typed<Free = ()>> Default for Monitor<S> {
     fn default() -> Self {
-        crate::__private::typed_pattern::<S>().monitor()
+        crate::__private::typed_pattern::<S, Single>().monitor()
     }
 }
 
 impl<A: Alphabet, H: Clone> Clone for Monitor<A, H> {
     fn clone(&self) -> Self {
-        Self { engine: self.engine.clone() }
+        Self { rules: self.rules.clone() }
     }
 }
 
 impl<A: Alphabet, H: BuildHasher> Debug for Monitor<A, H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Monitor")
-            .field("pattern", &self.engine.table().text)
-            .field("index", &self.index())
+        let mut out = f.debug_struct("Monitor");
+        match &*self.tables() {
+            [only] => out.field("pattern", &only.text),
+            all => out.field("rules", &all.iter().filter_map(|it| it.name).collect::<Vec<_>>()),
+        };
+        out.field("index", &self.index())
             .field("sessions", &self.session_count())
             .field("ignored", &self.ignored())
             .finish_non_exhaustive()

@@ -12,7 +12,7 @@ use crate::__private::Compiled;
 use crate::checking::hasher::DefaultHasher;
 use crate::checking::input::{Checkable, Events, FreeNames, Input};
 use crate::checking::monitor::Monitor;
-use crate::checking::{assertion, dot, drive};
+use crate::checking::{assertion, dot, find};
 use crate::events::{Event, Name};
 use crate::theory::hds::{self, Hds};
 
@@ -99,7 +99,7 @@ impl<F> Pattern<F> {
     where
         F: FreeNames<I::Name>,
     {
-        drive::find_iter::<Event<_>, _, _>(self.compiled.table, self.free.names(), trace.events())
+        find::all::<Event<_>, _, _>(self.compiled.table, (self.free.names(), ()), trace.events())
     }
 
     /// A monitor that takes one event at a time.
@@ -118,7 +118,7 @@ impl<F> Pattern<F> {
     where
         F: FreeNames<N>,
     {
-        Monitor { engine: Engine::new(self.compiled.table, self.free.names(), hasher) }
+        Monitor::of(Engine::new(self.compiled.table, self.free.names(), hasher))
     }
 
     /// The table for m-words, as the automaton that the paper defines.

@@ -1,4 +1,4 @@
-//! Program and automata to Rust.
+//! Programs and automata to Rust.
 //!
 //! The expansion names things only through the crate's path and `::core`, and the items that the
 //! user's tokens can see have names that start with `__nomre`.
@@ -11,16 +11,23 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use crate::automaton::Automata;
+use crate::block::Block;
 use crate::program::Program;
 use crate::syntax::Input;
 
-pub fn pattern(input: &Input, program: &Program, automata: &Automata) -> TokenStream {
-    let table = table::table(input, program, automata, input.item.as_ref().map(|it| &it.name));
+pub fn block(block: &Block, programs: &[Program], automata: &[Automata]) -> TokenStream {
+    let rules = block.rules.iter().zip(programs).zip(automata);
+    let tables: Vec<_> = rules
+        .map(|((rule, program), automata)| {
+            table::table(&rule.input, program, automata, block.name(rule))
+        })
+        .collect();
+    let input = block.head();
     if let Some(event_type) = &input.pattern.event_type {
-        return typed::pattern(input, event_type, Some(program), &table);
+        return typed::pattern(block, event_type, programs, &tables);
     }
-    let (private, compiled) = (private(input), compiled(input, &table));
-    match program.free.len() {
+    let (private, compiled) = (private(input), compiled(input, &tables[0]));
+    match programs[0].free.len() {
         0 => quote!(#private::pattern(#compiled)),
         count => {
             let count = Literal::usize_unsuffixed(count);
@@ -31,11 +38,11 @@ pub fn pattern(input: &Input, program: &Program, automata: &Automata) -> TokenSt
 
 /// Reports errors in such a way that the code which uses the pattern adds none. An expression that
 /// is an error has every type, but an item must still declare its names.
-pub fn fallback(input: &Input, error: &syn::Error) -> TokenStream {
-    let errors = error.to_compile_error();
+pub fn fallback(block: &Block, error: &syn::Error) -> TokenStream {
+    let (input, errors) = (block.head(), error.to_compile_error());
     match (&input.item, &input.pattern.event_type) {
         (Some(_), Some(event_type)) => {
-            typed::pattern(input, event_type, None, &quote!({ #errors }))
+            typed::pattern(block, event_type, &[], &[quote!({ #errors })])
         }
         _ if input.is_item => errors,
         _ => quote!({ #errors }),

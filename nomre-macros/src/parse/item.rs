@@ -8,11 +8,14 @@ use syn::parse::{ParseStream, Parser};
 use super::cursor::{check_nesting, is_punct};
 use crate::syntax::Item;
 
-fn starts_item(tokens: &[TokenTree]) -> bool {
-    let [TokenTree::Ident(keyword), TokenTree::Ident(_), sign] = tokens else { return false };
-    // The first colon of `&'static std::path::Path` is joined to the second.
+fn starts_item(tokens: &[TokenTree], at: usize) -> bool {
+    let [TokenTree::Ident(keyword), TokenTree::Ident(_), sign, ..] = &tokens[at..] else {
+        return false;
+    };
+    // As in `let s: &'static str = …` and `let p: *const u8 = …`.
+    let in_type = tokens[..at].last().is_some_and(|it| is_punct(it, '\'') || is_punct(it, '*'));
     let is_colon = matches!(sign, TokenTree::Punct(it) if it.as_char() == ':' && it.spacing() == Spacing::Alone);
-    (keyword == "static" || keyword == "const") && (is_colon || is_punct(sign, '='))
+    !in_type && (keyword == "static" || keyword == "const") && (is_colon || is_punct(sign, '='))
 }
 
 /// Cuts the macro's input into one for each item that it declares, each with the crate's path.
@@ -20,10 +23,10 @@ pub fn separate(input: TokenStream) -> Vec<TokenStream> {
     let tokens: Vec<_> = input.into_iter().collect();
     let Some((krate, tokens)) = tokens.split_first() else { return vec![TokenStream::new()] };
     let (mut cuts, mut after_semicolon, mut in_item) = (vec![0], 0, false);
-    for (at, window) in tokens.windows(3).enumerate() {
-        if is_punct(&window[0], ';') {
+    for (at, token) in tokens.iter().enumerate() {
+        if is_punct(token, ';') {
             after_semicolon = at + 1;
-        } else if starts_item(window) {
+        } else if starts_item(tokens, at) {
             cuts.extend(in_item.then_some(after_semicolon));
             in_item |= after_semicolon == 0;
         }
@@ -34,14 +37,22 @@ pub fn separate(input: TokenStream) -> Vec<TokenStream> {
     cuts.windows(2).map(piece).collect()
 }
 
+/// The places of the head's keyword and of its `=`, if there is a head.
+fn find_head(tokens: &[TokenTree]) -> Option<(usize, usize)> {
+    // A pattern has no `:` before its first clause or binder.
+    let end = tokens.iter().position(|token| "=;".chars().any(|punct| is_punct(token, punct)));
+    let keyword = (0..tokens.len()).find(|&at| starts_item(tokens, at));
+    keyword.zip(end).filter(|&(at, end)| at < end && is_punct(&tokens[end], '='))
+}
+
+/// How many tokens the head has.
+pub fn head_length(tokens: &[TokenTree]) -> usize {
+    find_head(tokens).map_or(0, |(_, end)| end + 1)
+}
+
 /// Splits the head, if there is one, from the pattern.
 pub fn split(mut tokens: Vec<TokenTree>) -> (Option<syn::Result<Item>>, TokenStream) {
-    // A pattern has no `=` outside its groups, and no `:` before its first clause or binder.
-    let end = tokens.iter().position(|token| "=;".chars().any(|punct| is_punct(token, punct)));
-    let keyword = tokens.windows(3).position(starts_item);
-    let Some((keyword, end)) =
-        keyword.zip(end).filter(|&(at, end)| at < end && is_punct(&tokens[end], '='))
-    else {
+    let Some((keyword, end)) = find_head(&tokens) else {
         return (None, tokens.into_iter().collect());
     };
     let pattern = tokens.split_off(end + 1);

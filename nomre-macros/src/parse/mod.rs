@@ -1,6 +1,7 @@
 //! Tokens to syntax tree. The parser reports a mistake, leaves a stand-in, and goes on.
 
 mod atom;
+mod block;
 mod body;
 mod brackets;
 mod cursor;
@@ -12,6 +13,7 @@ mod variant;
 
 use proc_macro2::{Delimiter, Span, TokenStream};
 
+pub use self::block::block;
 use self::cursor::Cursor;
 pub use self::item::separate;
 use crate::errors::Errors;

@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod atom;
+mod block;
 mod code;
 mod fields;
 mod flow;
@@ -12,6 +13,7 @@ use proc_macro2::Span;
 
 use self::alphabet::Alphabet;
 use self::atom::Role;
+pub use self::block::{block, split_atom};
 use self::flow::Flow;
 use self::scopes::Scopes;
 use crate::errors::Errors;

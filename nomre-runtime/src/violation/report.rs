@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display};
 
 use super::Violation;
+use crate::limits::Limits;
 use crate::table::Table;
 
 /// The violations of one event or of a whole input: at least one, in order of index.
@@ -54,6 +55,15 @@ impl<N> Report<N> {
             report.0.omitted = report.0.omitted.saturating_add(dropped);
             report
         })
+    }
+
+    /// Joins `next` to `all`, and keeps as many violations as the limits allow.
+    #[doc(hidden)]
+    #[inline]
+    pub fn gather(all: &mut Result<(), Self>, next: Result<(), Self>, limits: &Limits) {
+        if next.is_err() {
+            *all = Self::cap(Self::join(core::mem::replace(all, Ok(())), next), limits.violations);
+        }
     }
 
     #[cold]

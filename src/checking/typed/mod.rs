@@ -1,32 +1,73 @@
-//! Patterns over the user's own enum.
+//! Patterns over the user's own events.
 
+mod advice;
 mod any_name;
+mod arm;
+mod kind;
 mod probes;
-mod variants;
+mod view;
 
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::borrow::Borrow;
 use core::fmt::{self, Debug, Display};
 use core::hash::BuildHasher;
 use core::marker::PhantomData;
 
-use nomre_runtime::{Engine, Match, Report};
+use nomre_runtime::table::Table;
+use nomre_runtime::{Engine, Lent, Match, Report};
 
+pub use self::advice::{NOT_SEND, NotAnEnum, tag_size};
 pub use self::any_name::{AnyName, AnyRef, lend};
-pub use self::probes::{Describe, Peel};
-pub use self::variants::{Typed, Variants, Visitor};
-use crate::checking::drive::Reads;
+pub use self::arm::{Uncovered, arm, clock, covers, describe_letter, time};
+pub use self::kind::{Hashers, One, Set, SetWithoutTime, Single, SingleWithoutTime, Whole};
+pub use self::probes::{Argument, Describe, Peel};
+pub use self::view::{ActionMustNotReturn, Parts, letter, show};
+use crate::checking::drive::{self, Alphabet, EngineOf, Reads, shared};
 use crate::checking::hasher::DefaultHasher;
+use crate::checking::held::{Held, Holds};
 use crate::checking::input::FreeValues;
 use crate::checking::monitor::Monitor;
-use crate::checking::{assertion, dot, drive};
+use crate::checking::rules::Rules;
+use crate::checking::{assertion, dot, find};
 
-/// A compiled pattern whose letters are the variants of an enum. [`nomre!`](crate::nomre) makes one
-/// from a pattern that starts with `for Type;`.
+/// The type that [`nomre!`](crate::nomre) declares for one typed pattern or set of rules. It is not
+/// for implementing by hand.
+pub trait Typed: Alphabet {
+    /// What `with` takes, as a tuple: the free names, and then the variables without a value.
+    type Free: Clone;
+
+    #[doc(hidden)]
+    type Lent<'e>: Lent<Self::Name>;
+
+    /// The table of the pattern, or of the first rule.
+    #[doc(hidden)]
+    const TABLE: &'static Table;
+
+    #[doc(hidden)]
+    const RULES: &'static [&'static Table] = &[Self::TABLE];
+
+    #[doc(hidden)]
+    const TEXT: &'static str = Self::TABLE.text;
+
+    /// The free names of all rules, each once.
+    #[doc(hidden)]
+    fn names(_values: Self::Free) -> Vec<Self::Name> {
+        Vec::new()
+    }
+
+    /// The variables with which each run of a rule starts.
+    #[doc(hidden)]
+    fn variables(_rule: usize, _values: Option<Self::Free>) -> Self::Variables {
+        Default::default()
+    }
+}
+
+/// A compiled pattern, or [set of rules](crate::manual::rules), over events of your own type.
+/// [`nomre!`](crate::nomre) makes one from what starts with `for Type;`.
 ///
-/// Its methods take events by value or by reference, from anything iterable, and work as those of
-/// [`Pattern`](crate::Pattern) do.
+/// Its methods take events by value, by reference or in a `Box`, `Rc` or `Arc`, from anything
+/// iterable, and work as those of [`Pattern`](crate::Pattern) do. The macro chooses `K`, by which
+/// a set cannot be searched, and a timed pattern needs a `time` clause to read a whole input.
 ///
 /// ```
 /// use nomre::nomre;
@@ -40,18 +81,27 @@ use crate::checking::{assertion, dot, drive};
 ///
 /// If every name is declared with one and the same type, as in `<f: u32. …>`, names are stored and
 /// reported as that type. Otherwise they are [`AnyName`]s.
-pub struct TypedPattern<S: Typed> {
+pub struct TypedPattern<S: Typed, K = Single> {
     pub(crate) free: Vec<S::Name>,
+    /// What `with` was given.
+    pub(crate) values: Option<S::Free>,
+    pub(crate) kind: PhantomData<K>,
 }
 
-impl<S: Typed> TypedPattern<S> {
+impl<S: Typed, K> TypedPattern<S, K> {
     /// Whether all the events together match.
     #[must_use]
-    pub fn is_match<E>(&self, events: impl IntoIterator<Item: Borrow<E>>) -> bool
+    pub fn is_match<E>(&self, events: impl IntoIterator<Item: Holds<E, impl Sized>>) -> bool
     where
         S: Reads<E>,
+        K: Whole,
     {
-        drive::is_match::<S, E>(S::TABLE, self.free.clone(), events.into_iter())
+        let events = Held::each(events);
+        if S::IS_SET {
+            self.monitor().rules.decide(events, |rules, it| rules.step::<S, E>(it, |_| true))
+        } else {
+            self.engine(0, DefaultHasher::default()).decide(events, shared!(drive::step::<S, E, _>))
+        }
     }
 
     /// Checks all the events.
@@ -61,12 +111,18 @@ impl<S: Typed> TypedPattern<S> {
     /// Their violations. After each one, checking goes on as if that event had not come.
     pub fn check<E>(
         &self,
-        events: impl IntoIterator<Item: Borrow<E>>,
+        events: impl IntoIterator<Item: Holds<E, impl Sized>>,
     ) -> Result<(), Report<S::Name>>
     where
         S: Reads<E>,
+        K: Whole,
     {
-        drive::check::<S, E>(S::TABLE, self.free.clone(), events.into_iter())
+        let events = Held::each(events);
+        if S::IS_SET {
+            self.monitor().rules.check(events, |rules, it| rules.step::<S, E>(it, |_| true))
+        } else {
+            self.engine(0, DefaultHasher::default()).check(events, shared!(drive::step::<S, E, _>))
+        }
     }
 
     /// Asserts that the events match.
@@ -75,50 +131,94 @@ impl<S: Typed> TypedPattern<S> {
     ///
     /// If they do not. The message shows each offending event among its neighbours.
     #[track_caller]
-    pub fn assert_match<E: Debug>(&self, events: impl IntoIterator<Item: Borrow<E>>)
+    pub fn assert_match<E: Debug>(&self, events: impl IntoIterator<Item: Holds<E, impl Sized>>)
     where
         S: Reads<E>,
+        K: Whole,
     {
         let events: Vec<_> = events.into_iter().collect();
-        let events: Vec<&E> = events.iter().map(Borrow::borrow).collect();
+        let events: Vec<&E> = events.iter().map(Holds::event).collect();
         assertion::conclude(self.check(events.iter().copied()), &events);
     }
 
     /// The first match of [`find_iter`](Self::find_iter).
-    pub fn find<E>(&self, events: impl IntoIterator<Item: Borrow<E>>) -> Option<Match<S::Name>>
+    pub fn find<E>(
+        &self,
+        events: impl IntoIterator<Item: Holds<E, impl Sized>>,
+    ) -> Option<Match<S::Name>>
     where
         S: Reads<E>,
+        K: Whole + One,
     {
         self.find_iter(events).next()
     }
 
     /// The stretches that would match on their own: leftmost, then longest, and not overlapping.
-    pub fn find_iter<E, I>(&self, events: I) -> impl Iterator<Item = Match<S::Name>> + use<S, E, I>
+    pub fn find_iter<E, I, W>(
+        &self,
+        events: I,
+    ) -> impl Iterator<Item = Match<S::Name>> + use<S, K, E, I, W>
     where
         S: Reads<E>,
-        I: IntoIterator<Item: Borrow<E>>,
+        K: Whole + One,
+        I: IntoIterator<Item: Holds<E, W>>,
     {
-        drive::find_iter::<S, E, _>(S::TABLE, self.free.clone(), events.into_iter())
+        let start = (self.free.clone(), S::variables(0, self.values.clone()));
+        find::all::<S, E, _>(S::TABLE, start, Held::each(events))
     }
 
     /// A monitor that takes one event at a time. Each may borrow from a different buffer.
     pub fn monitor(&self) -> Monitor<S> {
-        self.monitor_with_hasher(DefaultHasher::default())
+        self.monitor_with(DefaultHasher::default(), |_| Some(DefaultHasher::default()))
     }
 
-    /// A monitor that hashes names with `hasher`.
-    pub fn monitor_with_hasher<H: BuildHasher>(&self, hasher: H) -> Monitor<S, H> {
-        Monitor { engine: Engine::new(S::TABLE, self.free.clone(), hasher) }
+    /// A monitor that hashes names with `hasher`. A set needs one that is `Clone`.
+    pub fn monitor_with_hasher<H: BuildHasher>(&self, hasher: H) -> Monitor<S, H>
+    where
+        K: Hashers<H>,
+    {
+        self.monitor_with(hasher, K::another)
     }
 
-    /// The automaton, in Graphviz's DOT language.
+    fn monitor_with<H: BuildHasher>(
+        &self,
+        hasher: H,
+        another: fn(&H) -> Option<H>,
+    ) -> Monitor<S, H> {
+        let mut others = Vec::new();
+        if S::IS_SET {
+            let engine = |rule| Some(self.engine(rule, another(&hasher)?));
+            others.extend((1..S::RULES.len()).filter_map(engine));
+        }
+        Monitor { rules: Rules::new(self.engine(0, hasher), others) }
+    }
+
+    fn engine<H: BuildHasher>(&self, rule: usize, hasher: H) -> EngineOf<S, H> {
+        let (table, free) = match S::IS_SET {
+            true => (S::RULES[rule], free_names_of(S::RULES, rule, &self.free)),
+            false => (S::TABLE, self.free.clone()),
+        };
+        Engine::with_variables(table, free, S::variables(rule, self.values.clone()), hasher)
+    }
+
+    /// The automaton, or one graph for each rule, in Graphviz's DOT language.
     #[must_use]
     pub fn to_dot(&self) -> String {
-        dot::table(S::TABLE)
+        S::RULES.iter().map(|table| dot::table(table)).collect()
     }
 }
 
-/// A typed pattern with free names, which awaits their values.
+/// One rule's free names, given those of all rules in the order in which they are first declared.
+fn free_names_of<N: Clone>(rules: &[&Table], rule: usize, all: &[N]) -> Vec<N> {
+    let mut spellings = Vec::new();
+    for name in rules.iter().flat_map(|table| table.free) {
+        spellings.extend((!spellings.contains(&name)).then_some(name));
+    }
+    let value = |name| Some(all.get(spellings.iter().position(|it| *it == name)?)?.clone());
+    rules[rule].free.iter().filter_map(value).collect()
+}
+
+/// A typed pattern that awaits values: of its free names, and of variables declared without one.
 ///
 /// ```
 /// use nomre::nomre;
@@ -128,57 +228,58 @@ impl<S: Typed> TypedPattern<S> {
 /// let confined = nomre!(for Db<'_>; free user: String, shard: u8; Query { user, shard }*);
 /// assert!(confined.with(("root", 7)).is_match([Db::Query { user: "root", shard: 7 }]));
 /// ```
-pub struct TypedTemplate<S>(pub(crate) PhantomData<fn() -> S>);
+pub struct TypedTemplate<S, K = Single>(pub(crate) PhantomData<fn() -> (S, K)>);
 
-impl<S: Typed> TypedTemplate<S> {
-    /// Gives the free names their values, in the order of the `free` clause: as a tuple, or as an
-    /// array if they have one type.
-    pub fn with(&self, values: impl FreeValues<S::Free>) -> TypedPattern<S> {
-        TypedPattern { free: S::names(values.declared()) }
+impl<S: Typed, K> TypedTemplate<S, K> {
+    /// Gives the free names their values, and then the variables, in the order of their declarations:
+    /// as a tuple, or as an array if they have one type. What several rules declare is given once.
+    pub fn with(&self, values: impl FreeValues<S::Free>) -> TypedPattern<S, K> {
+        let values = values.declared();
+        TypedPattern { free: S::names(values.clone()), values: Some(values), kind: PhantomData }
     }
 
-    /// The automaton, in Graphviz's DOT language.
+    /// The automaton, or one graph for each rule, in Graphviz's DOT language.
     #[must_use]
     pub fn to_dot(&self) -> String {
-        dot::table(S::TABLE)
+        S::RULES.iter().map(|table| dot::table(table)).collect()
     }
 }
 
-impl<S: Typed> Clone for TypedPattern<S> {
+impl<S: Typed, K> Clone for TypedPattern<S, K> {
     fn clone(&self) -> Self {
-        Self { free: self.free.clone() }
+        Self { free: self.free.clone(), values: self.values.clone(), kind: PhantomData }
     }
 }
 
-impl<S> Clone for TypedTemplate<S> {
+impl<S, K> Clone for TypedTemplate<S, K> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<S> Copy for TypedTemplate<S> {}
+impl<S, K> Copy for TypedTemplate<S, K> {}
 
-/// Prints the pattern's text, which `nomre!` reads as the same pattern.
-impl<S: Typed> Display for TypedPattern<S> {
+/// Prints the text, which `nomre!` reads as the same pattern, less any `match` and `time` clause.
+impl<S: Typed, K> Display for TypedPattern<S, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(S::TABLE.text)
+        f.pad(S::TEXT)
     }
 }
 
-impl<S: Typed> Debug for TypedPattern<S> {
+impl<S: Typed, K> Debug for TypedPattern<S, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "nomre!({self})")?;
         if self.free.is_empty() { Ok(()) } else { write!(f, ".with({:?})", self.free) }
     }
 }
 
-impl<S: Typed> Display for TypedTemplate<S> {
+impl<S: Typed, K> Display for TypedTemplate<S, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(S::TABLE.text)
+        f.pad(S::TEXT)
     }
 }
 
-impl<S: Typed> Debug for TypedTemplate<S> {
+impl<S: Typed, K> Debug for TypedTemplate<S, K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "nomre!({self})")
     }

@@ -23,6 +23,11 @@ pub struct Peel<'e, T: ?Sized>(Fallback<'e, T>);
 #[doc(hidden)]
 pub struct Describe<'e, T>(Fallback<'e, T>);
 
+/// Makes a field of an argument in a `match` arm: the value itself, or what it refers to if that
+/// has a size. So a guard sees the same whether the arm gave a binding or computed a value.
+#[doc(hidden)]
+pub struct Argument<'e, T>(Fallback<'e, T>);
+
 pub struct Fallback<'e, T: ?Sized>(&'e T);
 
 /// A type that is the same name as its target.
@@ -68,6 +73,32 @@ impl<T: Debug> Describe<'_, T> {
     }
 }
 
+impl<'e, T> Argument<'e, T> {
+    #[inline]
+    pub fn new(value: &'e T) -> Self {
+        Self(Fallback(value))
+    }
+}
+
+/// A reference to a value with a size.
+pub trait Thin: Deref<Target: Sized> {}
+
+impl<T> Thin for &T {}
+
+impl<'e, T: Thin> Argument<'e, T> {
+    #[inline]
+    pub fn field(&self) -> &'e [T::Target; 1] {
+        core::array::from_ref(&**self.0.0)
+    }
+}
+
+impl<'e, T> Fallback<'e, T> {
+    #[inline]
+    pub fn field(&self) -> &'e [T; 1] {
+        core::array::from_ref(self.0)
+    }
+}
+
 impl<'e, T: ?Sized> Fallback<'e, T> {
     #[inline]
     pub fn get(&self) -> &'e T {
@@ -91,6 +122,15 @@ impl<'e, T: ?Sized> Deref for Peel<'e, T> {
 impl<'e, T> Deref for Describe<'e, T> {
     type Target = Fallback<'e, T>;
 
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<'e, T> Deref for Argument<'e, T> {
+    type Target = Fallback<'e, T>;
+
+    #[inline]
     fn deref(&self) -> &Self::Target {
         &self.0
     }

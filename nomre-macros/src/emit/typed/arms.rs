@@ -1,0 +1,102 @@
+//! The `match` clause. Each arm shows its letter to the rules while its temporaries still live.
+//!
+//! Only rustc knows the types of an arm's arguments, so the questions about them are closures.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::Pat;
+
+use super::forms::Questions;
+use super::reads::{NAME, OTHER, inline};
+use super::{Emitter, event, local, numbered};
+use crate::block::{Arm, Letter, Outcome};
+use crate::program::Mode;
+use crate::resolve;
+use crate::syntax::Name;
+
+impl Emitter<'_> {
+    pub(super) fn show_arms(&self, arms: &[Arm]) -> TokenStream {
+        let (private, event, inline) = (&self.private, event(), inline());
+        let witnesses = (0..self.programs.len()).map(|rule| self.declare_witnesses(rule));
+        // Other errors in the arms should not show that name.
+        let plain = local("__nomre_event");
+        let covered = self.arms(&quote!(#plain), arms);
+        let uncovered = self.concerned(None).into_iter().map(|(rule, _)| {
+            let letter = if self.programs[rule].mode == Mode::Whole { NAME } else { OTHER };
+            self.show((rule, letter), &quote!(&#private::Uncovered))
+        });
+        quote! {
+            #(#witnesses)*
+            let #plain = #event;
+            if !#private::covers(#inline || #covered) {
+                #(#uncovered)*
+            }
+        }
+    }
+
+    fn arms(&self, subject: &TokenStream, arms: &[Arm]) -> TokenStream {
+        let (heads, outcomes) =
+            (arms.iter().map(|it| &it.head), arms.iter().map(|it| self.outcome(&it.outcome)));
+        quote!(match #subject { #(#heads => #outcomes,)* _ => ::core::option::Option::None })
+    }
+
+    /// An expression that is `None` if the value is not covered, so that `?` can say so too.
+    fn outcome(&self, outcome: &Outcome) -> TokenStream {
+        match outcome {
+            Outcome::Letter(letter) => self.letter(letter),
+            Outcome::Uncovered => quote!(::core::option::Option::None),
+            Outcome::Match(subject, arms) => self.arms(&quote!(#subject), arms),
+            Outcome::If(condition, branches) => {
+                let [then, otherwise] = branches.each_ref().map(|it| self.outcome(it));
+                quote!(if #condition { #then } else { #otherwise })
+            }
+            Outcome::After(statements, rest) => {
+                // Before edition 2024, the temporaries of a block's value outlive its locals.
+                let (rest, covered) = (self.outcome(rest), local("__nomre_covered"));
+                quote!({ #(#statements)* let #covered = #rest; #covered })
+            }
+        }
+    }
+
+    fn letter(&self, Letter { name, arguments }: &Letter) -> TokenStream {
+        let (private, inline) = (&self.private, inline());
+        let (values, fields) = (numbered("argument", arguments.len()), local("__nomre_fields"));
+        let (text, places) = (&name.text, (0..values.len()).map(syn::Index::from));
+        let describe = quote!(|#fields| #private::describe_letter(#text, &[
+            #(#private::Describe::new(&#fields.#places[0]).text()),*
+        ]));
+        let shows = self.concerned(Some(text)).into_iter().map(|(rule, letter)| {
+            let Questions { subject, key, variables, reads, name, passes, act } =
+                self.questions(rule, &|atom| as_tuple(atom, name));
+            let passes = passes.unwrap_or_else(|| quote!(true));
+            let act = act.unwrap_or_else(|| quote!(#private::ActionMustNotReturn));
+            let arm = quote!(&#private::arm::<Self, _, _, _, _, _, _>(
+                #fields,
+                #inline |#subject, #key| #reads,
+                #inline move |#subject, #key| #name,
+                #inline |#subject, #key, #variables| #passes,
+                #inline |#subject, #key, #variables| #act,
+                #describe,
+            ));
+            self.show((rule, letter), &arm)
+        });
+        quote!(match (#(&(#arguments),)*) {
+            (#(#values,)*) => {
+                let #fields = (#(#private::Argument::new(#values).field(),)*);
+                #(#shows)*
+                ::core::option::Option::Some(())
+            }
+        })
+    }
+}
+
+/// An atom with this letter, as a pattern for its arguments. Each is a `&[T; 1]`, in which a
+/// pattern finds a place of type `T`, as it would in a variant.
+fn as_tuple(atom: &TokenStream, letter: &Name) -> Option<TokenStream> {
+    let (_, fields) = resolve::split_atom(atom).filter(|(name, _)| Name::new(name) == *letter)?;
+    let fields = fields?.into_iter().map(|field| match field {
+        Pat::Rest(_) => quote!(#field),
+        _ => quote!([#field]),
+    });
+    Some(quote!((#(#fields,)*)))
+}

@@ -1,0 +1,181 @@
+//! The type that holds one run's variables, and the code that lends them to the user's Rust.
+//!
+//! It is an enum with a variant for each rule that has variables, inside a public struct, so that
+//! their types may be private.
+
+use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+
+use super::reads::inline;
+use super::{Emitter, local, numbered};
+use crate::emit::data::Data;
+use crate::program::{Length, Program};
+use crate::syntax::Variable;
+
+impl Emitter<'_> {
+    fn declared(&self, rule: usize) -> &[Variable] {
+        &self.block.rules[rule].input.pattern.variables
+    }
+
+    /// The rules that declare variables.
+    fn declaring(&self) -> impl Iterator<Item = usize> {
+        (0..self.programs.len()).filter(|&rule| !self.declared(rule).is_empty())
+    }
+
+    fn has_variables(&self) -> bool {
+        self.declaring().next().is_some()
+            || self.programs.iter().any(|program| !program.guards.is_empty())
+    }
+
+    pub(super) fn variables_type(&self) -> TokenStream {
+        if self.has_variables() { quote!(__NomreVariables) } else { quote!(()) }
+    }
+
+    fn names(&self, rule: usize) -> Vec<&Ident> {
+        self.declared(rule).iter().map(|it| &it.name.ident).collect()
+    }
+
+    fn variant(&self, rule: usize) -> TokenStream {
+        let name = format_ident!("Rule{rule}");
+        quote!(__NomreValues::#name)
+    }
+
+    /// Returns the value of an expression that reads the variables by value.
+    ///
+    /// In the guard of an arm, a binding stands for its place and nothing has moved yet. The arm
+    /// would move it, but it is never entered. The `&&` keeps the lint on dead code from seeing that.
+    pub(super) fn reading(
+        &self,
+        rule: usize,
+        variables: &Ident,
+        expression: &TokenStream,
+        otherwise: &TokenStream,
+    ) -> TokenStream {
+        let (variant, names) = (self.variant(rule), self.names(rule));
+        quote!(match #variables.0 {
+            #variant(#(#names),*) if { #(let _ = &#names;)* true } && return { #expression } => #otherwise,
+            _ => #otherwise,
+        })
+    }
+
+    /// Runs statements with the variables moved into locals, and moves them back.
+    pub(super) fn changing(
+        &self,
+        rule: usize,
+        variables: &Ident,
+        action: &TokenStream,
+    ) -> TokenStream {
+        let (variant, names) = (self.variant(rule), self.names(rule));
+        let last = action.clone().into_iter().last();
+        let ended = matches!(last, Some(TokenTree::Punct(it)) if it.as_char() == ';');
+        let end = (!ended).then(|| quote!(;));
+        if names.is_empty() {
+            return quote!({ #action #end });
+        }
+        quote!(if let #variant(#(mut #names),*) = ::core::mem::take(&mut #variables.0) {
+            #(let _ = &mut #names;)*
+            { #action #end }
+            #variables.0 = #variant(#(#names),*);
+        })
+    }
+
+    /// The rules that need a variant: a guard without variables must still find its rule.
+    fn variants(&self) -> impl Iterator<Item = (usize, &Program)> {
+        let needs = |&(rule, program): &(usize, &Program)| {
+            !self.declared(rule).is_empty() || !program.guards.is_empty()
+        };
+        self.programs.iter().enumerate().filter(needs)
+    }
+
+    /// The method that gives a rule's variables their first values.
+    pub(super) fn start(&self) -> Option<TokenStream> {
+        let [values, which] = ["__nomre_values", "__nomre_rule"].map(local);
+        let given = numbered("given", self.given.len());
+        let arms = self.variants().map(|(rule, _)| {
+            let lets = self.declared(rule).iter().map(|Variable { name, ty, value }| {
+                let from_with = self.given.iter().position(|it| it.0 == name).map(|at| &given[at]);
+                let (name, value) = (&name.ident, value.clone().unwrap_or(quote!(#from_with)));
+                quote!(let #name: #ty = #value;)
+            });
+            let (variant, names) = (self.variant(rule), self.names(rule));
+            let rule = Literal::usize_unsuffixed(rule);
+            let values = match given.is_empty() {
+                true => quote!(_),
+                false => quote!(::core::option::Option::Some((.., #(#given,)*))),
+            };
+            quote!((#rule, #values) => { #(#lets)* #variant(#(#names),*) })
+        });
+        self.has_variables().then(|| {
+            quote!(fn variables(
+                #which: ::core::primitive::usize,
+                #values: ::core::option::Option<Self::Free>,
+            ) -> __NomreVariables {
+                __NomreVariables(match (#which, #values) { #(#arms)* _ => __NomreValues::Absent })
+            })
+        })
+    }
+
+    pub(super) fn variables(&self) -> TokenStream {
+        if !self.has_variables() {
+            return quote!();
+        }
+        let (private, inline) = (&self.private, inline());
+        let [variables, key] = ["__nomre_variables", "__nomre_key"].map(local);
+        let zero = quote!(::core::time::Duration::ZERO);
+        let (mut variants, mut holds, mut lengths, mut shows) = (vec![], vec![], vec![], vec![]);
+        for (rule, program) in self.variants() {
+            let (name, variant) = (format_ident!("Rule{rule}"), self.variant(rule));
+            let types = self.declared(rule).iter().map(|it| &it.ty);
+            variants.push(quote!(#name(#(#types),*)));
+            let arm = |id: usize, expression, otherwise| {
+                let (id, answer) =
+                    (id.data(), self.reading(rule, &variables, expression, otherwise));
+                quote!((#variant(..), #id) => #answer,)
+            };
+            let (guards, no) = (program.guards.iter().enumerate(), quote!(false));
+            holds.extend(guards.map(|(id, guard)| arm(id, &guard.condition, &no)));
+            for (id, clock) in program.clocks.iter().enumerate() {
+                let Length::Variable(length) = &clock.length else { continue };
+                lengths.push(arm(id, length, &zero));
+            }
+            for (id, variable) in self.declared(rule).iter().enumerate() {
+                let (place, id) = (syn::Index::from(id), id.data());
+                let value = Ident::new("__nomre_value", syn::spanned::Spanned::span(&variable.ty));
+                shows.push(
+                    quote!((#variant { #place: #value, .. }, #id) => #private::debug(#value),),
+                );
+            }
+        }
+        let method = |name: TokenStream, id, output, arms: Vec<_>, otherwise| {
+            quote!(fn #name(&self, #key: #private::data::#id) -> #output {
+                let #variables = self;
+                match (&#variables.0, #key.0) { #(#arms)* _ => #otherwise }
+            })
+        };
+        let (bool, string) = (quote!(::core::primitive::bool), quote!(#private::String));
+        let holds = method(quote!(holds), quote!(GuardId), bool, holds, quote!(false));
+        let length =
+            method(quote!(length), quote!(ClockId), quote!(::core::time::Duration), lengths, zero);
+        let show =
+            method(quote!(show), quote!(VariableId), string.clone(), shows, quote!(#string::new()));
+        let derive = quote!(#[derive(::core::clone::Clone, ::core::cmp::PartialEq, ::core::default::Default)]);
+        quote! {
+            #derive
+            #[doc(hidden)]
+            pub struct __NomreVariables(__NomreValues);
+
+            #derive
+            enum __NomreValues {
+                #[default]
+                Absent,
+                #(#variants,)*
+            }
+
+            impl #private::Variables for __NomreVariables {
+                #inline #holds
+                #inline #length
+                #show
+            }
+        }
+    }
+}
