@@ -1,76 +1,45 @@
-//! A `tracing-subscriber` layer that checks a program's own events while it runs.
+//! Checks a program's own `tracing` events while it runs, with the feature `tracing`.
 //!
 //! Here every job that is started must be finished, by the thread that started it.
 
-use std::fmt::Debug;
-use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, ThreadId};
 
-use nomre::{Monitor, nomre};
-use tracing::field::{Field, Visit};
-use tracing::{Event, Subscriber, info};
-use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
-use tracing_subscriber::util::SubscriberInitExt;
+use nomre::nomre;
+use nomre::tracing::{Record, layer_with};
+use tracing::info;
+use tracing_subscriber::prelude::*;
 
-enum Work<'a> {
-    Start { job: &'a str, thread: ThreadId },
-    Finish { job: &'a str, thread: ThreadId },
+enum Work {
+    Start { job: String, thread: ThreadId },
+    Finish { job: String, thread: ThreadId },
 }
 
 nomre! {
-    static JOBS: Jobs = for Work<'_>;
+    static JOBS: Jobs = for Work;
         each <job. <any thread. Start { job, thread } Finish { job, thread }>>;
 }
 
-#[derive(Clone)]
-struct CheckLayer(Arc<Mutex<Monitor<Jobs>>>);
-
-impl<S: Subscriber> Layer<S> for CheckLayer {
-    fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
-        let mut fields = Fields::default();
-        event.record(&mut fields);
-        let (job, thread) = (fields.job.as_str(), thread::current().id());
-        let work = match fields.message.as_str() {
-            "start" => Work::Start { job, thread },
-            "finish" => Work::Finish { job, thread },
-            _ => return,
-        };
-        let result = self.0.lock().unwrap_or_else(PoisonError::into_inner).step(&work);
-        for violation in result.err().into_iter().flatten() {
-            println!("{violation}");
-        }
-    }
-}
-
-#[derive(Default)]
-struct Fields {
-    message: String,
-    job: String,
-}
-
-impl Visit for Fields {
-    fn record_str(&mut self, field: &Field, value: &str) {
-        self.record_debug(field, &format_args!("{value}"));
-    }
-
-    fn record_debug(&mut self, field: &Field, value: &dyn Debug) {
-        match field.name() {
-            "message" => self.message = format!("{value:?}"),
-            "job" => self.job = format!("{value:?}"),
-            _ => {}
-        }
+/// The layer calls this on the thread that logs.
+fn work(record: &Record) -> Option<Work> {
+    let (job, thread) = (record.field("job")?.to_owned(), thread::current().id());
+    match record.name() {
+        "start" => Some(Work::Start { job, thread }),
+        "finish" => Some(Work::Finish { job, thread }),
+        _ => None,
     }
 }
 
 fn main() {
-    let layer = CheckLayer(Arc::new(Mutex::new(JOBS.monitor())));
-    tracing_subscriber::registry().with(layer.clone()).init();
+    let (layer, handle) = layer_with(JOBS.monitor(), work);
+    let layer = layer.on_violation(|violation| println!("{violation}"));
+    tracing_subscriber::registry().with(layer).init();
 
     thread::scope(|scope| {
         for job in ["resize", "upload", "index"] {
             scope.spawn(move || {
                 info!(job, "start");
-                info!(job, "finish");
+                // The field may as well be a span's, and be recorded with `%` or `?`.
+                tracing::info_span!("cleanup", ?job).in_scope(|| info!("finish"));
             });
         }
     });
@@ -79,8 +48,5 @@ fn main() {
     info!(job = "backup", "start");
     thread::scope(|scope| drop(scope.spawn(|| info!(job = "backup", "finish"))));
 
-    let monitor = layer.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
-    for violation in monitor.finish().err().into_iter().flatten() {
-        println!("{violation}");
-    }
+    assert!(handle.finish().is_err());
 }

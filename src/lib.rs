@@ -35,6 +35,7 @@
 //!   patterns. Without it the crate needs only `alloc`.
 //! - `proptest` adds strategies to [`generate::Generator`].
 //! - `serde` lets reports, counts and names be serialised.
+//! - `tracing` adds a layer that checks a running program.
 
 #![no_std]
 
@@ -67,6 +68,8 @@ pub use crate::checking::pattern::{Pattern, Template};
 pub use crate::checking::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
 pub use crate::events::{Event, Name, ParseError, Trace};
 pub use crate::generating::generate;
+#[cfg(feature = "tracing")]
+pub use crate::integrations::tracing;
 pub use crate::theory::language::decide;
 pub use crate::theory::words::{GWord, LWord, MWord, SWord};
 pub use crate::theory::{hds, words};

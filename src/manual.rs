@@ -18,6 +18,10 @@ pub mod rules {}
 #[doc = include_str!("../docs/recipes.md")]
 pub mod recipes {}
 
+#[cfg(all(feature = "serde", feature = "tracing"))]
+#[doc = include_str!("../docs/integrations.md")]
+pub mod integrations {}
+
 #[doc = include_str!("../docs/limits.md")]
 pub mod limits {}
 

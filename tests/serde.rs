@@ -79,3 +79,27 @@ fn names() {
     assert_eq!(to_value(names).unwrap(), json!([-7, u64::MAX, "a \"b\"", "/etc", "(1, 'x')"]));
     assert_eq!(to_value(Name::new("/etc")).unwrap(), "/etc");
 }
+
+#[test]
+fn rules_variables_and_counts() {
+    enum Net {
+        Data(&'static str, u32),
+        Close(&'static str),
+    }
+    let rules = nomre! {
+        for Net;
+        rule rising = let last: u32 = 0; each <c. Data(c, n)[if *n > last][do last = *n]{1,} Close(c)>;
+    };
+    let mut monitor = rules.monitor();
+    monitor.step(&Net::Data("a", 5)).unwrap();
+    let report = to_value(monitor.step(&Net::Data("a", 4)).unwrap_err()).unwrap();
+    let violation = &report["violations"][0];
+    assert_eq!(json!([violation["rule"], violation["keys"]]), json!(["rising", ["a"]]));
+    assert_eq!(violation["variables"], json!([{ "name": "last", "value": "5" }]));
+    let counts = json!({
+        "rule": "rising", "read": 1, "skipped": 0, "misfit": 0, "refused": 1,
+        "started": 1, "ended": 0, "live": 1, "unseen": ["Close"],
+    });
+    assert_eq!(to_value(monitor.counts()).unwrap(), json!([counts]));
+    monitor.step(&Net::Close("a")).unwrap();
+}
