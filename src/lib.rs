@@ -32,7 +32,8 @@
 //! # Features
 //!
 //! - `std`, on by default, seeds the hasher from the clock too and lets paths be names in typed
-//!   patterns. Without it the crate needs only `alloc`.
+//!   patterns. Without it the crate needs `alloc` and atomic compare-and-swap on pointers, which
+//!   `thumbv7m` has and `thumbv6m` lacks, and [`DefaultHasher`] may have the same seed at each start.
 //! - `proptest` adds strategies to [`generate::Generator`].
 //! - `serde` lets reports, counts and names be serialised.
 //! - `tracing` adds a layer that checks a running program.
