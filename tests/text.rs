@@ -1,5 +1,7 @@
 //! Traces and words as text.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 use nomre::words::Symbol;
 use nomre::{Event, GWord, LWord, MWord, Name, SWord, Trace};
@@ -45,6 +47,69 @@ fn errors_give_line_and_column() {
 }
 
 #[test]
+fn a_time_follows_its_event() {
+    let times = |text: &str| -> Vec<_> {
+        text.parse::<Trace>().unwrap().iter().map(|it| it.time().map(|it| it.as_nanos())).collect()
+    };
+    let second = 1_000_000_000;
+    assert_eq!(
+        times("A@5ns 7@250us B(1) @50ms \"c\"@1.5s A@0.5m A@2h A@30d"),
+        [5, 250_000, 50_000_000, 3 * second / 2, 30 * second, 7200 * second, 2_592_000 * second]
+            .map(Some)
+    );
+    assert_eq!(times("A b C@1s D"), [Some(0), Some(0), Some(second), None]);
+    assert_eq!(times("A b"), [None, None]);
+
+    let text = "A(1)@0s b@40ms C D@1.5s E@90s F@5m G@1.000000001s";
+    assert_eq!(text.parse::<Trace>().unwrap().to_string(), text);
+}
+
+#[test]
+fn a_bad_time_is_refused_in_place() {
+    let cases = [
+        ("A@5", 3, "one of `ns`, `us`, `ms`, `s`, `m`, `h`, `d`"),
+        ("A@5sec", 3, "expected a time"),
+        ("A@1.s", 3, "expected a time"),
+        ("A@1m30s", 3, "expected a time"),
+        ("A@-1s", 3, "expected a time"),
+        ("A@", 3, "expected a time"),
+        ("A@0.5ns", 3, "finer than a nanosecond"),
+        ("A@18446744073709551616s", 3, "more than a `Duration` can hold"),
+        ("A@1s@2s", 5, "unexpected '@'"),
+        ("joe@host", 4, "quote a name"),
+    ];
+    for (text, column, cause) in cases {
+        let error = text.parse::<Trace>().unwrap_err();
+        assert!(error.column() == column && error.to_string().contains(cause), "{text}: {error}");
+    }
+    assert_eq!(
+        "<a. a@1s>".parse::<MWord>().unwrap_err().to_string(),
+        "line 1, column 6: a word has no times; parse this as a `Trace`"
+    );
+}
+
+#[test]
+fn any_time_prints_as_text_that_parses_to_it() {
+    let random = rounds(2000).map(|mut rng| {
+        let scale = 10_u32.pow(rng.u32(..10));
+        Duration::new(rng.u64(..) >> rng.u32(..64) >> 1, rng.u32(..1_000_000_000) / scale * scale)
+    });
+    for time in random.chain([Duration::ZERO, Duration::MAX]) {
+        let event = Event::new("A", [Name::new("a")]).at(time);
+        assert_eq!(event.map(|_| 1).time(), Some(time));
+        assert_eq!(event.to_string().parse(), Ok(Trace::from(vec![event])));
+    }
+}
+
+#[test]
+fn a_time_tells_events_apart_and_costs_one_word() {
+    let tick = Event::<u64>::letter("Tick");
+    assert_ne!(tick.clone().at(Duration::ZERO), tick);
+    assert_eq!(Event::letter(String::from("Tick")), tick);
+    assert!(size_of::<Event<u64>>() <= 56);
+}
+
+#[test]
 fn printing_never_captures() {
     let word: GWord = "<a. a> a x1 <a. a>".parse().unwrap();
     assert_eq!(word.to_string(), "<x2. x2 a x1 <x3. x3>>");
@@ -68,12 +133,13 @@ fn rounds(usual: u64) -> impl Iterator<Item = Rng> {
 }
 
 fn soup(rng: &mut Rng, most: usize) -> String {
-    const PIECES: [&str; 30] = [
+    const PIECES: [&str; 33] = [
         "a", "b", "x1", "7", "07", "_", "A", "Open", "É", "é", " ", " ", "\n", "\r", "<", "<a. ",
-        ">", ">", ".", ",", "(", ")", "\"", "'", "$\"", "\\", "\\u{", "}", "\\x4", "\u{feff}",
+        ">", ">", ".", ",", "(", ")", "\"", "'", "$\"", "\\", "\\u{", "}", "\\x4", "\u{feff}", "@",
+        "@1.5s", "@7",
     ];
     let piece = |rng: &mut Rng| {
-        if rng.u8(..20) == 0 { rng.char(..).into() } else { PIECES[rng.usize(..30)].to_owned() }
+        if rng.u8(..20) == 0 { rng.char(..).into() } else { PIECES[rng.usize(..33)].to_owned() }
     };
     (0..rng.usize(..=most)).map(|_| piece(rng)).collect()
 }
