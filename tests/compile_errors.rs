@@ -1,6 +1,102 @@
-//! Each mistake gives one error, on its token. `TRYBUILD=overwrite` rewrites the expected output.
+//! Each mistake gives one error or warning, on its token.
 
+#[path = "support/scratch.rs"]
+mod scratch;
+
+use std::fs;
+use std::path::Path;
+
+use crate::scratch::Scratch;
+
+/// `TRYBUILD=overwrite` rewrites the expected output.
 #[test]
-fn compile_errors() {
+fn our_own_errors_in_full() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}
+
+const MANIFEST: &str = r#"
+    [workspace]
+    [package]
+    name = "cases"
+    edition = "2024"
+    [dependencies]
+    nomre = { path = $NOMRE }
+    editor = { path = "editor" }
+    [lints.rust]
+    dead_code = "allow""#;
+
+/// A macro that takes the positions from its tokens, as rust-analyzer does.
+const EDITOR: &str = "
+    use proc_macro::{Group, Span, TokenStream, TokenTree};
+
+    #[proc_macro]
+    pub fn without_positions(tokens: TokenStream) -> TokenStream {
+        let erase = |mut token| {
+            if let TokenTree::Group(it) = &token {
+                token = Group::new(it.delimiter(), without_positions(it.stream())).into();
+            }
+            token.set_span(Span::call_site().start());
+            token
+        };
+        tokens.into_iter().map(erase).collect()
+    }";
+
+/// A line and a column, and text.
+type Diagnostic<'a> = ((usize, usize), &'a str);
+
+/// What the comments `// ^ text` expect of the line of code above them.
+fn marked(source: &str) -> Vec<Diagnostic<'_>> {
+    let (mut marks, mut code) = (Vec::new(), 0);
+    for (number, line) in (1..).zip(source.lines()) {
+        match line.split_once('^').filter(|(before, _)| before.trim() == "//") {
+            Some((before, text)) => marks.push(((code, before.len() + 1), text.trim())),
+            None => code = number,
+        }
+    }
+    marks.sort();
+    marks
+}
+
+fn reported<'a>(output: &'a str, file: &str) -> Vec<Diagnostic<'a>> {
+    let diagnostic = |line: &'a str| {
+        let line = line.strip_prefix("src")?.get(1..)?.strip_prefix("bin")?.get(1..)?;
+        let (line, rest) = line.strip_prefix(file)?.strip_prefix(':')?.split_once(':')?;
+        let (column, text) = rest.split_once(':')?;
+        Some(((line.parse().ok()?, column.parse().ok()?), text))
+    };
+    let mut found: Vec<_> = output.lines().filter_map(diagnostic).collect();
+    found.sort();
+    found
+}
+
+/// rustc's wording changes with the toolchain, so only the places count, and any words of ours.
+#[test]
+fn what_rustc_words_in_its_place() {
+    let scratch = Scratch::new("by_rustc");
+    scratch.write("Cargo.toml", MANIFEST);
+    scratch.write(
+        "editor/Cargo.toml",
+        "[package]\nname = \"editor\"\nedition = \"2024\"\n[lib]\nproc-macro = true",
+    );
+    scratch.write("editor/src/lib.rs", EDITOR);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ui/by_rustc");
+    let read = |case: fs::DirEntry| {
+        (case.file_name().into_string().unwrap(), fs::read_to_string(case.path()).unwrap())
+    };
+    let cases: Vec<_> = fs::read_dir(folder).unwrap().map(|case| read(case.unwrap())).collect();
+    cases.iter().for_each(|(file, source)| scratch.write(&format!("src/bin/{file}"), source));
+
+    scratch.cargo("check -p editor");
+    let output = scratch.attempt("check --bins --keep-going --message-format=short --color=never");
+    let output = String::from_utf8_lossy(&output.stderr);
+    for (file, source) in &cases {
+        let (expected, found) = (marked(source), reported(&output, file));
+        let agree =
+            |(mark, it): (&Diagnostic, &Diagnostic)| mark.0 == it.0 && it.1.contains(mark.1);
+        assert!(!expected.is_empty(), "{file} marks no place");
+        assert!(
+            expected.len() == found.len() && expected.iter().zip(&found).all(agree),
+            "{file} marks {expected:?}, but rustc says:\n{output}"
+        );
+    }
 }

@@ -37,6 +37,7 @@ fn arguments() {
 
 #[test]
 #[rustfmt::skip]
+#[expect(deprecated, reason = "`+` warns where rustfmt can move it")]
 fn parentheses_after_a_letter() {
     verdicts(nomre!(<n. A (n)>), "A(a)", "A a");
     verdicts(nomre!(<n, m. A (n m)*>), "A a b a b", "A(a, b) A");
@@ -51,6 +52,38 @@ fn keywords_are_names_elsewhere() {
     verdicts(nomre!(<new. new new>), "a a", "a b");
     verdicts(nomre!(<any any, new free. any free>), "a b", "a a");
     verdicts(nomre!(free each, ignore; ignore each).with(["a", "b"]), "b a", "a b");
+}
+
+#[test]
+fn the_words_of_time_and_variables_are_names_too() {
+    verdicts(nomre!(free never; never <n. n>).with(["a"]), "a b", "b a");
+    verdicts(nomre!(free never; never (A | B)).with(["a"]), "a B", "A");
+    verdicts(nomre!(free let; let let).with(["a"]), "a a", "a b");
+    verdicts(nomre!(<within, never. within never <every. every>>), "a b c", "a a c");
+}
+
+#[test]
+fn code_may_reuse_the_spelling_of_a_name() {
+    fn f(byte: &u8) -> bool {
+        *byte > 0
+    }
+    struct Limit {
+        f: u8,
+    }
+    enum Io {
+        Open(u8),
+        Data(Vec<u8>),
+    }
+    let pattern = nomre!(for Io; <f. Open(f)
+        Data(d)[if f(&d[0]) && d.iter().all(f)]
+        Data(d)[if d.iter().any(|f| *f == 2)]
+        Data(d)[if { let f = d[0]; f == 3 }]
+        Data(d)[if matches!(d[..], [f] if f == 4)]
+        Data(d)[if match d.first() { Some(f) => *f == 5, None => d.capacity() > 9 }]
+        Data(d)[if d[0] == Limit { f: 6 }.f]>);
+    let data = |last| [1, 2, 3, 4, 5, last].map(|byte| Io::Data(vec![byte]));
+    assert!(pattern.is_match([Io::Open(0)].into_iter().chain(data(6))));
+    assert!(!pattern.is_match([Io::Open(0)].into_iter().chain(data(7))));
 }
 
 #[test]

@@ -28,9 +28,11 @@ fn expand(tokens: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let block = parse::block(tokens, &mut errors);
     let programs = resolve::block(&block, &mut errors);
+    let warnings = errors.take_warnings();
     let build = |()| programs.iter().map(automaton::build).collect::<syn::Result<Vec<_>>>();
-    match errors.into_result().and_then(build) {
+    let expansion = match errors.into_result().and_then(build) {
         Ok(automata) => emit::block(&block, &programs, &automata),
         Err(error) => emit::fallback(&block, &error),
-    }
+    };
+    emit::warnings::attach(expansion, &warnings, block.head().is_item)
 }

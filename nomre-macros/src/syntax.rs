@@ -270,6 +270,15 @@ impl Name {
     pub fn is_capitalised(&self) -> bool {
         self.text.starts_with(char::is_uppercase)
     }
+
+    /// `FileOpen` for `file_open`.
+    pub fn capitalised(&self) -> String {
+        let words = self.text.split('_').flat_map(|word| {
+            let mut chars = word.chars();
+            chars.next().into_iter().flat_map(char::to_uppercase).chain(chars)
+        });
+        words.collect()
+    }
 }
 
 impl PartialEq for Name {

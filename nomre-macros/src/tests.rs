@@ -34,6 +34,18 @@ fn what_is_too_deep_or_too_large_is_an_error() {
         (format!("<{}. A>", list(20_000)), "more than 64 names"),
         (format!("free {}; A", list(65)), "more than 64 names"),
         (format!("A({})", "_, ".repeat(256)), "more than 255 arguments"),
+        (format!("(A B){}", "[for 1s]".repeat(65)), "more than 64 bounds"),
+        (format!("each <n. A(n)>{}", "[for 1s]".repeat(20_000)), "nests more than 128"),
+        (format!("for E; A*{}", "[if true]".repeat(20_000)), "nests more than 128"),
+        (
+            format!("for E; let {}: u8; A", list(20_000).replace(',', ": u8; let")),
+            "more than 64 variables",
+        ),
+        (format!("for E; let n: u8 = {}1; A", "-".repeat(20_000)), "too much Rust"),
+        (format!("for E; A[do {}]", nest("{", "}", 1000)), "too much Rust"),
+        (format!("A[for {}]", nest("(", ")", 1000)), "too much Rust"),
+        (format!("A[for 0.{}s]", "9".repeat(20_000)), "finer than a nanosecond"),
+        (format!("A + !{}", nest("(", ")", 1000)), "nests more than 128"),
         ("A ".repeat(100_000), "over 20000 parts"),
         (format!("!({}A)", "A | ".repeat(100_000)), "over 20000 parts"),
         ("(((1{1000}){1000}){1000}){0}".into(), "over 20000 parts"),
@@ -59,6 +71,8 @@ fn what_is_just_within_the_limits_compiles() {
         "_{0,5000} A".to_owned(),
         format!("({})*", letters.join(" | ")),
         letters.join(" _ "),
+        letters.join(" + "),
+        "A[for 18446744073709551615.999999999s]".to_owned(),
         format!("<n. A({}..)>", "n, ".repeat(254)),
         format!("for E; A({}x)[if *x]", "&".repeat(250)),
     ];
@@ -72,15 +86,32 @@ fn soup(rng: &mut Rng, depth: usize) -> String {
     const LEAVES: &str = "n m s A B _ 1 0 !A !n A(n) A(n,_) B(m,..,n) B(n) !B(n) \"a\" 'c' \
         A{x:n,..} B(n@1..) A(x)[if*x] B(Some(m),) A((1|2),[n,..])";
     const NOISE: &str = "< > . , ; : | + * ? ! @ # & - = :: .. {} () [] {1} {2,} {,} {3,2} 1. 7 b\"x\" 'l r#in \
+        ^ $ [^A] [if] [do] [for] [within] 5s 1.5 never let within do \
         for free ignore each new any if const static pub Self u8 <n. <new X:X= m!()";
+    const BRACKETS: [&str; 12] = [
+        "[within 5s]",
+        "[every 1.5ms]",
+        "[for 0s]",
+        "[for 2h]",
+        "[within LIMIT]",
+        "[for D::new(v, 0)]",
+        "[if v > 0]",
+        "[do v += 1]",
+        "[if v.sum::<u8>() < 3][do if !v { v = |n| -n }]",
+        "[if n]",
+        "[within 5]",
+        "[for 1s][if true]",
+    ];
     let pick = |rng: &mut Rng, from: &'static str| {
         rng.choice(from.split(' ').collect::<Vec<_>>()).unwrap()
     };
     let part = |rng: &mut Rng| match rng.u8(..if depth == 0 { 12 } else { 20 }) {
         0 => pick(rng, NOISE).to_owned(),
         1 => pick(rng, LEAVES).to_owned() + pick(rng, "* ? {2} {0,3} {1,} {0}"),
-        2..12 => pick(rng, LEAVES).to_owned(),
-        12..15 => {
+        2 => pick(rng, LEAVES).to_owned() + rng.choice(BRACKETS).unwrap(),
+        3..12 => pick(rng, LEAVES).to_owned(),
+        12 => format!("({}){}", soup(rng, depth - 1), rng.choice(BRACKETS).unwrap()),
+        13..15 => {
             format!("({} | {}){}", soup(rng, depth - 1), soup(rng, depth - 1), pick(rng, "* ?  "))
         }
         15 => format!("A({})", soup(rng, depth - 1)),
@@ -99,12 +130,23 @@ fn soup(rng: &mut Rng, depth: usize) -> String {
 fn any_tokens_give_a_table_or_an_error() {
     let factor: u64 = std::env::var("NOMRE_FUZZ").map_or(1, |it| it.parse().unwrap());
     let (mut rng, mut compiled) = (Rng::with_seed(factor), 0);
-    for _ in 0..4000 * factor {
+    for _ in 0..6000 * factor {
         let typed = ["", "", "for E;", "static P: T = for E<'_>;"][rng.usize(..4)];
         let header = ["", "free s;", "free s: u8; ignore B;", "ignore A | \"a\";"][rng.usize(..4)];
-        let open = ["<n, m.", "<n, new m.", "each <n. A(n)", "each <new n, m. B(m, .., n)"]
-            [rng.usize(..4)];
-        let mut pattern = format!("{typed} {header} {open} {}>", soup(&mut rng, 2));
+        let open = [
+            "<n, m.",
+            "<n, new m.",
+            "each <n. A(n)",
+            "each <new n, m. B(m, .., n)",
+            "never <n. A(n)",
+            "never (<n, m.",
+        ][rng.usize(..6)];
+        let variables = ["", "let v: u8 = 1 << 2;", "let v: Vec<u8>;"][rng.usize(..3)];
+        let variables = if typed.is_empty() { "" } else { variables };
+        let close = if open.contains("(<") { ">)" } else { ">" };
+        let (bound, body) =
+            (["", "", "[every 1m]", "[for 1s][within 2s]"][rng.usize(..4)], soup(&mut rng, 2));
+        let mut pattern = format!("{typed} {header} {variables} {open} {body}{close}{bound}");
         if rng.u8(..8) == 0 {
             pattern.truncate(rng.usize(..pattern.len()));
         }
@@ -117,6 +159,22 @@ fn any_tokens_give_a_table_or_an_error() {
         assert_eq!((error(&printed), reprint(&printed)), (None, printed), "{pattern}");
     }
     assert!(compiled > 300, "{compiled}");
+}
+
+#[test]
+fn patterns_print_as_they_are_written() {
+    let cases = [
+        "each <n. Join(n) Beat(n)* Leave(n)>[every 5s][within 2 * LIMIT]",
+        "(A[for 1.5s] <n. n n>[within 250us])*",
+        "never <u. Fail(u){5} Success(u)>[within 1m]",
+        "never (<u. Fail(u) Success(u)>)[within 1m]",
+        "for E; let most: usize; let sum: Vec<u8> = Vec::<u8>::new(); A(x)[if *x > 0][do sum.push(*x)]",
+        "for E; let n: u8 = 0; (A)[if n > 0] (!A)[if n > 1] !A[if n > 2] A*[if n > 3] _[if n > 4]",
+        "for E; A(x)[if x.iter().map(|it| it.0).sum::<u8>() > 1 || !b][do while !c { let (d, _) = -e; }]",
+    ];
+    for pattern in cases {
+        assert_eq!(reprint(pattern), pattern);
+    }
 }
 
 #[test]

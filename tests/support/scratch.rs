@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 /// A workspace under the target directory.
 pub struct Scratch(PathBuf);
@@ -24,14 +24,18 @@ impl Scratch {
             .unwrap();
     }
 
-    #[track_caller]
-    pub fn cargo(&self, arguments: &str) {
+    pub fn attempt(&self, arguments: &str) -> Output {
         let mut command = Command::new(env!("CARGO"));
         command
             .args(arguments.split(' '))
             .current_dir(&self.0)
             .env("CARGO_TARGET_DIR", self.0.join("target"));
-        let output = command.output().unwrap();
+        command.output().unwrap()
+    }
+
+    #[track_caller]
+    pub fn cargo(&self, arguments: &str) {
+        let output = self.attempt(arguments);
         assert!(
             output.status.success(),
             "cargo {arguments}:\n{}",

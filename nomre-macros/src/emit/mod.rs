@@ -6,6 +6,7 @@
 mod data;
 mod table;
 mod typed;
+pub mod warnings;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;

@@ -15,23 +15,44 @@ pub const REPEATED_ARGUMENTS: &str =
 impl Parser<'_> {
     /// Takes at least one token, if there is one. Leaves a `[do …]` unless the atom `may_act`.
     pub(super) fn atom(&mut self, cursor: &mut Cursor, may_act: bool) -> Option<Atom> {
-        let (span, misplaced) = (cursor.span(), self.misplaced_brackets(cursor));
+        let span = cursor.span();
         let text = match cursor.next()? {
             TokenTree::Ident(ident) if self.typed => {
                 return self.variant(Name::new(&ident), cursor, may_act);
             }
             TokenTree::Ident(ident) if Name::new(&ident).is_capitalised() => Name::new(&ident).text,
-            TokenTree::Ident(ident) => return Some(Atom::Name(Name::new(&ident))),
+            TokenTree::Ident(ident) => {
+                let name = Name::new(&ident);
+                if !self.is_meant_as_letter(&name, cursor) {
+                    return Some(Atom::Name(name));
+                }
+                let (capitalised, text) = (name.capitalised(), name.text);
+                let message = format!(
+                    "only a letter has arguments; write `{capitalised}`, or `\"{text}\"` if the events spell it so"
+                );
+                self.error(span, message);
+                text
+            }
             TokenTree::Literal(literal) => self.quoted_letter(literal)?,
-            TokenTree::Group(_) => return self.refuse(span, misplaced),
+            TokenTree::Group(group) => return self.refuse(span, self.misplaced(&group)),
             TokenTree::Punct(punct) => return self.unexpected(punct.as_char(), span, cursor),
         };
         let arguments = self.arguments(cursor)?;
         Some(Atom::Letter(Letter { text, span, arguments }))
     }
 
+    /// Whether this is the `open` of `open(f)`. A declared name may stand before a group.
+    fn is_meant_as_letter(&self, name: &Name, cursor: &Cursor) -> bool {
+        let Some(parentheses) = cursor.group(Delimiter::Parenthesis) else { return false };
+        !self.is_declared(name)
+            && cursor.gap() != Gap::Spaced
+            && argument_list(&parentheses).is_ok()
+    }
+
     fn unexpected(&mut self, punct: char, span: Span, cursor: &mut Cursor) -> Option<Atom> {
         let advice = match punct {
+            '^' | '$' if std::mem::replace(&mut self.anchored, true) => return None,
+            '^' | '$' => "a pattern always matches the whole input, so remove `^` and `$`",
             '.' => "write `_` for any event",
             ',' => "write a sequence with spaces, a choice with `|`",
             ';' => "only `for`, `free`, `ignore` and `let` end with it",

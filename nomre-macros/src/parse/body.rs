@@ -48,6 +48,7 @@ impl Parser<'_> {
             let Some((at, message)) = next.filter(|_| !self.gave_up) else {
                 return self.join(Kind::Choice, alternatives, span);
             };
+            self.plus = self.plus.or((operator == Some('+')).then_some(at));
             let before = cursor.gap();
             cursor.next();
             let has_operand = !cursor.punct_at(0).is_some_and(|next| "|+>".contains(next));
@@ -136,6 +137,9 @@ impl Parser<'_> {
         if cursor.at_punct('<') {
             return self.binder(cursor);
         }
+        if let Some(invalid) = self.inner_mode(cursor) {
+            return invalid;
+        }
         if at_repetition(cursor) {
             cursor.next();
             return self.invalid(span, "nothing to repeat; put a pattern before this");
@@ -187,6 +191,12 @@ impl Parser<'_> {
         let open = cursor.span();
         cursor.next();
         let mut names = self.declarations(cursor, List::Binder);
+        if cursor.at_punct('>') && !names.broken {
+            // Where its scope ends is anyone's guess.
+            let names = print::declarations(&names);
+            let message = format!("a binder goes round its body; write `<{names}. …>`");
+            return self.give_up(cursor.span(), message);
+        }
         if cursor.eat_punct('.').is_none() && !names.broken {
             self.error(
                 cursor.previous_span(),

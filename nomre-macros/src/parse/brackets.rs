@@ -1,6 +1,6 @@
 //! What stands in square brackets: guards, actions and time bounds.
 
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 
 use super::Parser;
 use super::cursor::{Cursor, check_nesting};
@@ -52,40 +52,41 @@ impl Parser<'_> {
             self.check_span_of_events(&bound, before, &body, span);
             return self.node(Kind::Timed(Box::new(body), bound), span);
         }
-        let message = if starts_with("if") && self.typed {
+        if starts_with("if") && self.typed {
             let Some(Some(condition)) = self.code(cursor, "if") else { return body };
             return self.node(Kind::Test(Box::new(body), condition), span);
-        } else if starts_with("do") && self.typed {
-            match body.kind {
-                Kind::Not(ref atoms) if !atoms.is_empty() => ACTION_ON_NEGATED,
-                _ => "an action follows an atom and its guard, once: `Data(n)[if …][do …; …]`",
-            }
-        } else {
-            self.misplaced_brackets(cursor)
+        }
+        let is_action = starts_with("do") && self.typed;
+        let message = match (cursor.next(), &body.kind) {
+            (_, Kind::Invalid) => return body,
+            (_, Kind::Not(atoms)) if is_action && !atoms.is_empty() => ACTION_ON_NEGATED.into(),
+            (Some(TokenTree::Group(brackets)), _) => self.misplaced(&brackets),
+            _ => return body,
         };
-        cursor.next();
-        self.error(span, message);
-        body
+        // The fields that they would have used must not be reported too.
+        self.invalid(span, message)
     }
 
     /// What to say of brackets that mean nothing where they stand.
-    pub(super) fn misplaced_brackets(&self, cursor: &Cursor) -> &'static str {
-        let starts_with = |keyword| brackets_with(cursor, keyword).is_some();
-        if Bound::ALL.into_iter().any(|it| starts_with(it.keyword())) {
-            "a bound follows what it bounds: `(A B)[within 5s]`"
-        } else if starts_with("if") && self.typed {
-            "a guard follows its variant: `Write(f, n)[if *n > 0]`"
-        } else if starts_with("do") && self.typed {
-            "an action follows its variant: `Write(f, n)[do total += *n]`"
-        } else if starts_with("if") {
-            "a guard needs `for Type;`"
-        } else if starts_with("do") {
-            "an action needs `for Type;`"
-        } else if self.typed {
-            "group with `(…)`; brackets start with `if`, `do`, `within`, `every` or `for`"
-        } else {
-            "group with `(…)`; brackets start with `within`, `every` or `for`"
+    pub(super) fn misplaced(&self, brackets: &Group) -> String {
+        let mut inside = Cursor::inside(brackets);
+        if inside.eat_punct('^').is_some() {
+            return match inside.rest() {
+                [one] => format!("for any event but `{one}`, write `!{one}`"),
+                _ => "for any event but these, write `!A` or `!(A | B)`".to_owned(),
+            };
         }
+        let keyword = inside.ident_at(0).map(ToString::to_string).unwrap_or_default();
+        let advice = match (keyword.as_str(), self.typed) {
+            ("within" | "every" | "for", _) => "a bound follows what it bounds: `(A B)[within 5s]`",
+            ("if", true) => "a guard follows its variant: `Write(f, n)[if *n > 0]`",
+            ("do", true) => "one action follows an atom and its guard: `Data(n)[if …][do …; …]`",
+            ("if", false) => "a guard needs a typed pattern; start with `for Type;`",
+            ("do", false) => "an action needs a typed pattern; start with `for Type;`",
+            (_, true) => "write a guard as `[if condition]`, or a bound as `[within 5s]`",
+            (_, false) => "group with `(…)`; brackets hold a bound: `within`, `every` or `for`",
+        };
+        advice.to_owned()
     }
 
     fn bound(&mut self, cursor: &mut Cursor, kind: Bound) -> Option<TimeBound> {
@@ -129,7 +130,7 @@ pub fn at_brackets(cursor: &Cursor) -> bool {
     cursor.group(Delimiter::Bracket).is_some()
 }
 
-pub fn brackets_with(cursor: &Cursor, keyword: &str) -> Option<proc_macro2::Group> {
+pub fn brackets_with(cursor: &Cursor, keyword: &str) -> Option<Group> {
     cursor.group(Delimiter::Bracket).filter(
         |it| matches!(Cursor::inside(it).peek(), Some(TokenTree::Ident(first)) if first == keyword),
     )

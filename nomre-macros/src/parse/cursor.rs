@@ -6,6 +6,7 @@ use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 use crate::limits;
 
+#[derive(Clone)]
 pub struct Cursor {
     tokens: Vec<TokenTree>,
     at: usize,
@@ -19,7 +20,7 @@ pub enum Gap {
     Touching,
     /// Space, or one line break.
     Spaced,
-    /// They are far apart, perhaps because a macro brought them together.
+    /// They are far apart, as when a macro brought them together, or they have no positions.
     Unknown,
 }
 
@@ -136,7 +137,13 @@ impl Cursor {
         if self.at == 0 || self.is_empty() || !proc_macro::is_available() {
             return Gap::Unknown;
         }
-        let (end, start) = (self.previous_span().unwrap().end(), self.span().unwrap().start());
+        let spans = [self.previous_span().unwrap(), self.span().unwrap()];
+        // No real token is empty. An editor that knows no positions gives every token the same one.
+        let position = |it: proc_macro::Span| (it.line(), it.column());
+        if spans.iter().any(|span| position(span.start()) >= position(span.end())) {
+            return Gap::Unknown;
+        }
+        let (end, start) = (spans[0].end(), spans[1].start());
         match (start.line().checked_sub(end.line()), start.column().cmp(&end.column())) {
             _ if end.file() != start.file() => Gap::Unknown,
             (Some(0), Ordering::Equal) => Gap::Touching,

@@ -44,6 +44,7 @@ impl Parser<'_> {
         let colon = cursor.eat_punct(':');
         let ty = colon.and_then(|colon| self.declared_type(cursor, colon));
         let name = name?;
+        self.declared.insert(name.text.clone());
         if list == List::Free && self.typed && colon.is_none() {
             let message = format!("say what type `with` takes for it, such as `{name}: u32`");
             self.error(name.span(), message);

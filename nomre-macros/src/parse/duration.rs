@@ -29,7 +29,7 @@ pub fn literal(length: &Cursor) -> syn::Result<Option<Duration>> {
             value(&it.to_string()).map(Some).or_else(|message| refuse(it, message))
         }
         [TokenTree::Literal(it), TokenTree::Ident(_)] => {
-            refuse(it, format!("the unit touches its number; {FORM}"))
+            refuse(it, format!("remove the space before the unit; {FORM}"))
         }
         [minus, TokenTree::Literal(it)] if is_punct(minus, '-') => {
             refuse(it, format!("a length cannot be negative; {FORM}"))

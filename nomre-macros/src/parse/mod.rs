@@ -8,16 +8,19 @@ mod cursor;
 mod declaration;
 mod duration;
 mod item;
+mod rustfmt;
 mod variable;
 mod variant;
 
-use proc_macro2::{Delimiter, Span, TokenStream};
+use std::collections::HashSet;
+
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
 pub use self::block::block;
 use self::cursor::Cursor;
 pub use self::item::separate;
 use crate::errors::Errors;
-use crate::syntax::{Atom, Declarations, EventType, Expr, Input, Kind, Mode, Pattern};
+use crate::syntax::{Atom, Declarations, EventType, Expr, Input, Kind, Mode, Name, Pattern};
 
 struct Parser<'a> {
     errors: &'a mut Errors,
@@ -32,6 +35,12 @@ struct Parser<'a> {
     closed_early: usize,
     /// Set once the nesting limit is hit. Nothing is parsed after that.
     gave_up: bool,
+    /// All names that have been declared so far, whether still in scope or not.
+    declared: HashSet<String>,
+    /// The first `+`.
+    plus: Option<Span>,
+    /// Whether a `^` or `$` has been reported.
+    anchored: bool,
 }
 
 pub fn input(tokens: TokenStream, errors: &mut Errors) -> Input {
@@ -52,6 +61,9 @@ pub fn input(tokens: TokenStream, errors: &mut Errors) -> Input {
         cut_short: Vec::new(),
         closed_early: 0,
         gave_up: false,
+        declared: HashSet::new(),
+        plus: None,
+        anchored: false,
     };
     if let Some(item) = item.as_ref().filter(|_| !parser.typed) {
         let (keyword, name) = (&item.keyword, &item.name);
@@ -63,6 +75,7 @@ pub fn input(tokens: TokenStream, errors: &mut Errors) -> Input {
 
 impl Parser<'_> {
     fn pattern(&mut self, cursor: &mut Cursor) -> Pattern {
+        let whole = cursor.clone();
         let event_type = self.clause(cursor, "for").and_then(|it| self.event_type(it));
         let free = self.clause(cursor, "free").map(|it| self.free_names(it)).unwrap_or_default();
         let is_free = |keyword| free.list.iter().any(|it| it.name.text == keyword);
@@ -95,6 +108,14 @@ impl Parser<'_> {
         let body = if mode == Mode::Whole { self.body(cursor) } else { self.outer(cursor, mode) };
         for span in std::mem::take(&mut self.cut_short) {
             self.error(span, body::UNCLOSED);
+        }
+        if let Some(plus) = self.plus.take()
+            && !self.typed
+            && !self.gave_up
+            && rustfmt::could_rewrite(whole)
+        {
+            let message = "`+` is choice, and rustfmt turns `A+ B` into `A + B`; write `|` for choice, or `{1,}` for one or more";
+            self.errors.warn(plus, message);
         }
         // What was parsed before giving up lacks its end, and checking it would only mislead.
         let body = if self.gave_up { Expr::new(Kind::Invalid, body.span) } else { body };
@@ -164,12 +185,28 @@ impl Parser<'_> {
         while brackets::at_brackets(cursor) && !self.gave_up {
             body = self.bracketed(cursor, None, body);
         }
-        if !cursor.is_empty() {
+        if self.inner_mode(cursor).is_none() && !cursor.is_empty() {
             let message =
                 format!("only a bound can follow the {part} of `{keyword}`; move this inside it");
             self.error(cursor.span(), message);
         }
         body
+    }
+
+    /// Refuses an `each` or `never` that does not start its pattern.
+    fn inner_mode(&mut self, cursor: &Cursor) -> Option<Expr> {
+        let word = cursor.ident_at(0).filter(|&it| it == "each" || it == "never")?;
+        let has_body = cursor.punct_at(1) == Some('<')
+            || word == "never" && matches!(cursor.rest().get(1), Some(TokenTree::Group(_)));
+        let message = format!(
+            "`{word}` can only start a pattern; write two rules: `each <a. …>` and `{word} <a, b. …>`"
+        );
+        (has_body && !self.is_declared(&Name::new(word)))
+            .then(|| self.give_up(word.span(), message))
+    }
+
+    fn is_declared(&self, name: &Name) -> bool {
+        self.declared.contains(&name.text)
     }
 
     fn body(&mut self, cursor: &mut Cursor) -> Expr {

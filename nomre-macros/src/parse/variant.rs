@@ -33,6 +33,9 @@ impl Parser<'_> {
         } else if name.ident == "if" {
             self.give_up(start, "a guard goes in brackets: `[if condition]`");
             return None;
+        } else if !name.is_capitalised() && !self.is_declared(&name) && at_fields(cursor) {
+            let variant = name.capitalised();
+            self.error(start, format!("a variant starts with a capital; write `{variant}`"));
         } else if !name.is_capitalised() {
             return self.refuse(
                 start,
@@ -72,6 +75,10 @@ impl Parser<'_> {
         }
         fields.map(Some).map_err(|error| self.error(error.span(), error)).ok()
     }
+}
+
+fn at_fields(cursor: &Cursor) -> bool {
+    cursor.group(Delimiter::Parenthesis).or(cursor.group(Delimiter::Brace)).is_some()
 }
 
 fn is_count(braces: &Group) -> bool {

@@ -4,6 +4,8 @@ use super::Resolver;
 use super::alphabet::Draft;
 use super::fields::Bindings;
 use super::flow::Flow;
+use super::lints;
+use super::unseen::Earlier;
 use crate::print;
 use crate::program::{self, Arity, AtomId, Mode, Place, Var, VariantTest};
 use crate::syntax::{Argument, Atom, Letter, Name, Variant};
@@ -18,9 +20,9 @@ pub enum Role {
 }
 
 /// An atom, taken apart.
-struct Parts<'a> {
+pub struct Parts<'a> {
     letter: Option<String>,
-    arity: Arity,
+    pub arity: Arity,
     names: Vec<(&'a Name, Place)>,
     variant: Option<VariantTest>,
 }
@@ -28,6 +30,9 @@ struct Parts<'a> {
 impl<'a> Resolver<'a> {
     /// `None` for an ignored atom, and after a mistake.
     pub(super) fn atom(&mut self, atom: &'a Atom, role: Role, flow: &mut Flow) -> Option<AtomId> {
+        if role != Role::Ignored {
+            lints::ignored_atom(atom, self.ignore, self.errors);
+        }
         let resolved = self.resolve_atom(atom, role, *flow);
         match &resolved {
             Some(atom) if role == Role::Positive => flow.read(&atom.names),
@@ -46,7 +51,10 @@ impl<'a> Resolver<'a> {
                 variant: None,
             },
             Atom::Letter(letter) => letter_parts(letter),
-            Atom::Variant(variant) => self.variant_parts(variant, role)?,
+            Atom::Variant(variant) => {
+                self.check_code(atom, variant, role);
+                self.variant_parts(variant, role)?
+            }
         };
         // The expression has been counted, which covers one positive atom with one name.
         let extra = names.len().saturating_sub(1) + usize::from(role != Role::Positive);
@@ -80,7 +88,7 @@ impl<'a> Resolver<'a> {
             return None;
         }
         let Some(var) = self.scopes.find(name) else {
-            self.scopes.report(name, &format!("free {name};"), self.errors);
+            self.errors.extend(self.scopes.unbound(name, &format!("free {name};")));
             return None;
         };
         if role == Role::Negated && !flow.has_value(var) {
@@ -90,6 +98,16 @@ impl<'a> Resolver<'a> {
             return None;
         }
         Some(var)
+    }
+
+    fn check_code(&mut self, atom: &'a Atom, variant: &'a Variant, role: Role) {
+        let fields: Vec<_> = Bindings::of(variant).list.iter().map(|it| it.name).collect();
+        variant.guard.iter().for_each(|it| self.check_unseen("a guard", it, &fields));
+        variant.action.iter().for_each(|it| self.check_unseen("an action", it, &fields));
+        for name in fields.into_iter().filter(|_| role == Role::Positive) {
+            let ty = self.scopes.find(name).and_then(|it| self.scopes.declaration(it).ty.as_ref());
+            self.earlier.insert(&name.text, Earlier { name, atom, ty });
+        }
     }
 
     fn variant_parts(&mut self, variant: &'a Variant, role: Role) -> Option<Parts<'a>> {
@@ -129,7 +147,7 @@ impl<'a> Resolver<'a> {
                     if role == Role::Ignored {
                         self.errors.add(name.span(), NAME_IN_IGNORE);
                     } else {
-                        self.scopes.report(name, "_", self.errors);
+                        self.unused.extend(self.scopes.unbound(name, "_").map(|it| (name, it)));
                     }
                     sound = false;
                 }
@@ -146,7 +164,7 @@ impl<'a> Resolver<'a> {
     }
 }
 
-fn letter_parts(letter: &Letter) -> Parts<'_> {
+pub fn letter_parts(letter: &Letter) -> Parts<'_> {
     let arguments = letter.arguments.as_deref().unwrap_or(&[Argument::Rest]);
     let rest = arguments.iter().position(|it| matches!(it, Argument::Rest));
     let names = arguments.iter().enumerate().filter_map(|(at, argument)| {

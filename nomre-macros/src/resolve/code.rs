@@ -18,6 +18,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn test(&mut self, condition: &TokenStream) -> Node {
+        self.check_unseen("a guard that reads no event", condition, &[]);
         let (text, variables) = (print::rust(condition), self.variables_in(condition));
         self.guards.push(Guard { condition: condition.clone(), text, variables });
         Node::Test(GuardId(self.guards.len() - 1))
@@ -45,6 +46,7 @@ impl Resolver<'_> {
         self.clocks.push(Clock { kind: bound.kind, length, text, scope: self.open_clocks.clone() });
         let body = body(self);
         self.open_clocks.pop();
+        self.check_unseen("a bound", &bound.length, &[]);
         Node::Timed(id, Box::new(body))
     }
 }

@@ -6,8 +6,12 @@ mod block;
 mod code;
 mod fields;
 mod flow;
+mod lints;
 mod routing;
 mod scopes;
+mod unseen;
+
+use std::collections::HashMap;
 
 use proc_macro2::Span;
 
@@ -16,15 +20,22 @@ use self::atom::Role;
 pub use self::block::{block, split_atom};
 use self::flow::Flow;
 use self::scopes::Scopes;
+use self::unseen::Earlier;
 use crate::errors::Errors;
 use crate::limits;
 use crate::program::{Clock, ClockId, Count, Freshness, Guard, Label, Mode, Node, Program};
-use crate::syntax::{Binder, Expr, Kind, Pattern, Variable};
+use crate::syntax::{Atom, Binder, Expr, Kind, Name, Pattern, Variable};
 
 struct Resolver<'a> {
     errors: &'a mut Errors,
     scopes: Scopes<'a>,
     alphabet: Alphabet,
+    typed: bool,
+    ignore: &'a [Atom],
+    /// The fields that atoms have bound so far.
+    earlier: HashMap<&'a str, Earlier<'a>>,
+    /// Errors about fields that are neither names nor used. Later code may explain them better.
+    unused: Vec<(&'a Name, syn::Error)>,
     mode: Mode,
     keys: usize,
     /// Whether the next binder is that of the keys.
@@ -46,6 +57,10 @@ pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
         errors,
         scopes: Scopes::new(&pattern.free),
         alphabet: Alphabet::default(),
+        typed: pattern.event_type.is_some(),
+        ignore: &pattern.ignore,
+        earlier: HashMap::new(),
+        unused: Vec::new(),
         mode: pattern.mode,
         keys: 0,
         awaits_keys: pattern.keyed,
@@ -62,6 +77,8 @@ pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
     }
     resolver.check_variables(pattern);
     let body = resolver.expr(&pattern.body, &mut Flow::start(0));
+    resolver.errors.extend(resolver.unused.drain(..).map(|(_, error)| error));
+    lints::quoted_pattern(&pattern.body, resolver.errors);
     let Resolver { scopes, alphabet, keys, guards, clocks, costliest, .. } = resolver;
     let (letters, forms, atoms, fields) = alphabet.finish();
     Program {

@@ -1,6 +1,6 @@
 //! Which names are in scope, and what to say of one that is not.
 
-use crate::errors::Errors;
+use crate::errors::MOST_REPORTED;
 use crate::program::{Binder, BinderId, Owner, Var};
 use crate::syntax::{self, Declaration, Declarations, Name};
 
@@ -76,27 +76,28 @@ impl<'a> Scopes<'a> {
         local.or_else(|| self.free.iter().position(|it| it.name == *name).map(Var::Free))
     }
 
-    /// Reports a name that is not in scope, once. `remedy` is what to write if it should stay unbound.
-    pub fn report(&mut self, name: &Name, remedy: &str, errors: &mut Errors) {
-        if self.broken > 0 || errors.is_full() || self.reported.contains(name) {
-            return;
+    /// The error for a name that is not in scope, once. `remedy` is what to write if it should stay
+    /// unbound.
+    pub fn unbound(&mut self, name: &Name, remedy: &str) -> Option<syn::Error> {
+        if self.broken > 0 || self.reported.len() == MOST_REPORTED || self.reported.contains(name) {
+            return None;
         }
         self.reported.push(name.clone());
         match self.ended.iter().rfind(|(ended, _)| *ended == name) {
-            Some((_, false)) => {}
+            Some((_, false)) => None,
             Some((binder, true)) => {
                 let message =
                     format!("`{name}` is used after its binder closed; move the `>` past it");
                 let mut error = syn::Error::new(name.span(), message);
                 error.combine(syn::Error::new(binder.span(), format!("`{name}` is bound here")));
-                errors.push(error);
+                Some(error)
             }
             None => {
                 let advice = match self.nearest(name) {
                     Some(nearest) => format!("did you mean `{nearest}`, or `{remedy}`?"),
                     None => format!("bind it with `<{name}. …>`, or write `{remedy}`"),
                 };
-                errors.add(name.span(), format!("`{name}` is not bound; {advice}"));
+                Some(syn::Error::new(name.span(), format!("`{name}` is not bound; {advice}")))
             }
         }
     }

@@ -1,8 +1,12 @@
 //! Syntax back to text that means the same.
 
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+mod rust;
+
+use proc_macro2::Delimiter;
 use quote::ToTokens;
 
+use self::rust::{Syntax, spaced};
+pub use self::rust::{rust, rust_type};
 use crate::syntax::{
     Argument, Atom, Count, Declarations, Expr, Field, Fields, Freshness, Kind, Mode, Name, Pattern,
     TimeBound, Variable,
@@ -121,7 +125,7 @@ fn count(count: Count) -> String {
     }
 }
 
-fn declarations(names: &Declarations) -> String {
+pub fn declarations(names: &Declarations) -> String {
     join(&names.list, ", ", |it| {
         let keyword = match it.freshness {
             Freshness::Scoped => "",
@@ -246,80 +250,4 @@ impl Pieces<'_> {
             }
         }
     }
-}
-
-pub fn rust_type(ty: &syn::Type) -> String {
-    spaced(ty.to_token_stream(), Syntax::Type)
-}
-
-pub fn rust(expression: &TokenStream) -> String {
-    spaced(expression.clone(), Syntax::Expression)
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Syntax {
-    /// Also paths, literals and ranges: nothing with binary operators.
-    Type,
-    Expression,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Last {
-    /// The start, or a sign that clings to what follows.
-    Opener,
-    /// An identifier, literal or group.
-    Operand,
-    /// A sign or keyword that wants a space after it.
-    Separator,
-}
-
-/// Rust tokens, spaced roughly as rustfmt would.
-fn spaced(tokens: TokenStream, syntax: Syntax) -> String {
-    let (mut text, mut last) = (String::new(), Last::Opener);
-    let mut tokens = tokens.into_iter().peekable();
-    while let Some(token) = tokens.next() {
-        let (piece, clings, next) = match &token {
-            TokenTree::Group(group) => {
-                let inner = spaced(group.stream(), syntax);
-                let is_compound =
-                    syntax == Syntax::Expression && group.stream().into_iter().nth(1).is_some();
-                match group.delimiter() {
-                    Delimiter::Parenthesis => {
-                        (format!("({inner})"), last == Last::Operand, Last::Operand)
-                    }
-                    Delimiter::Bracket => {
-                        (format!("[{inner}]"), last == Last::Operand, Last::Operand)
-                    }
-                    Delimiter::Brace => (format!("{{ {inner} }}"), false, Last::Operand),
-                    Delimiter::None if is_compound => (format!("({inner})"), false, Last::Operand),
-                    Delimiter::None => (inner, false, Last::Operand),
-                }
-            }
-            TokenTree::Punct(first) => {
-                let (mut sign, mut spacing) = (first.as_char().to_string(), first.spacing());
-                while let (Spacing::Joint, Some(TokenTree::Punct(more))) = (spacing, tokens.peek())
-                {
-                    sign.push(more.as_char());
-                    spacing = more.spacing();
-                    tokens.next();
-                }
-                let (clings, next) = match sign.as_str() {
-                    "," | ";" | ":" => (true, Last::Separator),
-                    "?" => (true, Last::Operand),
-                    _ if last != Last::Operand => (false, Last::Opener),
-                    "." | "::" | "!" | ".." | "..=" | "::<" => (true, Last::Opener),
-                    _ if syntax == Syntax::Type => (true, Last::Opener),
-                    _ => (false, Last::Separator),
-                };
-                (sign, clings, next)
-            }
-            _ => (token.to_string(), false, Last::Operand),
-        };
-        if last != Last::Opener && !clings {
-            text.push(' ');
-        }
-        text += &piece;
-        last = next;
-    }
-    text
 }

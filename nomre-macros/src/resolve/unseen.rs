@@ -1,0 +1,121 @@
+//! Names that the user's Rust reads but cannot see. rustc would only say that it cannot find them.
+
+use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+
+use super::Resolver;
+use crate::print;
+use crate::program::Var;
+use crate::syntax::{Atom, Name};
+
+/// A field that an atom has bound, with the type that its binder declares.
+pub struct Earlier<'a> {
+    pub name: &'a Name,
+    pub atom: &'a Atom,
+    pub ty: Option<&'a syn::Type>,
+}
+
+impl Resolver<'_> {
+    /// `reader` says what the code is, and `visible` are the fields that it sees.
+    pub(super) fn check_unseen(&mut self, reader: &str, code: &TokenStream, visible: &[&Name]) {
+        for read in reads(code) {
+            let is_variable = self.variables.iter().any(|it| it.name == read);
+            if is_variable || visible.contains(&&read) {
+                continue;
+            }
+            let Some(advice) = self.advice(&read) else { continue };
+            // That the field was of no use to its own atom is the same mistake.
+            self.unused.retain(|(name, _)| **name != read);
+            self.errors.add(read.span(), format!("{reader} cannot see `{read}`, {advice}"));
+        }
+    }
+
+    fn advice(&self, name: &Name) -> Option<String> {
+        let (var, text) = (self.scopes.find(name).filter(|_| self.typed), &name.text);
+        let type_text = |ty: Option<&syn::Type>| {
+            let owned = ty.filter(|ty| !matches!(ty, syn::Type::Reference(_)));
+            owned.map_or_else(|| "Type".to_owned(), print::rust_type)
+        };
+        Some(match (var, self.earlier.get(text.as_str())) {
+            (Some(var @ Var::Free(_)), _) => {
+                let ty = type_text(self.scopes.declaration(var).ty.as_ref());
+                format!("a free name; declare `let given_{text}: {ty};`, which `with` gives too")
+            }
+            (_, Some(Earlier { name, atom, ty })) => format!(
+                "which `{}` binds; declare `let saved_{text}: {} = Default::default();`, \
+                 add `[do saved_{text} = {name}.to_owned()]` to that atom, and read `saved_{text}`",
+                print::atom(atom),
+                type_text(*ty),
+            ),
+            (Some(_), None) => "as no event has given it a value; name it in this atom".to_owned(),
+            (None, None) => return None,
+        })
+    }
+}
+
+/// The identifiers that the code surely reads as values from outside, each once. One that it may
+/// bind itself, or that may be a function, is left to rustc.
+fn reads(code: &TokenStream) -> Vec<Name> {
+    let (mut read, mut doubtful) = (Vec::new(), Vec::new());
+    scan(code.clone(), false, &mut read, &mut doubtful);
+    read.retain(|name| !doubtful.contains(name));
+    read
+}
+
+/// Methods whose argument is a function, which may be spelled as a name is.
+const TAKE_FUNCTIONS: &str = "all and_then any filter filter_map find find_map flat_map fold \
+    for_each is_err_and is_none_or is_ok_and is_some_and map map_or map_or_else position \
+    skip_while take_while unwrap_or_else";
+
+fn scan(code: TokenStream, in_doubt: bool, read: &mut Vec<Name>, doubtful: &mut Vec<Name>) {
+    let tokens: Vec<_> = code.into_iter().collect();
+    let sign = |at: Option<usize>| match tokens.get(at?)? {
+        TokenTree::Punct(it) => Some((it.as_char(), it.spacing())),
+        _ => None,
+    };
+    let is = |at, wanted| sign(at).is_some_and(|(found, _)| found == wanted);
+    let has_arms = (0..tokens.len()).any(|at| is(Some(at), '=') && is(Some(at + 1), '>'));
+    // What ends the Rust pattern that is being passed.
+    let mut pattern_end: Option<&str> = None;
+    for (at, token) in tokens.iter().enumerate() {
+        let (before, after) = (at.checked_sub(1), Some(at + 1));
+        let previous = before.map(|before| tokens[before].to_string()).unwrap_or_default();
+        let in_doubt = in_doubt || has_arms || pattern_end.is_some();
+        match token {
+            TokenTree::Group(group) => {
+                let is_macro = previous == "!"
+                    && matches!(at.checked_sub(2).map(|it| &tokens[it]), Some(TokenTree::Ident(_)));
+                let takes_function = TAKE_FUNCTIONS.split(' ').any(|it| it == previous)
+                    && !group.stream().to_string().contains('|');
+                scan(group.stream(), in_doubt || is_macro || takes_function, read, doubtful);
+            }
+            _ if pattern_end == Some(&token.to_string()) => pattern_end = None,
+            TokenTree::Punct(bar) if bar.as_char() == '|' && pattern_end.is_none() => {
+                let after_sign = before.is_none() || sign(before).is_some() && previous != "|";
+                pattern_end = (after_sign || previous == "move").then_some("|");
+            }
+            TokenTree::Ident(keyword) if keyword == "let" => pattern_end = Some("="),
+            TokenTree::Ident(keyword) if keyword == "for" => pattern_end = Some("in"),
+            TokenTree::Ident(keyword) if keyword == "fn" => pattern_end = Some(""),
+            TokenTree::Ident(ident) => {
+                let is_member = previous == "." && !is(at.checked_sub(2), '.');
+                let in_path = previous == ":" && is(at.checked_sub(2), ':') || is(after, ':');
+                let is_called = sign(after) == Some(('!', Spacing::Alone))
+                    || matches!(tokens.get(at + 1), Some(TokenTree::Group(it))
+                        if it.delimiter() == Delimiter::Parenthesis);
+                let name = Name::new(ident);
+                if in_doubt {
+                    doubtful.push(name);
+                } else if !(is_member
+                    || in_path
+                    || is_called
+                    || previous == "'"
+                    || previous == "as")
+                    && !read.contains(&name)
+                {
+                    read.push(name);
+                }
+            }
+            _ => {}
+        }
+    }
+}

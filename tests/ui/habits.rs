@@ -1,0 +1,18 @@
+//! What people write who know other tools.
+
+use nomre::nomre;
+
+fn main() {
+    nomre!(<f. open(f) Close(f)>);
+    nomre!(<f, n. file_write(f, n)>);
+    nomre!(for Option<u8>; <f. some(f)>);
+    nomre!(A [^B]* B);
+    nomre!([^A B]);
+    nomre!(^A B$);
+    nomre!(A B$);
+    nomre!(each <p. Spawn(p) each <f. Open(p, f) Close(p, f)> Exit(p)>);
+    nomre!(for Option<u8>; each <p. Some(p) each <f. Some(f)>>);
+    nomre!(each <p. Spawn(p)> each <f. Open(f)>);
+    nomre!(each <f> Open(f) Close(f));
+    nomre!(<n, new m> n m);
+}
