@@ -1,19 +1,15 @@
 //! Checks a CSV log of files and nonces: `cargo run --example csv_log -- FILE`.
 //!
-//! Its rows are `open,ID`, `write,ID`, `close,ID` and `nonce,ID`.
+//! Its rows are `open,ID`, `write,ID`, `close,ID` and `nonce,ID`. To start a checker of your own, copy
+//! this file, and depend on `nomre` with the feature `logs` and on `serde` with `derive`.
 
-#[path = "support/rows.rs"]
-mod rows;
-mod support;
-
-use std::io::Read;
 use std::process::ExitCode;
 
+use nomre::logs::Checker;
 use nomre::nomre;
 
-use crate::rows::Rows;
-use crate::support::{ALL_VIOLATIONS, Failure, Findings};
-
+#[derive(serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 enum Entry<'a> {
     Open(&'a str),
     Write(&'a str),
@@ -22,48 +18,22 @@ enum Entry<'a> {
 }
 
 nomre! {
-    /// A file is used only while it is open, is not opened twice, and is closed by the end.
-    static FILES: Files = for Entry<'_>; each <f: String. Open(f) Write(f)* Close(f)>;
-
-    /// No nonce comes twice.
-    static NONCES: Nonces = for Entry<'_>; each <new n: String. Nonce(n)>;
-}
-
-fn check(input: Box<dyn Read>, findings: &mut Findings) -> Result<(), Failure> {
-    let mut files = FILES.monitor().with_limits(ALL_VIOLATIONS);
-    let mut nonces = NONCES.monitor();
-    let (mut unknown, mut first_unknown) = (0_u64, None);
-
-    let mut rows = Rows::new(input);
-    while let Some(row) = rows.next_row()? {
-        let result = match () {
-            () if row.is("write") => files.step_at(row.line, &Entry::Write(row.id()?)),
-            () if row.is("open") => files.step_at(row.line, &Entry::Open(row.id()?)),
-            () if row.is("close") => files.step_at(row.line, &Entry::Close(row.id()?)),
-            () if row.is("nonce") => nonces.step_at(row.line, &Entry::Nonce(row.id()?)),
-            () => {
-                let name = row.unknown(&["open", "write", "close", "nonce"])?;
-                first_unknown.get_or_insert((name, row.line));
-                unknown += 1;
-                continue;
-            }
-        };
-        if let Err(report) = result {
-            findings.refused(row.line, report)?;
-        }
-    }
-
-    if let Some((name, line)) = first_unknown {
-        eprintln!(
-            "warning: rows with unknown events: {unknown}, the first {name:?} on line {line}"
-        );
-    }
-    for report in [files.finish(), nonces.finish()].into_iter().filter_map(Result::err) {
-        findings.unfinished(report)?;
-    }
-    Ok(())
+    static LOG: Log = for Entry<'_>;
+        // A file is used only while it is open, is not opened twice, and is closed by the end.
+        rule files = each <f: String. Open(f) Write(f)* Close(f)>;
+        // No nonce comes twice.
+        rule nonces = each <new n: String. Nonce(n)>;
 }
 
 fn main() -> ExitCode {
-    support::run(include_str!("samples/files.csv"), check)
+    Checker::new(LOG.monitor()).sample(SAMPLE).run(|row| row.read::<Entry>())
 }
+
+const SAMPLE: &str = r#"open,report.txt
+nonce,8f3a
+open,"notes, old.txt"
+write,report.txt
+close,report.txt
+write,report.txt
+nonce,8f3a
+"#;

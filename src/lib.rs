@@ -35,6 +35,7 @@
 //!   patterns. Without it the crate needs `alloc` and atomic compare-and-swap on pointers, which
 //!   `thumbv7m` has and `thumbv6m` lacks, and [`DefaultHasher`] may have the same seed at each start.
 //! - `proptest` adds strategies to [`generate::Generator`].
+//! - `logs` adds the module `logs`: a command-line checker for CSV, JSON lines and other logs.
 //! - `serde` lets reports, counts and names be serialised.
 //! - `tracing` adds a layer that checks a running program.
 
@@ -69,6 +70,8 @@ pub use crate::checking::pattern::{Pattern, Template};
 pub use crate::checking::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
 pub use crate::events::{Event, Name, ParseError, Trace};
 pub use crate::generating::generate;
+#[cfg(feature = "logs")]
+pub use crate::integrations::logs;
 #[cfg(feature = "tracing")]
 pub use crate::integrations::tracing;
 pub use crate::theory::language::decide;

@@ -22,6 +22,10 @@ pub mod recipes {}
 #[doc = include_str!("../docs/integrations.md")]
 pub mod integrations {}
 
+#[cfg(feature = "logs")]
+#[doc = include_str!("../docs/logs.md")]
+pub mod logs {}
+
 #[doc = include_str!("../docs/limits.md")]
 pub mod limits {}
 

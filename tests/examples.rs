@@ -1,7 +1,13 @@
 //! The examples, run as programs.
 
+#[path = "support/scratch.rs"]
+mod scratch;
+
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
+
+use crate::scratch::Scratch;
 
 struct Output {
     status: i32,
@@ -59,6 +65,59 @@ fn command_log() {
 }
 
 #[test]
+fn command_log_is_not_content_with_rows_that_it_does_not_know() {
+    for log in ["10:00:02,TLM_TR_ERROR\n", "ARM_PRM_SETDMP,CMD_DISPATCH\nTLM_TR_ERROR\n"] {
+        let output = run("command_log", Some(log.as_bytes()));
+        let first = log.lines().next().unwrap();
+        assert!(output.status == 2 && output.errors.contains(first), "{}", output.errors);
+    }
+}
+
+#[test]
+fn json_log() {
+    let output = run("json_log", None);
+    assert_eq!(output.places(), (1, vec!["line 4", "line 8", "line 12"]), "{}", output.errors);
+}
+
+#[test]
+fn the_checkers_of_logs_work_when_copied_alone() {
+    let scratch = Scratch::new("copied");
+    scratch.write(
+        "Cargo.toml",
+        r#"package = { name = "copied", edition = "2024" }
+        workspace = {}
+        profile.dev.debug = false
+        dependencies.nomre = { path = $NOMRE, features = ["logs"] }
+        dependencies.serde = { version = "1", features = ["derive"] }"#,
+    );
+    let examples = [
+        ("csv_log", include_str!("../examples/csv_log.rs")),
+        ("command_log", include_str!("../examples/command_log.rs")),
+        ("json_log", include_str!("../examples/json_log.rs")),
+    ];
+    for (name, source) in examples {
+        scratch.write(&format!("src/bin/{name}.rs"), source);
+    }
+    scratch.cargo("build --quiet");
+    for (name, _) in examples {
+        let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("copied/target/debug").join(name);
+        let printed = String::from_utf8(Command::new(program).output().unwrap().stdout).unwrap();
+        assert_eq!(printed.lines().collect::<Vec<_>>(), run(name, None).lines);
+    }
+}
+
+#[test]
+fn standard_input_is_checked_as_it_arrives() {
+    let mut command = Command::new(env!("CARGO"));
+    command.args(["run", "--quiet", "--example", "csv_log", "--", "-"]);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.as_ref().unwrap().write_all(b"close,a\n").unwrap();
+    let first = BufReader::new(child.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
+    assert!(first.starts_with("line 1: "), "{first}");
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
 fn csv_log() {
     assert_eq!(run("csv_log", None).places(), (1, vec!["line 6", "line 7", "end of log"]));
     assert_eq!(run("csv_log", Some(b"")).places(), (0, vec![]));
@@ -83,15 +142,21 @@ fn csv_log_takes_padded_and_plain_quotes_in_one_row() {
 }
 
 #[test]
+fn csv_log_reads_other_separators_line_ends_and_encodings() {
+    let logs: [&[u8]; 4] =
+        [b"open;a\n", b"open,a\rwrite,a\r", b"\xff\xfeo\0p\0e\0n\0,\0a\0", b"open,caf\xe9\n"];
+    for log in logs {
+        assert_eq!(run("csv_log", Some(log)).places(), (1, vec!["end of log"]));
+    }
+}
+
+#[test]
 fn csv_log_says_what_it_cannot_read() {
-    let cases: [(&[u8], &str); 7] = [
+    let cases: [(&[u8], &str); 4] = [
         (b"open,a\r\n\r\nclose\r\n", "line 3: `close` has no id"),
         (b"open,a\nclose, \n", "line 2: `close` has no id"),
         (b"open,a\n\nopen,\"b\nclose,a\n", "line 3: a quote is never closed"),
-        (b"open;a\n", "line 1: `open;a` is no event"),
-        (b"open,a\rclose,a\r", "line 1: lines end in CR alone"),
-        (b"\xff\xfeo\0p\0", "line 1: not UTF-8"),
-        (b"open,caf\xe9\n", "line 1: `open` has an id that is not UTF-8"),
+        (b"open,b\nopen;a\n", "line 2: `open;a` is no event"),
     ];
     for (log, cause) in cases {
         let output = run("csv_log", Some(log));

@@ -1,16 +1,13 @@
 //! The `csv_log` example as a whole process. Its baseline is this program, run again.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use nomre::DefaultHasher;
 
 use crate::duel::{Arena, Inputs};
-use crate::rows::Rows;
-use crate::support::Failure;
 use crate::workloads::{self, Io};
 
 /// Names the log that this program should check instead of benchmarking.
@@ -20,21 +17,22 @@ pub fn by_hand(log: &Path) -> ExitCode {
     ExitCode::from(check(log).map_or(2, |clean| u8::from(!clean)))
 }
 
-fn check(log: &Path) -> Result<bool, Failure> {
-    let mut open = HashSet::<Box<str>, _>::with_hasher(DefaultHasher::default());
-    let mut nonces = HashSet::<Box<str>, _>::with_hasher(DefaultHasher::default());
-    let mut rows = Rows::new(Box::new(File::open(log)?) as Box<dyn Read>);
-    let mut clean = true;
-    while let Some(row) = rows.next_row()? {
-        let legal = match () {
-            () if row.is("write") => open.contains(row.id()?),
-            () if row.is("open") => open.insert(row.id()?.into()),
-            () if row.is("close") => open.remove(row.id()?),
-            () if row.is("nonce") => nonces.insert(row.id()?.into()),
-            () => row.unknown(&[]).is_ok(),
+/// The plain `csv` reader on bytes: it does not trim, check UTF-8 or mind the case of events.
+fn check(log: &Path) -> csv::Result<bool> {
+    let mut open = HashSet::<Box<[u8]>, _>::with_hasher(DefaultHasher::default());
+    let mut nonces = HashSet::<Box<[u8]>, _>::with_hasher(DefaultHasher::default());
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_path(log)?;
+    let (mut row, mut clean) = (csv::ByteRecord::new(), true);
+    while reader.read_byte_record(&mut row)? {
+        let legal = match &row[0] {
+            b"write" => open.contains(&row[1]),
+            b"open" => open.insert(row[1].into()),
+            b"close" => open.remove(&row[1]),
+            b"nonce" => nonces.insert(row[1].into()),
+            _ => true,
         };
         if !legal {
-            println!("line {}", row.line);
+            println!("line {}", row.position().map_or(0, csv::Position::line));
             clean = false;
         }
     }
@@ -43,7 +41,7 @@ fn check(log: &Path) -> Result<bool, Failure> {
 
 fn logs(name: &str, rows: impl Iterator<Item = String>) -> Inputs<PathBuf> {
     let built = Command::new(env!("CARGO"))
-        .args(["build", "--quiet", "--release", "--example", "csv_log"])
+        .args(["build", "--quiet", "--release", "--features", "logs", "--example", "csv_log"])
         .status();
     assert!(built.unwrap().success());
     let write = |suffix, text: &str| {
@@ -68,8 +66,10 @@ pub fn all(arena: &mut Arena) {
         Io::Write(id) => format!("write,{id:x}\n"),
         Io::Close(id) => format!("close,{id:x}\n"),
     };
-    let files = || logs("files", workloads::files(1_000_000, 1_000).into_iter().map(row));
-    arena.duel("csv_log, files", files, ours, baseline);
+    for (name, live) in [("csv_log, 1,000 live", 1_000), ("csv_log, 100,000 live", 100_000)] {
+        let rows = || workloads::files(1_000_000, live).into_iter().map(row);
+        arena.duel(name, || logs(&format!("files-{live}"), rows()), ours, baseline);
+    }
     let nonces =
         || logs("nonces", workloads::ids().take(1_000_000).map(|id| format!("nonce,{id:x}\n")));
     arena.duel("csv_log, nonces", nonces, ours, baseline);

@@ -3,17 +3,10 @@
 mod csv_process;
 mod duel;
 mod growth;
-#[path = "../../examples/support/rows.rs"]
-mod rows;
 mod sequential;
 mod sessions;
 #[path = "../support/mod.rs"]
 mod workloads;
-
-/// What `rows` needs of the examples' support.
-mod support {
-    pub type Failure = Box<dyn std::error::Error>;
-}
 
 use std::process::ExitCode;
 

@@ -1,5 +1,7 @@
 //! Optional features that join nomre to other crates.
 
+#[cfg(feature = "logs")]
+pub mod logs;
 #[cfg(feature = "serde")]
 mod serde;
 #[cfg(feature = "tracing")]

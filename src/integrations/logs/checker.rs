@@ -1,0 +1,148 @@
+//! The checker as its user sets it up.
+
+use core::fmt;
+use core::hash::BuildHasher;
+use std::boxed::Box;
+use std::ffi::OsString;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::process::ExitCode;
+use std::vec::Vec;
+
+use nomre_runtime::Engine;
+use serde::Serialize;
+
+use super::failure::Failure;
+use super::input::Source;
+use super::options::{HELP, Options};
+use super::output::Streams;
+use super::pass::{Format, OwnLines, Pass};
+use super::reader::Reader;
+use super::row::{Line, Outcome, Row};
+use crate::{Alphabet, DefaultHasher, Monitor, Violation};
+
+const CLEAN: u8 = 0;
+const VIOLATED: u8 = 1;
+const UNREAD: u8 = 2;
+
+pub(super) type Excuse<'a, N> = Box<dyn Fn(&Violation<N>) -> bool + 'a>;
+
+/// Checks the log that the command line names, and prints what it finds.
+///
+/// ```no_run
+/// use nomre::{logs::Checker, nomre};
+///
+/// // The rows `open,ID` and `close,ID`, or the lines `{"open": "ID"}` and `{"close": "ID"}`.
+/// #[derive(serde::Deserialize)]
+/// #[serde(rename_all = "lowercase")]
+/// enum Io<'a> { Open(&'a str), Close(&'a str) }
+///
+/// fn main() -> std::process::ExitCode {
+///     let files = nomre!(for Io<'_>; each <f: String. Open(f) Close(f)>);
+///     Checker::new(files.monitor()).run(|row| row.read::<Io>())
+/// }
+/// ```
+#[must_use = "a checker reads nothing until it is run"]
+pub struct Checker<'a, A: Alphabet, H = DefaultHasher> {
+    monitor: Monitor<A, H>,
+    sample: Option<&'a [u8]>,
+    excuses: Vec<Excuse<'a, A::Name>>,
+    arguments: Vec<OsString>,
+    streams: Streams<'a>,
+}
+
+impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
+    /// A checker that feeds this monitor, whose recovery and caps on memory stay as they are.
+    ///
+    /// A name of a type of your own must be `Serialize`, for `--json`.
+    pub fn new(monitor: Monitor<A, H>) -> Self {
+        let limits = monitor.rules.engines().next().map(Engine::limits).unwrap_or_default();
+        Self {
+            monitor: monitor.with_limits(limits.violations(usize::MAX)),
+            sample: None,
+            excuses: Vec::new(),
+            arguments: std::env::args_os().skip(1).collect(),
+            streams: Streams::standard(),
+        }
+    }
+
+    /// Checks this log if the command line names none, instead of standard input.
+    pub fn sample(self, log: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
+        Self { sample: Some(log.as_ref()), ..self }
+    }
+
+    /// Passes over the violations for which `excused` holds, as those of a log that starts midway.
+    pub fn except(mut self, excused: impl Fn(&Violation<A::Name>) -> bool + 'a) -> Self {
+        self.excuses.push(Box::new(excused));
+        self
+    }
+
+    /// Takes these for the command line, without the program's name: in a test, or in a program
+    /// that has options of its own.
+    pub fn arguments(self, arguments: impl IntoIterator<Item: Into<OsString>>) -> Self {
+        Self { arguments: arguments.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Writes to these instead of standard output and standard error, as it would to pipes.
+    pub fn output(self, results: impl Write + 'a, errors: impl Write + 'a) -> Self {
+        Self { streams: Streams::new(Box::new(results), Box::new(errors)), ..self }
+    }
+
+    /// Checks a log of CSV or JSON lines. `read` names the type of its events, as in
+    /// `|row| row.read::<Event>()`, and may be called more than once for a row.
+    ///
+    /// The status is 0 if the log is clean, 1 if it has violations, and 2 if it cannot be read.
+    #[must_use = "return this status from `main`"]
+    pub fn run(self, read: impl Fn(Row<'_, A, H>) -> Outcome<A::Name>) -> ExitCode {
+        self.run_format(Reader::new(read)).into()
+    }
+
+    /// Like [`run`](Self::run), for lines in a format of your own: `|line| line.parse(parser)`. It is
+    /// called once for each line that is not blank, in order.
+    #[must_use = "return this status from `main`"]
+    pub fn run_lines(self, parse: impl FnMut(Line<'_, A, H>) -> Outcome<A::Name>) -> ExitCode {
+        self.run_format(OwnLines(parse)).into()
+    }
+
+    fn run_format(self, format: impl Format<A, H>) -> u8 {
+        let Self { monitor, sample, excuses, arguments, mut streams } = self;
+        let options = match Options::parse(arguments) {
+            Ok(options) => options,
+            Err(error) => return usage(&mut streams, error),
+        };
+        let source = match (options.path, sample) {
+            _ if options.help => {
+                let _closed = writeln!(streams.results, "{HELP}");
+                return CLEAN;
+            }
+            (Some(path), _) if path == "-" => Source::StandardInput,
+            (Some(path), _) => Source::File(path.into()),
+            (None, Some(sample)) => Source::Sample(sample),
+            (None, None) if io::stdin().is_terminal() => return usage(&mut streams, "give a file"),
+            (None, None) => Source::StandardInput,
+        };
+        match Pass::run(&source, &mut streams, options.style, monitor, format, excuses) {
+            Ok(0) => CLEAN,
+            Ok(_) => VIOLATED,
+            // Whoever reads the violations has seen enough.
+            Err(Failure::Write(error)) if error.kind() == ErrorKind::BrokenPipe => VIOLATED,
+            Err(failure) => {
+                streams.error(format_args!("{}: {failure}", source.name()));
+                UNREAD
+            }
+        }
+    }
+}
+
+fn usage(streams: &mut Streams<'_>, problem: impl fmt::Display) -> u8 {
+    streams.error(format_args!("usage: {problem}; `--help` lists the options"));
+    UNREAD
+}
+
+impl<A: Alphabet, H: BuildHasher> fmt::Debug for Checker<'_, A, H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Checker")
+            .field("monitor", &self.monitor)
+            .field("arguments", &self.arguments)
+            .finish_non_exhaustive()
+    }
+}

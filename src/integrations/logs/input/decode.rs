@@ -1,0 +1,128 @@
+//! Bytes to text, a block at a time, so that rows need no check of their own.
+//!
+//! A byte-order mark at the start of any line sets the encoding, since files get joined. Bytes that
+//! should be UTF-8 and are not are Windows-1252.
+
+use std::boxed::Box;
+use std::io::{self, ErrorKind, Read};
+use std::string::String;
+use std::vec;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+const BLOCK: usize = 64 << 10;
+
+pub struct Decoder<'a> {
+    input: Box<dyn Read + 'a>,
+    block: Box<[u8]>,
+    /// How many bytes at the front of `block` wait for the rest of their character.
+    waiting: usize,
+    state: State,
+    /// A NUL was read. The text before it has been handed out.
+    binary: bool,
+}
+
+struct State {
+    /// Not known before the first four bytes.
+    encoding: Option<&'static Encoding>,
+    at_line_start: bool,
+    guessed: bool,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(input: Box<dyn Read + 'a>) -> Self {
+        let state = State { encoding: None, at_line_start: true, guessed: false };
+        Self { input, block: vec![0; BLOCK].into(), waiting: 0, state, binary: false }
+    }
+
+    /// Whether some byte was taken for Windows-1252.
+    pub fn guessed(&self) -> bool {
+        self.state.guessed
+    }
+
+    /// Appends what one read gives, never a NUL, and tells whether more may follow.
+    pub fn append_to(&mut self, text: &mut String) -> io::Result<bool> {
+        if self.binary {
+            return Err(io::Error::other("not text, as it has a NUL; save the file as UTF-8"));
+        }
+        let read = match self.input.read(&mut self.block[self.waiting..]) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(true),
+            read => read?,
+        };
+        let (old, length, mut used) = (text.len(), self.waiting + read, 0);
+        while let step @ 1.. = self.state.decode(&self.block[used..length], read == 0, text) {
+            used += step;
+        }
+        self.block.copy_within(used..length, 0);
+        self.waiting = length - used;
+        if let Some(nul) = memchr::memchr(0, &text.as_bytes()[old..]) {
+            text.truncate(old + nul);
+            self.binary = true;
+        }
+        Ok(read > 0 || self.binary)
+    }
+}
+
+impl State {
+    /// Decodes some of `bytes`, and gives their number. It leaves at most three for the next block.
+    fn decode(&mut self, bytes: &[u8], last: bool, text: &mut String) -> usize {
+        let cut_mark = matches!(bytes, [0xef | 0xfe | 0xff] | [0xef, 0xbb]);
+        let undecided = self.encoding.is_none() && bytes.len() < 4;
+        if bytes.is_empty() || !last && (undecided || self.at_line_start && cut_mark) {
+            return 0;
+        }
+        if self.at_line_start
+            && let Some((encoding, length)) = Encoding::for_bom(bytes)
+        {
+            self.encoding = Some(encoding);
+            return length;
+        }
+        let encoding = *self.encoding.get_or_insert(match bytes {
+            [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
+            [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
+            _ => UTF_8,
+        });
+        let used = if encoding == UTF_8 {
+            self.utf8(bytes, last, text)
+        } else {
+            utf16_line(encoding, bytes, last, text)
+        };
+        if used > 0 {
+            self.at_line_start = text.ends_with(['\n', '\r']);
+        }
+        used
+    }
+
+    fn utf8(&mut self, bytes: &[u8], last: bool, text: &mut String) -> usize {
+        let valid = match str::from_utf8(bytes) {
+            Ok(all) => all,
+            Err(error) if error.valid_up_to() > 0 => {
+                str::from_utf8(&bytes[..error.valid_up_to()]).unwrap_or_default()
+            }
+            Err(error) if error.error_len().is_none() && !last => "",
+            Err(_) => {
+                self.guessed = true;
+                text.push_str(&WINDOWS_1252.decode_without_bom_handling(&bytes[..1]).0);
+                return 1;
+            }
+        };
+        text.push_str(valid);
+        valid.len()
+    }
+}
+
+/// Stops after a line, because the next may start with another mark.
+fn utf16_line(encoding: &'static Encoding, bytes: &[u8], last: bool, text: &mut String) -> usize {
+    let unit = if encoding == UTF_16LE { u16::from_le_bytes } else { u16::from_be_bytes };
+    let pairs = bytes.as_chunks().0;
+    let length = match pairs.iter().position(|&pair| matches!(unit(pair), 0x0a | 0x0d)) {
+        Some(end) => 2 * (end + 1),
+        None if last => bytes.len(),
+        None => {
+            let half = pairs.last().is_some_and(|&pair| matches!(unit(pair), 0xd800..0xdc00));
+            2 * (pairs.len() - usize::from(half))
+        }
+    };
+    text.push_str(&encoding.decode_without_bom_handling(&bytes[..length]).0);
+    length
+}

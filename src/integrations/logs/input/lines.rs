@@ -1,0 +1,182 @@
+//! Cuts text into records: lines, except that a quoted CSV field may hold line ends.
+//!
+//! Records are slices of one buffer, and no byte is scanned twice however the input arrives.
+
+use core::mem;
+use core::ops::Range;
+use std::boxed::Box;
+use std::io::Read;
+use std::string::String;
+
+use memchr::{memchr2, memchr3};
+
+use super::decode::Decoder;
+use crate::integrations::logs::failure::Failure;
+
+/// The most bytes that a line may have, as UTF-8: 16 MiB.
+pub const MAX_LINE: usize = 16 << 20;
+
+const MARK: char = '\u{feff}';
+
+pub struct Lines<'a> {
+    decoder: Decoder<'a>,
+    text: String,
+    /// The number of the line at the front of `text`.
+    first: usize,
+    /// Where the next record starts, and its line.
+    start: usize,
+    line: usize,
+    scan: Scan,
+    ended: bool,
+}
+
+/// How far the next record is known. Offsets count from its start.
+#[derive(Default)]
+struct Scan {
+    to: usize,
+    quoted: bool,
+    in_quotes: bool,
+    after_quotes: Option<usize>,
+    inner_lines: usize,
+}
+
+/// A record that is still in the buffer.
+pub struct Span {
+    range: Range<usize>,
+    line: usize,
+    quoted: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    pub text: &'a str,
+    /// Its first line, from 1.
+    pub line: usize,
+    /// Whether some field is in quotes.
+    pub quoted: bool,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(input: Box<dyn Read + 'a>) -> Self {
+        let (decoder, text, scan) = (Decoder::new(input), String::new(), Scan::default());
+        Self { decoder, text, first: 1, start: 0, line: 1, scan, ended: false }
+    }
+
+    /// The next record in the buffer. A quote counts after any of `separators`, if there are some.
+    #[inline]
+    pub fn next(&mut self, separators: &[u8]) -> Result<Option<Span>, Failure> {
+        let bytes = &self.text.as_bytes()[self.start..];
+        let mut scan = mem::take(&mut self.scan);
+        let (length, end) = loop {
+            let rest = &bytes[scan.to..];
+            let found = match separators {
+                [] => memchr2(b'\n', b'\r', rest),
+                _ => memchr3(b'\n', b'\r', b'"', rest),
+            };
+            scan.to += found.unwrap_or(rest.len());
+            if scan.to > MAX_LINE {
+                return Err(Failure::TooLong { line: self.line, in_quotes: scan.in_quotes });
+            }
+            match (&bytes[scan.to..], self.ended) {
+                ([b'"', ..], _) => scan.quote(&bytes[..scan.to], separators),
+                ([], true) if scan.in_quotes => return Err(Failure::OpenQuote { line: self.line }),
+                ([], true) if scan.to > 0 => break (scan.to, 0),
+                // What follows a CR decides whether it ends the line alone.
+                ([], _) | ([b'\r'] | [b'\r', b'\r'], false) => {
+                    self.scan = scan;
+                    return Ok(None);
+                }
+                (rest, _) if scan.in_quotes => {
+                    scan.to += line_end(rest);
+                    scan.inner_lines += 1;
+                }
+                (rest, _) => break (scan.to, line_end(rest)),
+            }
+        };
+        let range = self.start..self.start + length;
+        let span = Span { range, line: self.line, quoted: scan.quoted };
+        self.start += length + end;
+        self.line += 1 + scan.inner_lines;
+        Ok(Some(span))
+    }
+
+    #[inline]
+    pub fn record(&self, span: Span) -> Record<'_> {
+        Record { text: unmarked(&self.text[span.range]), line: span.line, quoted: span.quoted }
+    }
+
+    /// Drops the records that were handed out and reads on, unless the input had ended.
+    pub fn refill(&mut self) -> Result<bool, Failure> {
+        if self.ended {
+            return Ok(false);
+        }
+        self.text.drain(..mem::take(&mut self.start));
+        self.first = self.line;
+        let more = self.decoder.append_to(&mut self.text);
+        self.ended = !more.map_err(|error| Failure::Read { line: self.line, error })?;
+        Ok(true)
+    }
+
+    /// The lines that `refill` would drop, and the number of the first.
+    pub fn handed_out(&self) -> (usize, &str) {
+        (self.first, &self.text[..self.start])
+    }
+
+    /// The number of the next line.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    pub fn guessed_encoding(&self) -> bool {
+        self.decoder.guessed()
+    }
+}
+
+impl Scan {
+    fn quote(&mut self, before: &[u8], separators: &[u8]) {
+        if self.in_quotes {
+            (self.in_quotes, self.after_quotes) = (false, Some(self.to + 1));
+        } else if self.after_quotes == Some(self.to) || starts_field(before, separators) {
+            (self.in_quotes, self.quoted) = (true, true);
+        }
+        self.to += 1;
+    }
+}
+
+fn starts_field(before: &[u8], separators: &[u8]) -> bool {
+    let before = before.strip_prefix("\u{feff}".as_bytes()).unwrap_or(before);
+    // While the format is open, JSON has to pass for a line whatever its quotes.
+    if separators.len() > 1 && before.starts_with(b"{") {
+        return false;
+    }
+    let padding = |byte: &&u8| matches!(byte, b' ' | b'\t') && !separators.contains(byte);
+    before.iter().rfind(|byte| !padding(byte)).is_none_or(|byte| separators.contains(byte))
+}
+
+/// The length of the line end that `bytes` start with. CRLF that was converted twice is one.
+#[inline]
+fn line_end(bytes: &[u8]) -> usize {
+    match bytes {
+        [b'\r', b'\n', ..] => 2,
+        [b'\r', b'\r', b'\n', ..] => 3,
+        _ => 1,
+    }
+}
+
+#[inline]
+fn unmarked(line: &str) -> &str {
+    line.strip_prefix(MARK).unwrap_or(line)
+}
+
+/// The lines of a text that is all there, counted as [`Lines`] counts them.
+pub fn split_lines(mut text: &str) -> impl Iterator<Item = &str> {
+    core::iter::from_fn(move || {
+        if text.is_empty() {
+            return None;
+        }
+        let (line, rest) =
+            text.split_at(memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len()));
+        text = rest.get(line_end(rest.as_bytes())..).unwrap_or_default();
+        Some(unmarked(line))
+    })
+}
