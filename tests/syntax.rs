@@ -1,6 +1,8 @@
 //! What the corners of the grammar mean, and how patterns print.
 
-use nomre::{Pattern, Trace, nomre};
+use std::time::Duration;
+
+use nomre::{Event, Pattern, Trace, nomre};
 
 #[track_caller]
 fn verdicts(
@@ -138,4 +140,49 @@ fn patterns_print_as_text_that_means_the_same() {
         for Io; <f: i8. Wait { .. } (_ | Read(Some(f @ (-1 | 1..=5)))[if f.abs() != 2 && !f.is_negative()])>
     );
     assert_eq!(format!("{:?}", nomre!(free m; m).with([1])), "nomre!(free m; m).with([1])");
+}
+
+#[test]
+fn every_unit_has_its_length() {
+    let cases = [
+        (nomre!(A[for 5ns]), Duration::from_nanos(5)),
+        (nomre!(A[for 250us]), Duration::from_micros(250)),
+        (nomre!(A[for 50ms]), Duration::from_millis(50)),
+        (nomre!(A[for 1.5s]), Duration::from_millis(1500)),
+        (nomre!(A[for 0.25m]), Duration::from_secs(15)),
+        (nomre!(A[for 2h]), Duration::from_secs(7200)),
+        (nomre!(A[for 030d]), Duration::from_secs(30 * 86_400)),
+        (nomre!(A[for Duration::from_secs(3)]), Duration::from_secs(3)),
+    ];
+    for (pattern, length) in cases {
+        let mut monitor = pattern.monitor();
+        monitor.step(&Event::<u8>::letter("A").at(Duration::ZERO)).unwrap();
+        assert_eq!(monitor.next_deadline(), Some(length), "{pattern}");
+    }
+}
+
+#[test]
+fn a_length_can_come_from_another_macro() {
+    macro_rules! answered {
+        ($length:expr) => {
+            nomre!((Request Reply)[within $length])
+        };
+    }
+    verdicts(answered!(5s), "Request@0s Reply@5s", "Request@0s Reply@6s");
+    verdicts(answered!(Duration::from_secs(5)), "Request@0s Reply@5s", "Request@0s Reply@6s");
+}
+
+#[test]
+fn the_advice_on_an_earlier_name_works() {
+    enum Io {
+        Open(u32, &'static str),
+        Close(u32),
+    }
+    let pattern = nomre!(for Io;
+        let saved_c: u32 = Default::default();
+        let mut path: &'static str = "";
+        <c: u32. Open(c, p)[do saved_c = c.to_owned(); path = p] Close(d)[if *d > saved_c]>[if path == "a"]);
+    assert!(pattern.is_match([Io::Open(1, "a"), Io::Close(2)]));
+    assert!(!pattern.is_match([Io::Open(2, "a"), Io::Close(2)]));
+    assert!(!pattern.is_match([Io::Open(1, "b"), Io::Close(2)]));
 }
