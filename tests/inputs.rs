@@ -63,6 +63,7 @@ fn long_slices_of_names_agree_with_events() {
 }
 
 #[test]
+#[expect(deprecated, reason = "`ignore` covers an atom on purpose")]
 fn long_texts_and_words_agree_with_events() {
     let mut rng = Rng::with_seed(2);
     for pattern in [

@@ -9,6 +9,7 @@ fn refuted(text: &str) -> Result<Answer, Error> {
 }
 
 #[test]
+#[expect(deprecated, reason = "`ignore` covers an atom on purpose")]
 fn emptiness() {
     assert_eq!(Decider::new().emptiness(&nomre!(<n. n* 0>)), Ok(Answer::Holds));
     assert_eq!(Decider::new().emptiness(&nomre!(ignore A; B* A)), Ok(Answer::Holds));

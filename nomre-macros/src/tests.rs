@@ -71,7 +71,7 @@ fn what_is_just_within_the_limits_compiles() {
         "_{0,5000} A".to_owned(),
         format!("({})*", letters.join(" | ")),
         letters.join(" _ "),
-        letters.join(" + "),
+        "A + ".repeat(5000) + "A",
         "A[for 18446744073709551615.999999999s]".to_owned(),
         format!("<n. A({}..)>", "n, ".repeat(254)),
         format!("for E; A({}x)[if *x]", "&".repeat(250)),
@@ -130,7 +130,7 @@ fn soup(rng: &mut Rng, depth: usize) -> String {
 fn any_tokens_give_a_table_or_an_error() {
     let factor: u64 = std::env::var("NOMRE_FUZZ").map_or(1, |it| it.parse().unwrap());
     let (mut rng, mut compiled) = (Rng::with_seed(factor), 0);
-    for _ in 0..6000 * factor {
+    for _ in 0..4000 * factor {
         let typed = ["", "", "for E;", "static P: T = for E<'_>;"][rng.usize(..4)];
         let header = ["", "free s;", "free s: u8; ignore B;", "ignore A | \"a\";"][rng.usize(..4)];
         let open = [

@@ -102,16 +102,12 @@ fn scan(code: TokenStream, in_doubt: bool, read: &mut Vec<Name>, doubtful: &mut 
                 let is_called = sign(after) == Some(('!', Spacing::Alone))
                     || matches!(tokens.get(at + 1), Some(TokenTree::Group(it))
                         if it.delimiter() == Delimiter::Parenthesis);
+                let is_value =
+                    !(is_member || in_path || is_called || previous == "'" || previous == "as");
                 let name = Name::new(ident);
                 if in_doubt {
                     doubtful.push(name);
-                } else if !(is_member
-                    || in_path
-                    || is_called
-                    || previous == "'"
-                    || previous == "as")
-                    && !read.contains(&name)
-                {
+                } else if is_value && !read.contains(&name) {
                     read.push(name);
                 }
             }
