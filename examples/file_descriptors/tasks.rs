@@ -2,7 +2,7 @@
 //! split call. Linux calls both a task.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use crate::call::{Call, number};
@@ -37,6 +37,8 @@ struct Begun {
 #[derive(Default)]
 pub struct Tasks {
     live: BTreeMap<Pid, Task>,
+    /// Those in the middle of a fork, so that a new task costs no search through all.
+    forking: BTreeSet<Pid>,
     serial: usize,
     /// Threads that strace said it has attached to, and that have had no line yet.
     expected: u32,
@@ -58,6 +60,7 @@ impl Tasks {
                 if let Some(call) = Call::parse(&text) {
                     let lapse = Lapse { began: line, ended: line };
                     self.access(pid, lapse, |table, _| effects::begin(&call, table));
+                    self.forking.extend(call.is_among(FORKING).then_some(pid));
                 }
                 let begun = Some(Begun { line, text, forked: false });
                 self.live.entry(pid).and_modify(|task| task.begun = begun);
@@ -109,11 +112,9 @@ impl Tasks {
             Call::parse(&text).into_iter().for_each(|call| self.fork(parent, &call, pid));
         } else if self.live.get(&UNNAMED).is_some_and(|task| task.begun.is_none()) {
             self.rename(UNNAMED, pid);
-        } else if let Some(oldest) =
-            self.live.values().min_by_key(|it| it.process).filter(|_| pid != UNNAMED)
-        {
+        } else if let Some(first) = self.live.values().next().filter(|_| pid != UNNAMED) {
             // Most likely a thread that was running when strace attached.
-            self.live.insert(pid, Task::new(oldest.process, oldest.table.clone()));
+            self.live.insert(pid, Task::new(first.process, first.table.clone()));
             match self.expected.checked_sub(1) {
                 Some(expected) => self.expected = expected,
                 None => self.gaps.found(line, Gap::Stranger(pid)),
@@ -128,8 +129,8 @@ impl Tasks {
     /// A child may run before the call that forks it returns, and several such calls may be under
     /// way. Only their results tell whose it is.
     fn find_parent(&self, child: Pid, log: &mut Log) -> Option<(Pid, String)> {
-        let forks = self.live.iter().filter_map(|(&pid, task)| {
-            let begun = task.begun.as_ref().filter(|begun| !begun.forked)?;
+        let forks = self.forking.iter().filter_map(|&pid| {
+            let begun = self.live.get(&pid)?.begun.as_ref().filter(|begun| !begun.forked)?;
             Call::parse(&begun.text)?.is_among(FORKING).then_some((pid, &begun.text))
         });
         let (mut forks, mut distance) = (forks.collect::<BTreeMap<_, _>>(), 0);
@@ -171,6 +172,7 @@ impl Tasks {
             owner = pid.unwrap_or(was);
             self.rename(was, owner);
         }
+        self.forking.remove(&owner);
         Some((owner, self.live.get_mut(&owner)?.begun.take()?))
     }
 
@@ -243,6 +245,7 @@ impl Tasks {
     }
 
     fn remove(&mut self, pid: Pid) {
+        self.forking.remove(&pid);
         if let Some(table) = self.live.remove(&pid).and_then(|task| Rc::into_inner(task.table)) {
             table.into_inner().discard(&mut self.effects);
         }
