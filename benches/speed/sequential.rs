@@ -2,35 +2,23 @@
 
 use fastrand::Rng;
 use nomre::input::{Letters, Names};
-use nomre::words::Symbol;
-use nomre::{Event, MWord, Pattern, nomre};
-use regex_automata::dfa::{Automaton, StartKind, dense};
-use regex_automata::{Anchored, Input};
+use nomre::{DefaultHasher, Event, MWord, Name, Pattern, Trace, nomre};
 
 use crate::duel::{Arena, Inputs};
-use crate::workloads::{distinct_by_hand, ids};
+use crate::workloads::ids;
 
 static HANDSHAKES: Pattern = nomre!(<n. n <m. n m>>*);
 
 pub fn all(arena: &mut Arena) {
-    handshakes_as_a_word(arena);
-    handshakes_as_a_trace(arena);
+    handshakes(arena);
     transactions(arena);
-    letters(arena);
-    for (name, count) in [("new, 1M", 1_000_000), ("new, 10M", 10_000_000)] {
-        let inputs = || Inputs::spoiled(ids().take(count).collect(), |names| names[7]);
-        arena.duel(
-            name,
-            inputs,
-            |it| nomre!(<new n. n>*).is_match(Names(it)),
-            |it| distinct_by_hand(it),
-        );
-    }
+    shortcuts(arena);
     let inputs = || Inputs::spoiled(ids().take(1_000_000).collect(), |names| names[7]);
-    let one_by_one =
-        |names: &Vec<u64>| nomre!(<new n. n>*).is_match(names.iter().copied().map(Event::name));
-    arena.duel("new, 1M, as events", inputs, one_by_one, |it| distinct_by_hand(it));
-    repeats(arena);
+    let by_hand = |names: &Vec<u64>| {
+        let mut seen = std::collections::HashSet::with_hasher(DefaultHasher::default());
+        names.iter().all(|&name| seen.insert(name))
+    };
+    arena.duel("`new` on `Names`", inputs, |it| nomre!(<new n. n>*).is_match(Names(it)), by_hand);
 }
 
 fn pairs(count: usize) -> impl Iterator<Item = (u64, u64)> {
@@ -38,53 +26,24 @@ fn pairs(count: usize) -> impl Iterator<Item = (u64, u64)> {
     (0..count).map(move |_| (rng.u64(..) | 1, rng.u64(..) & !1))
 }
 
-fn handshakes_as_a_trace(arena: &mut Arena) {
-    let inputs = || Inputs::spoiled(pairs(3_333_334).flat_map(|(n, m)| [n, n, m]).collect(), |_| 0);
-    let by_hand = |names: &Vec<u64>| {
-        let (rounds, rest) = names.as_chunks();
-        rounds.iter().all(|[n, echo, m]| n == echo && n != m) && rest.is_empty()
-    };
-    arena.duel("handshakes, trace", inputs, |it| HANDSHAKES.is_match(Names(it)), by_hand);
-    let one_by_one = |names: &Vec<u64>| HANDSHAKES.is_match(names.iter().copied().map(Event::name));
-    arena.duel("handshakes, as events", inputs, one_by_one, by_hand);
-}
-
-/// As in an `MWord`, a bound name is the depth of its binder and a symbol takes four bytes.
-#[derive(Clone, Copy, PartialEq)]
-#[repr(u32)]
-enum Token {
-    Open,
-    Close,
-    Outer,
-    Inner,
-}
-
-fn handshakes_as_a_word(arena: &mut Arena) {
-    use Token::{Close, Inner, Open, Outer};
-    const ROUND: [Token; 7] = [Open, Outer, Open, Outer, Inner, Close, Close];
-    let with_word = |tokens: Vec<Token>| {
-        let (mut open, mut ids) = (Vec::new(), ids());
-        let symbols = tokens.iter().map(|token| match token {
-            Open => {
-                open.extend(ids.next());
-                Symbol::Open(open[open.len() - 1])
-            }
-            Close => open.pop().map(|_| Symbol::Close).unwrap(),
-            Outer => Symbol::Event(Event::name(open[0])),
-            Inner => Symbol::Event(Event::name(open[1])),
-        });
-        (MWord::from_symbols(symbols).unwrap(), tokens)
-    };
-    let inputs = || {
-        let timed = ROUND.repeat(1_428_572);
-        let opposite = [&timed[..], &[Open, Outer, Close]].concat();
-        Inputs { timed: with_word(timed), opposite: with_word(opposite) }
-    };
-    let by_hand = |(_, tokens): &(_, Vec<Token>)| {
-        let (rounds, rest) = tokens.as_chunks();
-        rounds.iter().all(|round| *round == ROUND) && rest.is_empty()
-    };
-    arena.duel("handshakes, m-word", inputs, |(word, _)| HANDSHAKES.is_match(word), by_hand);
+/// On a million events, milliseconds are nanoseconds an event.
+fn handshakes(arena: &mut Arena) {
+    fn duel<N: nomre::NameType>(arena: &mut Arena, title: &str, name: fn(u64) -> N) {
+        let inputs = || {
+            let names = pairs(333_333).flat_map(|(n, m)| [n, n, m]);
+            Inputs::spoiled(names.map(name).map(Event::name).collect(), |_| Event::name(name(0)))
+        };
+        let by_hand = |events: &Vec<Event<N>>| {
+            let (rounds, rest) = events.as_chunks();
+            let is_bare = |event: &Event<N>| event.as_letter().is_none();
+            rounds.iter().all(|it @ [n, echo, m]| {
+                it.iter().all(is_bare) && n.names() == echo.names() && n.names() != m.names()
+            }) && rest.is_empty()
+        };
+        arena.duel(title, inputs, |it| HANDSHAKES.is_match(it), by_hand);
+    }
+    duel(arena, "handshakes, `Event<u64>`", |id| id);
+    duel(arena, "handshakes, `Event<Name>`", |id| Name::from(id.to_string()));
 }
 
 #[derive(Clone, Copy)]
@@ -142,45 +101,21 @@ fn transactions_by_hand(events: &[Db]) -> bool {
     matches!(state, State::Idle)
 }
 
-fn letters(arena: &mut Arena) {
-    let mut duel = |name, pattern: Pattern, regex, middle| {
-        let config = dense::Config::new().start_kind(StartKind::Anchored).minimize(true);
-        let dfa = dense::Builder::new().configure(config).build(regex).unwrap();
-        let inputs = || {
-            let mut rng = Rng::with_seed(5);
-            let mut run = |of: [char; 2]| {
-                (0..5_000_000).map(|_| of[usize::from(rng.bool())]).collect::<String>()
-            };
-            let timed = run(['A', 'B']) + middle + &run(['A', 'C']);
-            Inputs { opposite: timed.clone() + "B", timed }
-        };
-        let baseline = |text: &String| {
-            dfa.try_search_fwd(&Input::new(text).anchored(Anchored::Yes)).unwrap().is_some()
-        };
-        arena.duel(name, inputs, |text| pattern.is_match(Letters(text)), baseline);
-    };
-    duel("letters, few states", nomre!((A | B)* A B (A | C)*), "[AB]*AB[AC]*$", "AB");
-    duel(
-        "letters, many states",
-        nomre!((A | B)* A (A | B){5} C (A | C)*),
-        "[AB]*A[AB]{5}C[AC]*$",
-        "ABBBBBC",
-    );
-}
-
-/// Each name is one character, which makes the backreference as cheap as it can be.
-fn repeats(arena: &mut Arena) {
-    let regex =
-        fancy_regex::RegexBuilder::new(r"(?s)(.).*\1").backtrack_limit(usize::MAX).build().unwrap();
+/// Words and letters are tabulated. The baseline is the same random input as a trace.
+fn shortcuts(arena: &mut Arena) {
+    let pattern = nomre!((A | B)* A (A | B){5} C (A | C)*);
     let inputs = || {
-        let mut names: Vec<_> = ('\u{4e00}'..).take(20_000).collect();
-        Rng::with_seed(6).shuffle(&mut names);
-        let Inputs { timed, opposite } = Inputs::spoiled(names, |names| names[0]);
-        Inputs {
-            timed: (String::from_iter(&timed), timed),
-            opposite: (String::from_iter(&opposite), opposite),
-        }
+        let mut rng = Rng::with_seed(5);
+        let mut run =
+            |of: [char; 2]| (0..500_000).map(|_| of[usize::from(rng.bool())]).collect::<String>();
+        let timed = run(['A', 'B']) + "ABBBBBC" + &run(['A', 'C']);
+        let forms = |text: String| {
+            let spaced: String = text.chars().flat_map(|letter| [letter, ' ']).collect();
+            (text, spaced.parse::<MWord>().unwrap(), spaced.parse::<Trace>().unwrap())
+        };
+        Inputs { opposite: forms(timed.clone() + "B"), timed: forms(timed) }
     };
-    let ours = |(_, names): &(_, Vec<char>)| nomre!(_* <n. n _* n> _*).is_match(Names(names));
-    arena.duel("some name repeats", inputs, ours, |(text, _)| regex.is_match(text).unwrap());
+    let as_trace = |it: &(_, _, Trace)| pattern.is_match(&it.2);
+    arena.duel("shortcut, `Letters`", inputs, |it| pattern.is_match(Letters(&it.0)), as_trace);
+    arena.duel("shortcut, `MWord`", inputs, |it| pattern.is_match(&it.1), as_trace);
 }

@@ -1,18 +1,37 @@
 //! Seeded workloads with interleaved sessions, each with the checker that one would write by hand.
 
-use std::collections::HashSet;
+pub mod duel;
+mod recipes;
+mod sessions;
+mod timed;
+
+use std::collections::{HashMap, HashSet};
 
 use fastrand::Rng;
-use nomre::{DefaultHasher, nomre};
+use nomre::{DefaultHasher, Monitor, Reads};
+
+use self::duel::Arena;
+
+type Set<T> = HashSet<T, DefaultHasher>;
+type Map<K, V> = HashMap<K, V, DefaultHasher>;
+
+const EVENTS: usize = 1_000_000;
+
+/// The rows that are measured for both time and memory.
+pub fn all(arena: &mut Arena) {
+    sessions::all(arena);
+    recipes::all(arena);
+    timed::all(arena);
+}
+
+/// Checks events as a running program would.
+fn stream<A: Reads<E>, E>(mut monitor: Monitor<A>, events: &[E]) -> bool {
+    events.iter().all(|event| monitor.step(event).is_ok()) && monitor.finish().is_ok()
+}
 
 /// Distinct numbers without a visible order: multiplying by an odd number loses nothing.
 pub fn ids() -> impl Iterator<Item = u64> {
     (1_u64..).map(|it| it.wrapping_mul(0x9e37_79b9_7f4a_7c15)).map(|it| it ^ it >> 29)
-}
-
-pub fn distinct_by_hand(names: &[u64]) -> bool {
-    let mut seen = HashSet::with_hasher(DefaultHasher::default());
-    names.iter().all(|&name| seen.insert(name))
 }
 
 #[derive(Clone, Copy)]
@@ -20,10 +39,6 @@ pub enum Io {
     Open(u64),
     Write(u64),
     Close(u64),
-}
-
-nomre! {
-    pub static FILES: Files = for Io; each <f: u64. Open(f) Write(f)* Close(f)>;
 }
 
 /// About `count` events on about `live` files at a time, three fifths of them writes.
@@ -45,58 +60,4 @@ pub fn files(count: usize, live: usize) -> Vec<Io> {
     }
     events.extend(open.into_iter().map(Io::Close));
     events
-}
-
-pub fn files_by_hand(events: &[Io]) -> bool {
-    let mut open = HashSet::with_hasher(DefaultHasher::default());
-    let legal = events.iter().all(|event| match *event {
-        Io::Open(file) => open.insert(file),
-        Io::Write(file) => open.contains(&file),
-        Io::Close(file) => open.remove(&file),
-    });
-    legal && open.is_empty()
-}
-
-#[derive(Clone, Copy)]
-pub enum Message {
-    Request(u64),
-    Challenge(u64, u64),
-    Response(u64),
-}
-
-nomre! {
-    pub static RUNS: Runs = for Message;
-        each <new n: u64. Request(n) <new m: u64. Challenge(n, m) Response(m)>>;
-}
-
-/// About `count` messages of `live` runs at a time.
-pub fn runs(count: usize, live: usize) -> Vec<Message> {
-    let (mut rng, mut ids) = (Rng::with_seed(2), ids());
-    let mut next: Vec<_> = ids.by_ref().take(live).map(Message::Request).collect();
-    let mut messages = Vec::new();
-    while let Some(at) = rng.choice(0..next.len()) {
-        let (message, fresh) = (next.swap_remove(at), ids.next().unwrap_or_default());
-        messages.push(message);
-        next.extend(match message {
-            Message::Request(n) => Some(Message::Challenge(n, fresh)),
-            Message::Challenge(_, m) => Some(Message::Response(m)),
-            Message::Response(_) => {
-                (messages.len() + 2 * live < count).then_some(Message::Request(fresh))
-            }
-        });
-    }
-    messages
-}
-
-/// The verdict needs no values in the two maps, so they are sets.
-pub fn runs_by_hand(messages: &[Message]) -> bool {
-    let mut seen = HashSet::with_hasher(DefaultHasher::default());
-    let mut requested = HashSet::with_hasher(DefaultHasher::default());
-    let mut challenged = HashSet::with_hasher(DefaultHasher::default());
-    let legal = messages.iter().all(|message| match *message {
-        Message::Request(n) => seen.insert(n) && requested.insert(n),
-        Message::Challenge(n, m) => requested.remove(&n) && seen.insert(m) && challenged.insert(m),
-        Message::Response(m) => challenged.remove(&m),
-    });
-    legal && requested.is_empty() && challenged.is_empty()
 }

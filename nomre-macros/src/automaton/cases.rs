@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::indexes::{By, Class, Index, IndexId, Route};
 use super::moves::{Check, Move, MoveId, Moves, Operand};
-use super::traces::{Trigger, running};
+use super::traces::running;
 use super::{Budget, Machine, StateId, TooLarge};
 use crate::limits;
 use crate::program::{Arity, FormId, Label, LetterId, LocalSet, Mode, Place, Var};
@@ -91,8 +91,11 @@ impl Builder<'_> {
         };
         match (self.machine.program.mode, &routes[..]) {
             (Mode::Whole, _) => true,
-            (Mode::Never, _) | (_, []) => false,
-            (_, [Route { by: By::SomeKeys(index), .. }]) => !is_watched(*index),
+            (_, []) | (Mode::Never, [_, _, ..]) => false,
+            (_, [Route { by: By::SomeKeys(index) | By::Holder(index, _), .. }]) => {
+                !is_watched(*index)
+            }
+            (Mode::Never, _) => !is_watched(IndexId(0)),
             (_, [_]) => true,
             (_, [first, ..]) => routes.iter().all(|it| {
                 matches!(it.by, By::AllKeys { .. } | By::Holder(..))
@@ -102,7 +105,11 @@ impl Builder<'_> {
     }
 
     fn is_wide(&self, letter: LetterId) -> bool {
-        matches!(self.routes[letter.0][..], [Route { by: By::SomeKeys(_) | By::Nothing(_), .. }])
+        self.machine.program.mode == Mode::Never
+            || matches!(
+                self.routes[letter.0][..],
+                [Route { by: By::SomeKeys(_) | By::Nothing(_), .. }]
+            )
     }
 
     /// A state's transitions on each letter, as far as that letter can take them.
@@ -130,10 +137,10 @@ impl Builder<'_> {
                     ),
                     false => Vec::new(),
                 };
-                let keys =
-                    label.all.first().filter(|_| is_start).map(|&atom| machine.keys_of(atom));
-                let starts = keys
-                    .and_then(|keys| self.routes[letter.0].iter().position(|it| it.names == keys));
+                // Without keys, even a wildcard can start a run.
+                let keys = label.all.first().map_or(Vec::new(), |&atom| machine.keys_of(atom));
+                let starts =
+                    self.routes[letter.0].iter().position(|it| is_start && it.names == keys);
                 let ends = machine.program.mode != Mode::Whole && machine.facts[target.0].spent;
                 found.push((Key { letter, effect, carries, starts, ends }, *target));
             }
@@ -208,8 +215,7 @@ impl Builder<'_> {
             self.add(key, (source, *target), facts.awaited.is_empty(), rests)?;
         }
 
-        let may_end = state.accepting || state.edges.iter().any(|it| it.0.trigger == Trigger::End);
-        if machine.program.mode != Mode::Each || source.0 == 0 || facts.spent || !may_end {
+        if machine.program.mode != Mode::Each || source.0 == 0 || facts.spent || !state.may_end() {
             return Ok(());
         }
         for (key, target) in self.by_letter(StateId(0))? {
@@ -264,8 +270,23 @@ impl Builder<'_> {
         }
         let forgets = machine.program.mode == Mode::Whole && before.remembers && !after.remembers;
         let acts_unborn = key.starts.is_some() && key.ends && key.effect.action.is_some();
-        let is_plain =
-            is_plain && !after.gated && after.awaited.is_empty() && !forgets && !acts_unborn;
+        // Under `never`, an occurrence must be reported, and a run that goes on may meet a twin.
+        let state = machine.graph.state(target);
+        let is_quiet = machine.program.mode != Mode::Never
+            || !state.may_end()
+                && (key.starts.is_some() || key.effect.idle || before.solitary && after.solitary);
+        let needs_cells = key
+            .effect
+            .checks
+            .iter()
+            .any(|it| matches!(it, Check::UnlessSet(..) | Check::Unheard(..)));
+        let is_plain = is_plain
+            && is_quiet
+            && !needs_cells
+            && !after.gated
+            && after.awaited.is_empty()
+            && !forgets
+            && !acts_unborn;
 
         let case = &mut self.cases[number].1;
         let is_sole = [Target::None, Target::State(target)].contains(&case.targets[source.0]);
@@ -274,7 +295,12 @@ impl Builder<'_> {
         case.rests &= rests;
         let changed =
             key.effect.clears.union(key.effect.takes.iter().filter_map(|it| it.depth).collect());
-        for (at, index) in self.indexes.iter().enumerate().filter(|(_, it)| !it.within_session) {
+        for (at, index) in self
+            .indexes
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| !it.within_session || machine.program.mode == Mode::Never)
+        {
             let is_unborn = key.starts.is_some() && source.0 == 0;
             let from = if is_unborn { Class::ABSENT } else { index.classes[source.0] };
             let to = if key.ends { Class::ABSENT } else { index.classes[target.0] };

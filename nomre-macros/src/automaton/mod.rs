@@ -36,6 +36,7 @@ pub struct Automata {
     pub cases: Vec<Vec<Case>>,
     pub indexes: Vec<Index>,
     pub lingers: bool,
+    pub sole_state: Option<StateId>,
 }
 
 /// The trace automaton with its moves, from which indexes and cases are derived.
@@ -58,9 +59,7 @@ impl Machine<'_> {
     fn lingers(&self) -> bool {
         let may_end = |state: &State<Symbol>| {
             let mut silent = state.edges.iter().map(|it| &it.0).filter(|it| it.label().is_none());
-            state.accepting
-                || silent
-                    .any(|it| it.trigger == Trigger::End || it.leads_on(self.program, state.clocks))
+            state.may_end() || silent.any(|it| it.leads_on(self.program, state.clocks))
         };
         let mut live = self.graph.states.iter().zip(self.facts).skip(1).filter(|it| !it.1.spent);
         self.program.mode == Mode::Each && live.any(|(state, _)| may_end(state))
@@ -127,6 +126,9 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
     if moves.list.len() > u16::MAX.into() {
         return Err(TooLarge);
     }
+    let live: Vec<_> = (1..facts.len()).filter(|&at| !facts[at].spent).map(StateId).collect();
+    let sole_state =
+        live.first().copied().filter(|_| live.len() == 1 && program.mode == Mode::Each);
     Ok(Automata {
         words,
         traces,
@@ -137,5 +139,6 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
         cases,
         indexes,
         lingers,
+        sole_state,
     })
 }

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use super::facts::Facts;
 use super::graph::{Graph, StateId};
-use super::traces::{Symbol, Trigger, running};
+use super::traces::{Symbol, running};
 use crate::program::{
     AtomId, BinderId, Bound, FormId, Freshness, GuardId, LocalSet, Mode, Place, Program, Route, Var,
 };
@@ -133,10 +133,7 @@ pub(super) fn lower(
     let state = graph.state(source);
     let clocks = running(program, state.clocks);
     // Under `never`, a run that is complete again is another occurrence, and each hears for itself.
-    let is_noticed = program.mode == Mode::Never
-        && (state.accepting
-            || state.edges.iter().any(|it| it.0.trigger == Trigger::End)
-            || !before.awaited.is_empty());
+    let is_noticed = program.mode == Mode::Never && (state.may_end() || !before.awaited.is_empty());
     built.idle = source == *target
         && symbol.label().is_some()
         && (built.takes.is_empty() && built.clears.is_empty() && built.action.is_none())

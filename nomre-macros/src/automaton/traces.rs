@@ -73,6 +73,13 @@ impl Symbol {
     }
 }
 
+impl State<Symbol> {
+    /// Whether the input can end here, perhaps only if guards hold.
+    pub fn may_end(&self) -> bool {
+        self.accepting || self.edges.iter().any(|it| it.0.trigger == Trigger::End)
+    }
+}
+
 /// The clocks that run where this is the innermost.
 pub fn running(program: &Program, innermost: Option<ClockId>) -> &[ClockId] {
     innermost.map_or(&[], |clock| &program[clock].scope)
@@ -174,6 +181,8 @@ impl Explorer<'_> {
         };
 
         let (mut pending, mut visited, mut accepting) = (vec![here.clone()], HashSet::new(), false);
+        // How many clocks each way on stays inside.
+        let mut insides = std::collections::BTreeSet::from([0]);
         while let Some(path) = pending.pop() {
             self.budget.spend(1 + path.tests.len())?;
             let counts = path.keep_clocks <= origin.clocks
@@ -215,6 +224,7 @@ impl Explorer<'_> {
                     }
                 },
             };
+            insides.extend(counts.then_some(path.keep_clocks));
             for target in self.origins(next, lifted).filter(|_| counts) {
                 add(self, trigger.clone(), &path, target);
             }
@@ -222,7 +232,8 @@ impl Explorer<'_> {
 
         for (depth, &clock) in self.clocks(origin.node)[..origin.clocks].iter().enumerate() {
             if self.program[clock].kind != Bound::For {
-                add(self, Trigger::Expire(depth), &here, Origin { clocks: depth, ..origin });
+                let clocks = insides.range(..=depth).next_back().copied().unwrap_or(0);
+                add(self, Trigger::Expire(depth), &here, Origin { clocks, ..origin });
             } else if self.program.mode != Mode::Never && origin.lifted >> depth & 1 == 0 {
                 add(
                     self,

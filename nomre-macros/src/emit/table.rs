@@ -59,6 +59,7 @@ pub fn table(
     ];
     let (moves, indexes, lingers) =
         (automata.moves.data(), automata.indexes.data(), automata.lingers);
+    let sole_state = automata.sole_state.data();
     let table = quote!({
         use #private::data::*;
         #(#constants)*
@@ -83,6 +84,7 @@ pub fn table(
             width: #width,
             timers: #timers,
             lingers: #lingers,
+            sole_state: #sole_state,
         }
     });
     if lengths.is_empty() { table } else { quote!({ #(#lengths)* #table }) }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::plan::Fate;
 use super::step::{Current, Faults};
 use super::{Engine, Recovery};
-use crate::store::{Digest, Row};
+use crate::store::{Digest, Row, distinct, sort};
 use crate::table::{By, Class, Route};
 use crate::view::{EventView, Lent, NameType, Variables};
 use crate::violation::Cause;
@@ -140,11 +140,10 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             if has_found { &mut findings.found } else { &mut findings.missing }.push(route);
         }
         findings.rests = self.plan.rests;
-        findings.addressed.sort_unstable();
+        sort(&mut findings.addressed, &|one, other| one.cmp(&other));
         self.sessions.extend(self.plan.touched.iter().map(|&row| store.session_of(row)));
         self.sessions.extend(&findings.addressed);
-        self.sessions.sort_unstable();
-        self.sessions.dedup();
+        distinct(&mut self.sessions);
         findings
     }
 

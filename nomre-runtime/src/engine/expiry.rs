@@ -4,7 +4,7 @@ use core::hash::BuildHasher;
 
 use super::step::Faults;
 use super::{Engine, Pace, Recovery};
-use crate::store::{Moment, Reader, Row};
+use crate::store::{Moment, Reader, Row, sort};
 use crate::table::{Label, LocalSet, Mode, Move, StateId};
 use crate::view::{NameType, Variables};
 use crate::violation::{Cause, Report};
@@ -21,9 +21,10 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         let (mut rows, mut sessions) =
             (core::mem::take(&mut self.due), core::mem::take(&mut self.sessions));
         while let Some(due) = self.store.timers.take_due(self.store.now, &mut rows) {
-            let mut runs: smallvec::SmallVec<[_; 4]> =
-                rows.drain(..).map(|row| (self.store.rows[row].session, row)).collect();
-            runs.sort_unstable();
+            let session_of = |row: Row| self.store.rows[row].session;
+            sort(&mut rows, &|a, b| (session_of(a), a).cmp(&(session_of(b), b)));
+            let runs: smallvec::SmallVec<[_; 4]> =
+                rows.drain(..).map(|row| (session_of(row), row)).collect();
             sessions.extend(runs.iter().map(|it| it.0));
             sessions.dedup();
             self.store.sort_by_age(&mut sessions);

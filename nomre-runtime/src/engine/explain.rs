@@ -7,7 +7,7 @@ use core::hash::BuildHasher;
 use super::plan::event_moves;
 use super::step::Current;
 use crate::session::{Session, Shown};
-use crate::store::{Cell, Moment, Reader, Row, Store};
+use crate::store::{Cell, Moment, Reader, Row, Store, sort};
 use crate::table::{
     BinderId, Check, Freshness, GuardId, Label, Letter, LetterId, Operand, Place, Route, StateId,
     Transition, Var, VariableId,
@@ -28,6 +28,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         (0..).zip(names).map(|(id, &name)| (name, variables.show(VariableId(id)))).collect()
     }
 
+    #[cold]
     pub(super) fn summary(&self, session: Row) -> Session<N> {
         Session {
             keys: self.rows.keys[session].to_vec(),
@@ -39,14 +40,16 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
 
     /// Some of a session's runs, in an order that depends on no seed.
     fn consulted(&self, session: Row) -> smallvec::SmallVec<[Row; 4]> {
-        let mut rows: smallvec::SmallVec<_> = self.runs(session).take(MOST_CONSULTED).collect();
-        rows.sort_by(|&a, &b| {
+        let mut rows: smallvec::SmallVec<[Row; 4]> =
+            self.runs(session).take(MOST_CONSULTED).collect();
+        sort(&mut rows, &|a, b| {
             self.rows[a].state.cmp(&self.rows[b].state).then_with(|| self.by_values(a, b))
         });
         rows
     }
 
     /// A violation that says what a session expects.
+    #[cold]
     pub(super) fn explain(&self, session: Row, cause: Cause<N>) -> Violation<N> {
         let (table, mut violation) = (self.table, self.violation(cause));
         let (tally, rows) = (self.tally(session), self.consulted(session));
@@ -109,6 +112,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     /// Why a session cannot read an event, which only the runs in `touched` came near to reading.
+    #[cold]
     pub(super) fn refusal<L: Lent<N>>(
         &self,
         session: Row,
@@ -248,6 +252,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     /// Why an event starts no session by any of these routes.
+    #[cold]
     pub(super) fn false_start<L: Lent<N>>(
         &mut self,
         routes: &[&Route],
@@ -275,6 +280,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     /// Explains an event whose letter the pattern mentions, but which fits no atom.
+    #[cold]
     pub(super) fn misfit(&self, letter: &Letter) -> Violation<N> {
         let mut violation = self.violation(Cause::Unexpected);
         for &form in letter.forms.iter().chain(letter.ignored) {
@@ -284,6 +290,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     /// Describes a run that has just completed what must never happen.
+    #[cold]
     pub(super) fn occurrence(&self, row: Row, clock: Option<Timing>) -> Violation<N> {
         let (head, variables) = (self.rows[row], self.shown(row));
         let values = (0..).map(BinderId).zip(self.last_values(row));

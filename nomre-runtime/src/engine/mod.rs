@@ -54,7 +54,7 @@ pub struct Engine<N, H, V = ()> {
     captured: Vec<Option<(N, Position)>>,
     // The rest is space that steps reuse.
     plan: Plan<V>,
-    chosen: Vec<(Row, Choice)>,
+    chosen: Vec<(Row, Option<Choice>)>,
     sessions: Vec<Row>,
     due: Vec<Row>,
 }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::Engine;
 use super::step::{Current, Faults};
-use crate::store::{Reader, Row};
+use crate::store::{Reader, Row, distinct, sort};
 use crate::table::{By, Route};
 use crate::view::{Lent, NameType, Variables};
 use crate::violation::Timing;
@@ -65,8 +65,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             self.store.hear(session, &event.carried(), self.limits.names);
         }
         let seen = self.plan.rests || !sessions.is_empty();
-        sessions.sort_unstable();
-        sessions.dedup();
+        distinct(&mut sessions);
         sessions.drain(..).for_each(|session| self.review(session));
         self.sessions = sessions;
         seen
@@ -99,9 +98,9 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         let mut complete: Vec<_> = self.plan.arrived.iter().copied().filter(is_complete).collect();
         if complete.len() > 1 {
             let session = |row: Row| store.rows[row].session;
-            complete.sort_by(|&a, &b| session(a).cmp(&session(b)).then(store.by_recency(b, a)));
+            sort(&mut complete, &|a, b| session(a).cmp(&session(b)).then(store.by_recency(b, a)));
             complete.dedup_by_key(|row| session(*row));
-            complete.sort_by(|&a, &b| store.by_recency(a, b));
+            sort(&mut complete, &|a, b| store.by_recency(a, b));
         }
         complete.into_iter().for_each(|row| faults.add(|| store.occurrence(row, timing)));
     }

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use super::step::Current;
-use crate::store::{Digest, Names, Reader, Row, Store};
+use crate::store::{Digest, Names, Reader, Row, Store, distinct};
 use crate::table::{Class, IndexId, Label, Move, State, StateId, Traits};
 use crate::view::{EventView, Lent, NameType, Variables};
 
@@ -122,8 +122,7 @@ impl<V: Variables> Plan<V> {
             let digest = Digest::of(sum.wrapping_add(store.sum(watch.names, event)));
             self.woken.extend(store.lists(watch.index).all(digest).filter(belongs));
         }
-        self.woken.sort_unstable();
-        self.woken.dedup();
+        distinct(&mut self.woken);
         self.touched.extend(&self.woken);
 
         let lists = store.lists(index);
@@ -147,8 +146,7 @@ impl<V: Variables> Plan<V> {
         store: &Store<N, H, V>,
         event: &Current<'_, N, V, L>,
     ) {
-        self.touched.sort_unstable();
-        self.touched.dedup();
+        distinct(&mut self.touched);
         for at in 0..self.touched.len() {
             self.move_run(store, Reader::run(self.touched[at]), event);
         }

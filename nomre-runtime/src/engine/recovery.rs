@@ -6,7 +6,7 @@ use core::hash::BuildHasher;
 use super::Engine;
 use super::plan::event_moves;
 use super::step::{Current, Faults};
-use crate::store::{Cell, Moment, Reader, Row};
+use crate::store::{Cell, Moment, Reader, Row, distinct, sort};
 use crate::table::{Check, Route, StateId};
 use crate::view::{EventView, Lent, NameType, Variables};
 
@@ -41,7 +41,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         faults.add(|| {
             self.plan.clear();
             self.plan.survey_session(&self.store, session, event);
-            self.plan.touched.sort_unstable();
+            distinct(&mut self.plan.touched);
             self.store.refusal(session, &self.plan.touched, event)
         });
         match self.recovery {
@@ -67,11 +67,14 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     }
 
     /// Adds runs that have read the event in any state, as far as their names are known.
+    #[cold]
     fn guess<L: Lent<N>>(&mut self, session: Row, event: &Current<'_, N, V, L>) -> bool {
         let (store, table) = (&mut self.store, event.table);
         store.spread(session);
         let mut known: Vec<_> = store.runs(session).collect();
-        known.sort_unstable_by_key(|&row| (store.rows[row].state, row));
+        sort(&mut known, &|a, b| {
+            store.rows[a].state.cmp(&store.rows[b].state).then_with(|| store.by_values(a, b))
+        });
         let Some(&model) = known.first() else { return false };
         let (from, states) = (store.state(Reader::run(model)), table.traces.states);
         let occupied: Vec<_> = known.iter().map(|&row| store.rows[row].state).collect();

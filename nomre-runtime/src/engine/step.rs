@@ -266,12 +266,20 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         }
     }
 
+    /// Holds a session's runs against their cap, and tells whether there may be too many.
+    #[inline]
+    pub(super) fn count_runs(&mut self, session: Row) -> bool {
+        if self.store.crowd(session).is_some_and(|it| it.tally.runs as usize > self.limits.threads)
+        {
+            self.exceeded = Some((Limit::Threads, self.limits.threads));
+        }
+        self.exceeded.is_some() || self.store.most_alike > MOST_ALIKE
+    }
+
     /// Ends a session whose runs have moved, or brings its books up to date.
     pub(super) fn review(&mut self, session: Row) {
         let tally = self.store.tally(session);
-        if tally.runs as usize > self.limits.threads {
-            self.exceeded = Some((Limit::Threads, self.limits.threads));
-        }
+        self.count_runs(session);
         if self.store.table.has_sessions() && tally.going_on == 0 {
             self.capture(session);
             return self.store.remove(session);

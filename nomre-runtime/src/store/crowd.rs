@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use super::history::Heard;
-use super::{Cell, Digest, Epoch, Head, Purpose, Reader, Row, Store};
+use super::{Cell, Digest, Epoch, Head, Purpose, Reader, Row, Store, sort};
 use crate::Position;
 use crate::table::{Class, IndexId, Traits};
 use crate::view::{Lent, NameType, Variables};
@@ -65,7 +65,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             settled: self.rows[row].settled.into(),
             going_on: self.goes_on(state, variables).into(),
             awaiting: (state.awaited.0 != 0).into(),
-            remembering: state.traits.has(Traits::REMEMBERS).into(),
+            remembering: (state.traits.has(Traits::REMEMBERS) && !self.table.has_sessions()).into(),
         }
     }
 
@@ -102,11 +102,10 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
 
     /// Sessions can share an index, and their order must not depend on a random seed.
     pub fn sort_by_age(&self, sessions: &mut [Row]) {
-        if sessions.len() > 1 {
-            let keys =
-                |session| foldhash::fast::FixedState::default().hash_one(&self.rows.keys[session]);
-            sessions.sort_by_cached_key(|&session| (self.began(session), keys(session)));
-        }
+        let keys = |it| foldhash::fast::FixedState::default().hash_one(&self.rows.keys[it]);
+        sort(sessions, &|a, b| {
+            self.began(a).cmp(&self.began(b)).then_with(|| keys(a).cmp(&keys(b)))
+        });
     }
 
     /// When the oldest run of a session began.

@@ -7,6 +7,7 @@ mod crowd;
 mod history;
 mod lists;
 mod moves;
+mod order;
 mod rows;
 mod timers;
 mod twins;
@@ -23,6 +24,7 @@ pub use self::history::Seen;
 pub use self::lists::Digest;
 use self::lists::Lists;
 pub use self::moves::{Hashed, Reader};
+pub use self::order::{distinct, sort};
 use self::rows::Rows;
 pub use self::rows::{Cell, Head, Row};
 pub use self::timers::Moment;
@@ -133,6 +135,11 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     #[inline(always)]
     pub fn has_time(&self) -> bool {
         self.now != Moment::NEVER
+    }
+
+    #[inline(always)]
+    pub fn has_crowds(&self) -> bool {
+        !self.crowds.is_empty()
     }
 
     /// The session that a run belongs to. A session belongs to itself.
@@ -328,10 +335,9 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             .fold(Moment::NEVER, Ord::min)
     }
 
-    /// Brings the books up to date with a run that is alone in its session, and has moved to `state`.
-    /// Its place may have changed in these `indexes`.
+    /// Puts a run where it now belongs in some indexes.
     #[inline(always)]
-    pub fn refile(&mut self, table: &Table, row: Row, state: StateId, indexes: &[IndexId]) {
+    pub fn refile(&mut self, table: &Table, row: Row, indexes: &[IndexId]) {
         // Written out, the first two become constants.
         if let [first, ..] = indexes {
             self.file(table, *first, row);
@@ -340,16 +346,11 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             self.file(table, *second, row);
             rest.iter().for_each(|&index| self.file_shared(index, row));
         }
-        if table.is_timed() {
-            self.timers.set(row, self.due(table, row, table.traces[state].clocks.len()));
-        }
-        if table.lingers {
-            let may_settle = table.is_timed() || !table.guards.is_empty();
-            self.settle(
-                row,
-                table.traces[state].accepting || may_settle && self.settles(row, state),
-            );
-        }
+    }
+
+    #[inline(always)]
+    pub fn set_timer(&mut self, table: &Table, row: Row, state: StateId) {
+        self.timers.set(row, self.due(table, row, table.traces[state].clocks.len()));
     }
 
     #[inline(never)]
@@ -357,7 +358,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         self.file(self.table, index, row);
     }
 
-    /// Takes such a run out of the books.
+    /// Takes a run that is alone in its session out of the books, and out of these indexes.
     #[inline(always)]
     pub fn vacate(&mut self, table: &Table, row: Row, indexes: &[IndexId]) {
         for index in indexes {
@@ -380,7 +381,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             }
         }
         if table.is_timed() {
-            self.timers.set(row, self.due(table, row, table.traces[head.state].clocks.len()));
+            self.set_timer(table, row, head.state);
         }
     }
 
@@ -409,7 +410,10 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             }
         }
         let clocks = |row| self.table.traces[self.rows[row].state].clocks.len();
-        runs.sort_by_key(|&row| self.due(self.table, row, clocks(row)));
+        let due = |row| self.due(self.table, row, clocks(row));
+        if self.table.is_timed() {
+            sort(&mut runs, &|one, other| due(one).cmp(&due(other)));
+        }
         for row in runs {
             self.file_everywhere(row);
             if self.rows[row].session != row {

@@ -85,7 +85,49 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         true
     }
 
-    /// The check's form, if it has one, must have the event's letter.
+    /// Whether a check holds that needs no history. Its form must have the event's letter.
+    #[inline(always)]
+    pub fn compares<E>(&self, table: &Table, reader: Reader, check: &Check, event: &E) -> bool
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        match *check {
+            Check::Reads(form) => event.reads(form),
+            Check::Same(place, it) | Check::Differs(place, it) => {
+                let wanted = matches!(check, Check::Same(..));
+                self.equal(table, reader.row, (place, it), event) != Some(!wanted)
+            }
+            Check::Not(form, names) | Check::NotPassing(form, names) => {
+                let passes = || {
+                    matches!(check, Check::Not(..)) || event.passes(form, self.variables(reader))
+                };
+                !(self.reads_with(table, reader.row, (form, names), event) && passes())
+            }
+            Check::Holds(guard) => self.variables(reader).holds(guard),
+            Check::Passes(form) => event.passes(form, self.variables(reader)),
+            Check::Unseen(_) | Check::Unheard(..) | Check::UnlessSet(..) => true,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_unseen<E>(
+        &self,
+        table: &Table,
+        reader: Reader,
+        place: Place,
+        event: &E,
+        hashed: &mut Hashed,
+    ) -> bool
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        let Some(name) = event.name(place) else { return true };
+        let hash = self.hasher.hash_one(name);
+        *hashed = Some((place, hash));
+        self.seen_at(table, reader, hash, name).is_none()
+    }
+
+    /// Whether a check holds, of the kinds that a case can have.
     #[inline(always)]
     pub fn holds<E>(
         &self,
@@ -98,43 +140,28 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     where
         E: EventView<N, V> + ?Sized,
     {
-        let row = reader.row;
         match *check {
-            Check::Reads(form) => event.reads(form),
-            Check::Same(place, it) => self.equal(table, row, (place, it), event) != Some(false),
-            Check::Differs(place, it) => self.equal(table, row, (place, it), event) != Some(true),
-            Check::Not(form, names) => !self.reads_with(table, row, (form, names), event),
-            Check::NotPassing(form, names) => {
-                !(self.reads_with(table, row, (form, names), event)
-                    && event.passes(form, self.variables(reader)))
-            }
-            Check::Holds(guard) => self.variables(reader).holds(guard),
-            Check::Passes(form) => event.passes(form, self.variables(reader)),
-            Check::Unseen(place) => event.name(place).is_none_or(
-                #[inline(always)]
-                |name| {
-                    let hash = self.hasher.hash_one(name);
-                    *hashed = Some((place, hash));
-                    self.seen_at(table, reader, hash, name).is_none()
-                },
-            ),
-            Check::Unheard(place, depth) => {
-                event.name(place).is_none_or(|name| self.heard_at(row, depth, name).is_none())
-            }
-            Check::UnlessSet(depth, checks) => {
-                self.local(table, row, depth).is_some() || self.all_hold(reader, checks, event)
-            }
+            Check::Unseen(place) => self.is_unseen(table, reader, place, event, hashed),
+            _ => self.compares(table, reader, check, event),
         }
     }
 
+    /// Whether checks of any kind hold.
     #[inline(never)]
-    pub fn all_hold<E: EventView<N, V> + ?Sized>(
-        &self,
-        reader: Reader,
-        checks: &[Check],
-        event: &E,
-    ) -> bool {
-        checks.iter().all(|check| self.holds(self.table, reader, check, event, &mut None))
+    pub fn all_hold<E>(&self, reader: Reader, checks: &[Check], event: &E) -> bool
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        checks.iter().all(|check| match *check {
+            Check::Unheard(place, depth) => event
+                .name(place)
+                .is_none_or(|name| self.heard_at(reader.row, depth, name).is_none()),
+            Check::UnlessSet(depth, checks) => {
+                self.local(self.table, reader.row, depth).is_some()
+                    || self.all_hold(reader, checks, event)
+            }
+            _ => self.holds(self.table, reader, check, event, &mut None),
+        })
     }
 
     /// An earlier event that carried a name, as far as a `new` binder of this run looks back.
@@ -175,7 +202,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn remember_name(&mut self, name: impl Lent<N>) {
         let hash = self.hasher.hash_one(name);
         // No binder that consults the history can take a free name anyway.
@@ -241,13 +268,18 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
     }
 
-    /// Moves a run to a state by reading an event: clocks start, and `every` starts again.
+    /// Moves a run to a state by reading an event.
     #[inline(always)]
     pub fn enter(&mut self, table: &Table, row: Row, keep_clocks: u8, target: StateId) {
         self.rows[row].state = target;
-        if !table.is_timed() {
-            return;
+        if table.is_timed() {
+            self.wind(table, row, keep_clocks, target);
         }
+    }
+
+    /// Starts the clocks that a run has entered, and those of `every` again.
+    #[inline(always)]
+    pub fn wind(&mut self, table: &Table, row: Row, keep_clocks: u8, target: StateId) {
         for (at, &id) in (0..table.timers).zip(table.traces[target].clocks) {
             let clock = if let [only] = table.clocks { only } else { &table[id] };
             if at >= keep_clocks || clock.kind == Bound::Every {
@@ -314,7 +346,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     /// Whether a run is complete, or time alone would complete it.
-    #[inline]
+    #[inline(never)]
     pub fn settles(&self, row: Row, state: StateId) -> bool {
         let it = &self.table.traces[state];
         if self.table.mode == Mode::Never || self.accepts(it, self.variables(Reader::run(row))) {

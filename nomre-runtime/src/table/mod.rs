@@ -55,6 +55,8 @@ pub struct Table {
     pub timers: u8,
     /// Whether a session can be complete, or be completed by time, and still live.
     pub lingers: bool,
+    /// The state of every session with one run, if there is only one that it can be in.
+    pub sole_state: Option<StateId>,
 }
 
 /// What a pattern asks of a trace.

@@ -68,11 +68,9 @@ impl<N> Report<N> {
 
     #[cold]
     fn merged(mut self, mut other: Self) -> Self {
-        let ends = self.0.kept.last().zip(other.0.kept.first());
-        let in_order = ends.is_none_or(|(last, next)| last.position <= next.position);
-        self.0.kept.append(&mut other.0.kept);
-        if !in_order {
-            self.0.kept.sort_by_key(|violation| violation.position);
+        for violation in other.0.kept.drain(..) {
+            let at = self.0.kept.partition_point(|it| it.position <= violation.position);
+            self.0.kept.insert(at, violation);
         }
         self.0.omitted = self.0.omitted.saturating_add(other.0.omitted);
         self

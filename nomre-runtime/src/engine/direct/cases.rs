@@ -1,0 +1,186 @@
+//! Choosing the one case that reads an event, and taking it.
+
+use core::hash::BuildHasher;
+
+use super::known::{self, ANY, written_out};
+use crate::engine::Engine;
+use crate::store::{Hashed, Reader, Row};
+use crate::table::{Carry, Case, Check, Letter, Mode, StateId};
+use crate::view::{Lent, NameType, Specialized, Variables};
+
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub case: usize,
+    pub target: u16,
+    hashed: Hashed,
+}
+
+impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
+    /// The way in which a run reads the event, if it has one. It fails if there are several, or if
+    /// that is more than a change in place.
+    #[inline(always)]
+    pub(super) fn choose<E>(
+        &self,
+        letter: &'static Letter,
+        run: (Row, StateId),
+        event: &E,
+    ) -> Option<Option<Choice>>
+    where
+        E: Specialized<N, V> + ?Sized,
+    {
+        let (_, letter) = self.fixed::<E>(letter);
+        let mut found = (0, Choice { case: 0, target: Case::NONE, hashed: None });
+        written_out!(CASE => if const { known::case(E::FIXED, CASE).case.is_some() } {
+            self.consider::<E, CASE>((CASE, &letter.cases[CASE]), run, event, &mut found);
+        });
+        if const { known::letter(E::FIXED).more_cases } {
+            let first = if E::FIXED.is_some() { ANY } else { 0 };
+            for (at, case) in letter.cases[first..].iter().enumerate() {
+                self.consider::<E, ANY>((first + at, case), run, event, &mut found);
+            }
+        }
+        match found {
+            (0, _) => Some(None),
+            (1, choice) if choice.target != Case::DEFER => Some(Some(choice)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn consider<E, const CASE: usize>(
+        &self,
+        (number, case): (usize, &'static Case),
+        (row, state): (Row, StateId),
+        event: &E,
+        (count, last): &mut (usize, Choice),
+    ) where
+        E: Specialized<N, V> + ?Sized,
+    {
+        let (store, table) = (&self.store, E::FIXED.map_or(self.store.table, |it| it.0));
+        let case = const { known::case(E::FIXED, CASE).case }.unwrap_or(case);
+        let target = case.targets.get(usize::from(state.0)).copied().unwrap_or(Case::NONE);
+        if target == Case::NONE {
+            return;
+        }
+        let (checks, mut hashed) = (table[case.effect].checks, None);
+        let reader = Reader { row, newcomer: case.starts.is_some() };
+        written_out!(AT => if const { known::case(E::FIXED, CASE).unseen[AT] } {
+            if matches!(checks[AT], Check::Unseen(it) if !store.is_unseen(table, reader, it, event, &mut hashed)) {
+                return;
+            }
+        } else if const { known::case(E::FIXED, CASE).checks > AT } && !store.compares(table, reader, &checks[AT], event) {
+            return;
+        });
+        if const { known::case(E::FIXED, CASE).more_checks } {
+            for check in &checks[const { known::case(E::FIXED, CASE).checks }..] {
+                if !store.holds(table, reader, check, event, &mut hashed) {
+                    return;
+                }
+            }
+        }
+        *count += 1;
+        *last = Choice { case: number, target, hashed };
+    }
+
+    /// Without a row, the event starts a session. `hash` is that of its keys, if it is at hand. It
+    /// tells whether the engine needs a review.
+    #[inline(always)]
+    pub(super) fn take<E>(
+        &mut self,
+        letter: &'static Letter,
+        row: Row,
+        choice: Choice,
+        hash: Option<u64>,
+        event: &E,
+    ) -> bool
+    where
+        E: Specialized<N, V> + ?Sized,
+    {
+        written_out!(CASE => if const { known::case(E::FIXED, CASE).case.is_some() } && choice.case == CASE {
+            return self.take_case::<E, CASE>(letter, row, choice, hash, event);
+        });
+        if const { known::letter(E::FIXED).more_cases } {
+            return self.take_case::<E, ANY>(letter, row, choice, hash, event);
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn take_case<E, const CASE: usize>(
+        &mut self,
+        letter: &'static Letter,
+        mut row: Row,
+        choice: Choice,
+        hash: Option<u64>,
+        event: &E,
+    ) -> bool
+    where
+        E: Specialized<N, V> + ?Sized,
+    {
+        let (table, letter) = self.fixed::<E>(letter);
+        let case = const { known::case(E::FIXED, CASE).case }
+            .unwrap_or_else(|| &letter.cases[choice.case]);
+        let (store, effect, target) =
+            (&mut self.store, &table[case.effect], StateId(choice.target));
+        let (mut review, moves) = (false, !case.ends && !effect.idle);
+        if const { known::case(E::FIXED, CASE).starts }
+            && let Some(route) = case.starts
+        {
+            if row == Row::NONE {
+                self.tally.started += 1;
+                if const { known::case(E::FIXED, CASE).moves } && moves {
+                    row = store.draft(table, letter.routes[usize::from(route)].names, event);
+                    store.register(hash.unwrap_or_else(|| store.hash_keys(table, row)), row);
+                    review = store.sessions.len() > self.limits.sessions;
+                }
+            }
+            if moves {
+                store.begin(table, row);
+            }
+        }
+        if const { known::case(E::FIXED, CASE).writes } && row != Row::NONE {
+            store.make(table, row, effect, event);
+            if const { known::letter(E::FIXED).never } && table.mode == Mode::Never {
+                store.capture(table, row, effect, event);
+            }
+        }
+        if const { known::case(E::FIXED, CASE).moves } && moves {
+            store.rows[row].state = target;
+            if const { known::case(E::FIXED, CASE).timed } && table.is_timed() {
+                store.wind(table, row, effect.keep_clocks, target);
+                store.set_timer(table, row, target);
+            }
+            if const { known::case(E::FIXED, CASE).refiles > 0 } {
+                store.refile(table, row, case.refiles);
+            }
+            if table.lingers {
+                let may_settle = table.is_timed() || !table.guards.is_empty();
+                store.settle(
+                    row,
+                    table.traces[target].accepting || may_settle && store.settles(row, target),
+                );
+            }
+        } else if const { known::case(E::FIXED, CASE).ends } && case.ends && row != Row::NONE {
+            store.vacate(table, row, case.refiles);
+            store.unregister(hash.unwrap_or_else(|| store.hash_keys(table, row)), row);
+            review = store.rows.is_sparse();
+        }
+        if const { known::case(E::FIXED, CASE).carries > 0 } && !case.carries.is_empty() {
+            for &carry in case.carries {
+                let (Carry::Unseen(place) | Carry::IfFits(_, place)) = carry;
+                let Some(name) = event.name(place) else { continue };
+                match carry {
+                    Carry::Unseen(_) => {
+                        let hash = choice.hashed.filter(|it| it.0 == place).map(|it| it.1);
+                        let hash = hash.unwrap_or_else(|| store.hasher.hash_one(name));
+                        store.seen.insert(hash, name.keep(), store.position);
+                    }
+                    Carry::IfFits(form, _) if event.fits(form) => store.remember_name(name),
+                    Carry::IfFits(..) => {}
+                }
+            }
+            review |= store.seen.len() > self.limits.names;
+        }
+        review
+    }
+}
