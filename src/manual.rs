@@ -26,6 +26,9 @@ pub mod integrations {}
 #[doc = include_str!("../docs/logs.md")]
 pub mod logs {}
 
+#[doc = include_str!("../docs/generating.md")]
+pub mod generating {}
+
 #[doc = include_str!("../docs/limits.md")]
 pub mod limits {}
 

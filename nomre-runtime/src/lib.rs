@@ -21,7 +21,7 @@ mod violation;
 pub mod words;
 
 pub use crate::counts::Counts;
-pub use crate::engine::{Engine, Match, Recovery, Search};
+pub use crate::engine::{Engine, Match, Recovery, Run, Search};
 pub use crate::limits::{Limit, Limits};
 pub use crate::location::{Location, location};
 pub use crate::session::Session;

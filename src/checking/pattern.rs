@@ -13,8 +13,7 @@ use crate::checking::hasher::DefaultHasher;
 use crate::checking::input::{Checkable, Events, FreeNames, Input};
 use crate::checking::monitor::Monitor;
 use crate::checking::{assertion, dot, find};
-use crate::events::{Event, Name};
-use crate::theory::hds::{self, Hds};
+use crate::events::Event;
 
 /// A compiled pattern over [`Event`]s and words with binders. [`nomre!`](crate::nomre) makes one.
 ///
@@ -119,22 +118,6 @@ impl<F> Pattern<F> {
         F: FreeNames<N>,
     {
         Monitor::of(Engine::new(self.compiled.table, self.free.names(), hasher))
-    }
-
-    /// The table for m-words, as the automaton that the paper defines.
-    ///
-    /// # Errors
-    ///
-    /// If the pattern goes beyond the paper's syntax, with arguments, `_`, `!`, `ignore` or `each`.
-    pub fn to_hds(&self) -> Result<Hds, hds::Error>
-    where
-        F: FreeNames<Name>,
-    {
-        let build = || hds::from_table(self.compiled.table, &self.free.names());
-        if !self.compiled.table.free.is_empty() {
-            return build();
-        }
-        (self.compiled.cache)().hds.get_or_init(|| build().into()).clone()
     }
 
     /// The automaton that reads plain traces, in Graphviz's DOT language.

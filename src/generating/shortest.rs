@@ -7,7 +7,7 @@ use core::cmp::Reverse;
 
 use nomre_runtime::table::StateId;
 
-use super::moves::Moves;
+use super::course::Course;
 use crate::theory::language::alphabet::Alphabet;
 use crate::theory::language::error::Budget;
 use crate::theory::language::subject::{Mark, Subject, Symbol, Trail};
@@ -23,9 +23,9 @@ struct Prefix {
     states: Vec<StateId>,
 }
 
-pub(crate) fn words<'a>(subject: &'a Subject, moves: &'a Moves) -> impl Iterator<Item = MWord> {
+pub(super) fn words<'a>(subject: &'a Subject, course: &'a Course) -> impl Iterator<Item = MWord> {
     let prefix = move |states: Vec<StateId>, length, last| {
-        let left = states.iter().filter_map(|&state| moves.distance(state)).min()?;
+        let left = states.iter().filter_map(|&state| course.ends.of(state)).min()?;
         Some(Prefix { completed: Reverse(length + left), length, last: Reverse(last), states })
     };
     let mut pending: BinaryHeap<_> = prefix(vec![StateId::START], 0, None).into_iter().collect();

@@ -17,6 +17,10 @@ fn whatever_is_generated_matches() {
         let (source, free) = (case.source(), random::free(&mut rng));
         let generator = match with!(case, free, |pattern| Generator::new(pattern)) {
             Ok(generator) => generator.max_length(16),
+            Err(Error::NoTrace) if !source.keys.is_empty() => {
+                (sessions, idle) = (sessions + 1, idle + 1);
+                continue;
+            }
             Err(error) => {
                 assert_eq!(error, Error::Empty);
                 assert_eq!(with!(case, free, |it| Decider::new().emptiness(it)), Ok(Answer::Holds));
@@ -32,19 +36,20 @@ fn whatever_is_generated_matches() {
                 case.text
             );
         }
+        for miss in generator.near_misses(rng.u64(..)).into_iter().flatten().take(3) {
+            let violations = Checker::new(&source, &free).violations(&miss.trace);
+            assert_eq!(violations.first(), Some(&miss.index), "`{}` on {miss:?}", case.text);
+        }
         let shortest = generator.shortest_words().into_iter().flatten().take(6);
         for word in generator.words(rng.u64(..)).take(4).chain(shortest) {
             assert!(with!(case, free, |it| it.is_match(&word)), "`{}` on `{word}`", case.text);
         }
         if !source.keys.is_empty() {
             sessions += 1;
-            idle += usize::from(traces.iter().all(|trace| trace.is_empty()));
+            assert!(traces.iter().any(|trace| !trace.is_empty()), "{}", case.text);
         }
     }
-    assert!(
-        idle * 4 < sessions,
-        "{idle} of {sessions} patterns with `each` gave only empty traces"
-    );
+    assert!(idle * 4 < sessions, "{idle} of {sessions} patterns with `each` gave no trace");
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod explain;
 mod never;
 mod plan;
 mod recovery;
+mod runs;
 mod search;
 mod step;
 
@@ -24,6 +25,7 @@ use core::time::Duration;
 use self::direct::{Choice, Outcome};
 use self::plan::Plan;
 pub use self::recovery::Recovery;
+pub use self::runs::Run;
 pub use self::search::{Match, Search};
 use self::step::Faults;
 use crate::counts::Counts;

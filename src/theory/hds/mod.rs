@@ -46,4 +46,3 @@ pub use self::automaton::{FRESH, Hds, Label, State, Transition};
 pub use self::builder::Builder;
 pub use self::error::Error;
 pub use self::run::{Configuration, Run};
-pub(crate) use self::table::from_table;

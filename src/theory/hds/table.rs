@@ -10,9 +10,30 @@ use super::automaton::Hds;
 use super::error::Error;
 use super::flat::{Edge, Flat, FlatState};
 use super::frame::Value;
+use crate::checking::input::FreeNames;
+use crate::checking::pattern::Pattern;
 use crate::events::Name;
 
-pub(crate) fn from_table(table: &Table, free: &[Name]) -> Result<Hds, Error> {
+impl<F> Pattern<F> {
+    /// The table for m-words, as the automaton that the paper defines.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern goes beyond the paper's syntax, with arguments, `_`, `!`, `ignore`, `each`,
+    /// `never` or a time bound.
+    pub fn to_hds(&self) -> Result<Hds, Error>
+    where
+        F: FreeNames<Name>,
+    {
+        let build = || from_table(self.compiled.table, &self.free.names());
+        if !self.compiled.table.free.is_empty() {
+            return build();
+        }
+        (self.compiled.cache)().hds.get_or_init(|| build().into()).clone()
+    }
+}
+
+fn from_table(table: &Table, free: &[Name]) -> Result<Hds, Error> {
     if table.mode == Mode::Never {
         return Err(Error::Never);
     }

@@ -56,7 +56,7 @@ impl Alphabet {
     }
 
     /// Makes it tell apart the events that the atoms of a label do.
-    pub fn heed(&mut self, subject: &Subject, label: Label) {
+    fn heed(&mut self, subject: &Subject, label: Label) {
         let (Label::Event { all, none }, table) = (label, subject.table) else { return };
         for atom in all.iter().chain(none).map(|&atom| &table[atom]) {
             let form = &table[atom.form];
@@ -64,6 +64,19 @@ impl Alphabet {
             let letter = (form.letter != LetterId::NAME).then(|| table[form.letter].text);
             self.demands.entry(letter).or_default().push(Demand { form, values });
         }
+    }
+
+    /// Events that a label reads: one for each way in which its atoms tell events apart.
+    pub fn read_by(
+        subject: &Subject,
+        label: Label,
+        budget: &mut Budget,
+    ) -> Result<Vec<Sample>, Error> {
+        let mut alphabet = Self::new(&[subject]);
+        alphabet.heed(subject, label);
+        let mut events = alphabet.events(budget)?;
+        events.retain(|event| subject.reads(label, event));
+        Ok(events)
     }
 
     /// Both brackets, and events for all that some states of some word automata tell apart.
@@ -91,7 +104,7 @@ impl Alphabet {
     }
 
     /// By letter, then by number of arguments. The last is read by no atom.
-    pub fn events(&self, budget: &mut Budget) -> Result<Vec<Sample>, Error> {
+    fn events(&self, budget: &mut Budget) -> Result<Vec<Sample>, Error> {
         let mut events = Vec::new();
         for (&letter, demands) in &self.demands {
             // With more arguments than this, places from the front and from the back no longer meet.

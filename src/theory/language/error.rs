@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display};
 
-/// Why a question about a pattern has no answer.
+/// Why a question about a pattern has no answer, or a generator nothing to give.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -16,6 +16,12 @@ pub enum Error {
     Never,
     /// The question is about m-words, which have no times, and the pattern has a time bound.
     Timed,
+    /// A generator found no trace with an event in it that the pattern matches.
+    NoTrace,
+    /// An atom with this letter read none of the events that a generator's closure made for it.
+    NoEvent(&'static str),
+    /// A generator found no edit of a matching trace that the pattern refuses.
+    NoNearMiss,
 }
 
 impl Display for Error {
@@ -28,6 +34,14 @@ impl Display for Error {
                 "a `never` pattern follows any number of runs, so it has no automaton for m-words",
             ),
             Self::Timed => f.write_str("the pattern has a time bound, and m-words have no times"),
+            Self::NoTrace => {
+                f.write_str("found no trace with an event in it that the pattern matches")
+            }
+            Self::NoEvent(letter) => write!(
+                f,
+                "the closure made no `{letter}` event with the names, filters and guard of one of its atoms"
+            ),
+            Self::NoNearMiss => f.write_str("found no edit of a trace that the pattern refuses"),
         }
     }
 }
