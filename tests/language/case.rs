@@ -3,6 +3,7 @@
 use nomre::{Event, Name, Pattern, Template, ViolationKind};
 
 use crate::expr::Source;
+use crate::script::{Brief, Observation, Step};
 
 pub struct Case {
     pub text: &'static str,
@@ -20,6 +21,17 @@ pub type Outcome = (Vec<(usize, ViolationKind)>, Vec<std::ops::Range<usize>>);
 
 /// Runs a typed pattern.
 pub type Twin = fn(&[Ev]) -> Outcome;
+
+/// Runs a typed pattern's monitor on a script.
+pub type Observer = fn(&[Step]) -> Vec<Observation<Brief>>;
+
+/// A pattern with its relatives.
+pub struct Scripted {
+    pub case: Case,
+    /// With the alternatives in the opposite order, if there are any.
+    pub mirror: Option<Case>,
+    pub twin: Option<Observer>,
+}
 
 /// The letters of the random patterns that have typed twins.
 #[derive(Debug)]
@@ -53,6 +65,15 @@ macro_rules! twin {
             let violations = pattern.check(events).err().into_iter().flatten();
             let violations = violations.map(|it| (it.index(), it.kind())).collect();
             (violations, pattern.find_iter(events).map(|it| it.range()).collect())
+        }
+    };
+}
+
+macro_rules! observer {
+    ($(with $values:expr;)? for $($pattern:tt)*) => {
+        |script| {
+            let monitor = nomre::nomre!(for $($pattern)*)$(.with($values))?.monitor();
+            crate::script::observe_briefly(monitor, script, |event| Ev::of(event).unwrap())
         }
     };
 }

@@ -4,28 +4,32 @@ use nomre::{GWord, LWord, MWord, Name, SWord, Trace, Violation, ViolationKind};
 
 use crate::case::Case;
 use crate::expr::Source;
-use crate::reference::Checker;
+use crate::reference::{Checker, Finding};
 use crate::sources::CONFORMANCE;
 use crate::traces::violations_after_generalizing;
 
 pub const WORDS: &str = include_str!("cases/words.tsv");
 pub const TRACES: &str = include_str!("cases/traces.tsv");
 pub const SESSIONS: &str = include_str!("cases/sessions.tsv");
+pub const TIMED: &str = include_str!("cases/timed.tsv");
+pub const NEVER: &str = include_str!("cases/never.tsv");
 
 pub fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
     table.lines().skip(1).map(|line| line.split('\t').collect())
 }
 
 fn for_each_row(table: &str, check: impl Fn(&Case, &Source, &[&str])) {
-    let sources: Vec<_> = CONFORMANCE.iter().map(Case::source).collect();
+    let unspaced = |text: &str| text.split_whitespace().collect::<String>();
+    let texts: Vec<_> = CONFORMANCE.iter().map(|case| unspaced(case.text)).collect();
     assert!(rows(table).count() > 300);
     for row in rows(table) {
-        let source = Source::parse(row[0]);
-        check(&CONFORMANCE[sources.iter().position(|it| *it == source).unwrap()], &source, &row);
+        let text = unspaced(row[0]);
+        let case = &CONFORMANCE[texts.iter().position(|it| *it == text).unwrap()];
+        check(case, &Source::parse(row[0]), &row);
     }
 }
 
-/// The indices of all violations, as each matcher and the slow reference give them.
+/// The indices of all violations, as both kinds of step and the slow reference give them.
 fn verdicts(case: &Case, source: &Source, trace: &Trace) -> [Vec<usize>; 3] {
     let free = source.spelled();
     with!(case, free, |pattern| {
@@ -85,4 +89,50 @@ fn sessions() {
             assert_eq!((refused, unfinished.len()), (expected, row[3].parse().unwrap()), "{row:?}");
         }
     });
+}
+
+/// Violations as `timed.tsv` and `never.tsv` list them.
+fn listed(violations: impl IntoIterator<Item = (usize, ViolationKind)>) -> String {
+    let word = |kind| match kind {
+        ViolationKind::Overdue => "overdue",
+        ViolationKind::Forbidden => "forbidden",
+        ViolationKind::Unfinished => "unfinished",
+        _ => "refused",
+    };
+    let mut pairs: Vec<_> = violations.into_iter().map(|it| (it.0, word(it.1))).collect();
+    pairs.sort_unstable();
+    pairs.dedup_by(|one, other| one == other && one.1 == "refused");
+    let pairs: Vec<_> = pairs.iter().map(|(index, word)| format!("{index}:{word}")).collect();
+    if pairs.is_empty() { "-".into() } else { pairs.join(" ") }
+}
+
+fn lists_every_violation(case: &Case, source: &Source, row: &[&str]) {
+    let (trace, free): (Trace, _) = (row[1].parse().unwrap(), source.spelled());
+    let kind = |finding| match finding {
+        Finding::Lost | Finding::Refused(_) => ViolationKind::Unexpected,
+        Finding::Overdue(_) => ViolationKind::Overdue,
+        Finding::Unfinished(_) => ViolationKind::Unfinished,
+        Finding::Forbidden { .. } => ViolationKind::Forbidden,
+    };
+    let findings = Checker::new(source, &free).findings(&trace);
+    let theirs = listed(findings.into_iter().map(|(index, it)| (index, kind(it))));
+    assert_eq!(theirs, row[2], "the reference on {row:?}");
+    with!(case, free, |pattern| {
+        let checked = pattern.check(&trace).err().into_iter().flatten().collect();
+        for all in [checked, violations_after_generalizing(pattern.monitor(), &trace, 0)] {
+            assert!(all.is_sorted_by_key(Violation::index), "{row:?}");
+            assert_eq!(listed(all.iter().map(|it| (it.index(), it.kind()))), row[2], "{row:?}");
+        }
+        assert_eq!(pattern.is_match(&trace), row[2] == "-", "{row:?}");
+    });
+}
+
+#[test]
+fn timed() {
+    for_each_row(TIMED, lists_every_violation);
+}
+
+#[test]
+fn never() {
+    for_each_row(NEVER, lists_every_violation);
 }

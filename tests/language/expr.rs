@@ -1,4 +1,6 @@
-//! The tests' own syntax tree, with a parser for well-formed patterns and a printer.
+//! The tests' own syntax tree, and its printer.
+
+use std::time::Duration;
 
 use nomre::Name;
 
@@ -6,9 +8,17 @@ use nomre::Name;
 pub struct Source {
     pub free: Vec<String>,
     pub ignore: Vec<Atom>,
-    /// Empty without `each`.
+    pub mode: Mode,
     pub keys: Vec<Binder>,
+    /// With the bounds on the keys' binder round it.
     pub body: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mode {
+    Whole,
+    Each,
+    Never,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +31,22 @@ pub enum Expr {
     Choice(Vec<Expr>),
     Repeat(Box<Expr>, usize, Option<usize>),
     Bind(Binder, Box<Expr>),
+    Timed(Bound, Box<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Bound {
+    pub kind: Timing,
+    pub length: Duration,
+    /// The length as written.
+    pub literal: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Timing {
+    Within,
+    Every,
+    For,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,19 +85,6 @@ pub enum Dialect {
 }
 
 impl Source {
-    pub fn parse(text: &str) -> Self {
-        let spaced =
-            |c: char| if c.is_alphanumeric() || c == '_' { c.into() } else { format!(" {c} ") };
-        let text: String = text.chars().map(spaced).collect();
-        let mut parser = Parser(text.split_whitespace().rev().collect());
-        let free = if parser.eat("free") { parser.list(",", ";", Parser::word) } else { vec![] };
-        let ignore =
-            if parser.eat("ignore") { parser.list("|", ";", Parser::atom) } else { vec![] };
-        let each = parser.eat("each") && parser.eat("<");
-        let keys = if each { parser.list(",", ".", Parser::binder) } else { vec![] };
-        Self { free, ignore, keys, body: parser.choice() }
-    }
-
     /// Each free name stands for the name that is spelled like it.
     pub fn spelled(&self) -> Vec<Name> {
         self.free.iter().map(|name| Name::new(name)).collect()
@@ -86,23 +99,34 @@ impl Source {
         if !self.ignore.is_empty() {
             text += &format!("ignore {}; ", join(&self.ignore, " | ", |it| it.print(dialect)));
         }
-        let body = self.body.print(dialect);
-        match &self.keys[..] {
-            [] => text + &body,
-            keys => format!("{text}each <{}. {body}>", join(keys, ", ", |it| it.print(dialect))),
+        let (body, bound) = match &self.body {
+            Expr::Timed(bound, body) => (body.print(dialect), bound.print()),
+            body => (body.print(dialect), String::new()),
+        };
+        let keys = join(&self.keys, ", ", |it| it.print(dialect));
+        match self.mode {
+            Mode::Whole => text + &self.body.print(dialect),
+            Mode::Each => format!("{text}each <{keys}. {body}>{bound}"),
+            Mode::Never if keys.is_empty() => format!("{text}never ({body}){bound}"),
+            Mode::Never => format!("{text}never <{keys}. {body}>{bound}"),
         }
+    }
+
+    /// The same pattern with all alternatives in the opposite order.
+    pub fn mirrored(&self) -> Self {
+        Self { body: self.body.mirrored(), ..self.clone() }
     }
 
     pub fn is_in_papers_syntax(&self) -> bool {
         fn plain(expr: &Expr) -> bool {
             match expr {
                 Expr::Atom(atom) => atom.letter.is_none() || atom.arguments == [Argument::Rest],
-                Expr::Not(_) => false,
+                Expr::Not(_) | Expr::Timed(..) => false,
                 Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().all(plain),
                 Expr::Repeat(body, ..) | Expr::Bind(_, body) => plain(body),
             }
         }
-        self.ignore.is_empty() && self.keys.is_empty() && plain(&self.body)
+        self.ignore.is_empty() && self.mode == Mode::Whole && plain(&self.body)
     }
 }
 
@@ -111,6 +135,42 @@ fn join<T>(items: &[T], separator: &str, print: impl Fn(&T) -> String) -> String
 }
 
 impl Expr {
+    /// The bounds in it, outermost first.
+    pub fn bounds(&self) -> Vec<&Bound> {
+        match self {
+            Self::Atom(_) | Self::Not(_) => vec![],
+            Self::Sequence(parts) | Self::Choice(parts) => {
+                parts.iter().flat_map(Self::bounds).collect()
+            }
+            Self::Repeat(body, ..) | Self::Bind(_, body) => body.bounds(),
+            Self::Timed(bound, body) => [vec![bound], body.bounds()].concat(),
+        }
+    }
+
+    /// The length of its shortest word. `None` if it has no word.
+    pub fn shortest(&self) -> Option<usize> {
+        match self {
+            Self::Atom(_) | Self::Not(_) => Some(1),
+            Self::Sequence(parts) => parts.iter().map(Self::shortest).sum(),
+            Self::Choice(parts) => parts.iter().filter_map(Self::shortest).min(),
+            Self::Repeat(_, 0, _) => Some(0),
+            Self::Repeat(body, min, _) => Some(min * body.shortest()?),
+            Self::Bind(_, body) | Self::Timed(_, body) => body.shortest(),
+        }
+    }
+
+    fn mirrored(&self) -> Self {
+        match self {
+            Self::Atom(_) => self.clone(),
+            Self::Not(atoms) => Self::Not(atoms.iter().rev().cloned().collect()),
+            Self::Sequence(parts) => Self::Sequence(parts.iter().map(Self::mirrored).collect()),
+            Self::Choice(parts) => Self::Choice(parts.iter().rev().map(Self::mirrored).collect()),
+            Self::Repeat(body, min, max) => Self::Repeat(body.mirrored().into(), *min, *max),
+            Self::Bind(binder, body) => Self::Bind(binder.clone(), body.mirrored().into()),
+            Self::Timed(bound, body) => Self::Timed(bound.clone(), body.mirrored().into()),
+        }
+    }
+
     fn print(&self, dialect: Dialect) -> String {
         match self {
             Self::Sequence(parts) if !parts.is_empty() => join(parts, " ", |it| it.item(dialect)),
@@ -139,7 +199,14 @@ impl Expr {
             Self::Bind(binder, body) => {
                 format!("<{}. {}>", binder.print(dialect), body.print(dialect))
             }
+            Self::Timed(bound, body) => body.item(dialect) + &bound.print(),
         }
+    }
+}
+
+impl Bound {
+    fn print(&self) -> String {
+        format!("[{} {}]", ["within", "every", "for"][self.kind as usize], self.literal)
     }
 }
 
@@ -163,106 +230,5 @@ impl Atom {
             Some(letter) if dialect == Dialect::Untyped => letter.clone(),
             Some(letter) => format!("{letter} {{ .. }}"),
         }
-    }
-}
-
-/// The tokens, last first.
-struct Parser<'a>(Vec<&'a str>);
-
-fn is_name(token: &str) -> bool {
-    token.starts_with(char::is_lowercase)
-}
-
-impl Parser<'_> {
-    fn eat(&mut self, token: &str) -> bool {
-        self.0.pop_if(|next| *next == token).is_some()
-    }
-
-    fn word(&mut self) -> String {
-        self.0.pop().unwrap().to_owned()
-    }
-
-    fn list<T>(&mut self, separator: &str, end: &str, item: impl Fn(&mut Self) -> T) -> Vec<T> {
-        let mut items = vec![];
-        while !self.eat(end) {
-            items.push(item(self));
-            self.eat(separator);
-        }
-        items
-    }
-
-    fn binder(&mut self) -> Binder {
-        let kind = [("new", Kind::New), ("any", Kind::Any)].into_iter().find(|it| self.eat(it.0));
-        Binder { kind: kind.map_or(Kind::Plain, |it| it.1), name: self.word() }
-    }
-
-    fn choice(&mut self) -> Expr {
-        let mut alternatives = vec![];
-        while alternatives.is_empty() || self.eat("|") || self.eat("+") {
-            let mut parts = vec![];
-            while self.0.last().is_some_and(|next| !"|+)>".contains(next)) {
-                parts.push(self.repeated());
-            }
-            alternatives.push(if parts.len() == 1 {
-                parts.remove(0)
-            } else {
-                Expr::Sequence(parts)
-            });
-        }
-        if alternatives.len() == 1 { alternatives.remove(0) } else { Expr::Choice(alternatives) }
-    }
-
-    fn repeated(&mut self) -> Expr {
-        let mut expr = self.item();
-        while let Some(operator) = self.0.pop_if(|next| "*?{".contains(*next)) {
-            let (min, max) = match operator {
-                "*" => (0, None),
-                "?" => (0, Some(1)),
-                _ => {
-                    let tokens = self.list("", "}", Self::word);
-                    (tokens[0].parse().unwrap(), tokens[tokens.len() - 1].parse().ok())
-                }
-            };
-            expr = Expr::Repeat(expr.into(), min, max);
-        }
-        expr
-    }
-
-    fn item(&mut self) -> Expr {
-        match self.0.pop_if(|next| "_10!(<".contains(*next)) {
-            None => Expr::Atom(self.atom()),
-            Some("_") => Expr::Not(vec![]),
-            Some("1") => Expr::Sequence(vec![]),
-            Some("0") => Expr::Choice(vec![]),
-            Some("!") if self.eat("(") => Expr::Not(self.list("|", ")", Self::atom)),
-            Some("!") => Expr::Not(vec![self.atom()]),
-            Some(open) => {
-                let binders = if open == "<" { self.list(",", ".", Self::binder) } else { vec![] };
-                let body = self.choice();
-                self.word();
-                binders.into_iter().rfold(body, |body, binder| Expr::Bind(binder, body.into()))
-            }
-        }
-    }
-
-    fn atom(&mut self) -> Atom {
-        let head = self.word();
-        if is_name(&head) {
-            return Atom { letter: None, arguments: vec![Argument::Name(head)] };
-        }
-        let inside: Vec<_> =
-            self.0.iter().rev().skip(1).take_while(|it| **it != ")").copied().collect();
-        let is_argument = |it: &[&str]| {
-            matches!(it, [] | ["_"] | [".", "."]) || matches!(it, [it] if is_name(it))
-        };
-        if !(inside.split(|it| *it == ",").all(is_argument) && self.eat("(")) {
-            return Atom { letter: Some(head), arguments: vec![Argument::Rest] };
-        }
-        let arguments = self.list(",", ")", |parser| match parser.word() {
-            word if word == "_" => Argument::Skip,
-            word if word == "." && parser.eat(".") => Argument::Rest,
-            word => Argument::Name(word),
-        });
-        Atom { letter: Some(head), arguments }
     }
 }

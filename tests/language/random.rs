@@ -3,7 +3,8 @@
 use fastrand::Rng;
 use nomre::{Event, Name};
 
-use crate::expr::{Argument, Atom, Binder, Expr, Kind, Source};
+use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Source, Timing};
+use crate::parse::{UNITS, duration};
 
 const LETTERS: [(&str, usize); 7] =
     [("A", 0), ("B", 0), ("P", 1), ("R", 1), ("Q", 2), ("S", 2), ("T", 3)];
@@ -16,35 +17,74 @@ pub enum Flavour {
     Wild,
     /// Only what the enum `Ev` can express.
     Typeable,
-    /// Like `Typeable`, and under `each` with one route for each letter, as the fast paths need.
+    /// Like `Typeable`, and under `each` with one route for each letter, as most users write.
     Tidy,
+    /// Like `Typeable`, with so few letters that they have several roles and are read in several
+    /// ways.
+    Tangled,
+}
+
+/// A kind of pattern.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub flavour: Flavour,
+    pub mode: Mode,
+    pub timed: bool,
 }
 
 struct Maker<'a> {
     rng: &'a mut Rng,
     flavour: Flavour,
+    mode: Mode,
+    /// The unit of the bounds, if there are to be any.
+    unit: Option<&'static str>,
     free: Vec<String>,
     keys: usize,
     /// The open binders, and whether each has its value on every path.
     scope: Vec<(Binder, bool)>,
 }
 
-pub fn pattern(rng: &mut Rng, flavour: Flavour, each: bool) -> Source {
+pub fn pattern(rng: &mut Rng, shape: Shape) -> Source {
+    let mut drafts = std::iter::repeat_with(|| draft(rng, shape));
+    // A short script must be able to bring an occurrence about.
+    let is_in_reach =
+        |it: &Source| it.mode != Mode::Never || matches!(it.body.shortest(), Some(..6));
+    drafts.find(|it| it.body.bounds().is_empty() != shape.timed && is_in_reach(it)).unwrap()
+}
+
+fn draft(rng: &mut Rng, Shape { flavour, mode, timed }: Shape) -> Source {
     let free = ["s", "t"][..[0, 0, 1, 2][rng.usize(..4)]].iter().map(|&it| it.to_owned()).collect();
-    let key_names = &["f", "g"][..if each { [1, 1, 2][rng.usize(..3)] } else { 0 }];
+    let key_names = &["f", "g"][..match mode {
+        Mode::Whole => 0,
+        Mode::Each => [1, 1, 2][rng.usize(..3)],
+        Mode::Never => [0, 1, 1, 1, 2, 2][rng.usize(..6)],
+    }];
     let key = |&name: &&str| Binder {
         name: name.into(),
         kind: if rng.u8(..4) == 0 { Kind::New } else { Kind::Plain },
     };
     let keys: Vec<_> = key_names.iter().map(key).collect();
     let scope = keys.iter().map(|key| (key.clone(), true)).collect();
-    let mut maker = Maker { rng, flavour, free, keys: keys.len(), scope };
+    let unit = timed.then(|| UNITS[rng.usize(..UNITS.len())].0);
+    let mut maker = Maker { rng, flavour, mode, unit, free, keys: keys.len(), scope };
 
     let ignores = flavour != Flavour::Paper && maker.rng.u8(..6) == 0;
     let ignore =
         ignores.then(|| Atom { letter: Some("B".into()), arguments: vec![Argument::Rest] });
-    let body = if each { maker.session() } else { maker.expr(4) };
-    Source { free: maker.free, ignore: ignore.into_iter().collect(), keys, body }
+    let body = if keys.is_empty() { maker.expr(4) } else { maker.session() };
+    Source { free: maker.free, ignore: ignore.into_iter().collect(), mode, keys, body }
+}
+
+/// The most events that an expression reads, up to two. `None` if it has no word.
+fn longest(expr: &Expr) -> Option<usize> {
+    let longest = match expr {
+        Expr::Atom(_) | Expr::Not(_) => Some(1),
+        Expr::Sequence(parts) => parts.iter().map(longest).sum(),
+        Expr::Choice(parts) => parts.iter().filter_map(longest).max(),
+        Expr::Repeat(body, _, max) => longest(body).map(|it| it * max.unwrap_or(2)),
+        Expr::Bind(_, body) | Expr::Timed(_, body) => longest(body),
+    };
+    longest.map(|it| it.min(2))
 }
 
 impl Maker<'_> {
@@ -55,10 +95,46 @@ impl Maker<'_> {
             1 => self.bind(|maker| Expr::Sequence(vec![start(maker), maker.expr(3)])),
             _ => Expr::Sequence(vec![start(self), self.expr(3)]),
         };
-        if self.rng.u8(..8) == 0 { Expr::Repeat(body.into(), 0, None) } else { body }
+        let body = if self.rng.u8(..8) == 0 { Expr::Repeat(body.into(), 0, None) } else { body };
+        self.bounded(body, 2)
+    }
+
+    /// In a timed pattern, puts bounds round one in `rarity` expressions.
+    fn bounded(&mut self, body: Expr, rarity: u8) -> Expr {
+        let Some(unit) = self.unit.filter(|_| self.rng.u8(..rarity) == 0) else { return body };
+        let kind = match longest(&body) {
+            Some(2) => [Timing::Within, Timing::Every, Timing::For][self.rng.usize(..3)],
+            Some(1) if self.rng.bool() => Timing::For,
+            _ => return body,
+        };
+        let fraction = if unit != "ns" && self.rng.u8(..5) == 0 { ".5" } else { "" };
+        let literal = format!("{}{fraction}{unit}", self.rng.u8(1..6));
+        let bound = Bound { kind, length: duration(&literal), literal };
+        self.bounded(Expr::Timed(bound, body.into()), 8)
     }
 
     fn expr(&mut self, depth: usize) -> Expr {
+        let seeks = self.keys > 0 && (self.mode == Mode::Never || self.flavour == Flavour::Tangled);
+        let expr = match seeks && depth > 1 && self.rng.u8(..5) == 0 {
+            true => self.bind(|maker| maker.handover(depth)),
+            false => self.unbounded(depth),
+        };
+        self.bounded(expr, 4)
+    }
+
+    /// Learns the innermost name, and later has an atom that names nothing else.
+    fn handover(&mut self, depth: usize) -> Expr {
+        let (inner, kind) = (self.scope.len() - 1, self.scope[self.scope.len() - 1].0.kind);
+        if self.mode == Mode::Each && kind != Kind::New {
+            return self.expr(depth - 1);
+        }
+        let learn = self.atom_where(false, |depths| depths.contains(&inner));
+        let between = self.expr(depth - 2);
+        let recall = self.atom_where(false, |depths| depths == [inner]);
+        Expr::Sequence(vec![Expr::Atom(learn), between, Expr::Atom(recall), self.expr(depth - 2)])
+    }
+
+    fn unbounded(&mut self, depth: usize) -> Expr {
         let before = self.scope.clone();
         match if depth == 0 { 20 } else { self.rng.usize(..14 + 4 * (4 - depth)) } {
             0..5 => {
@@ -115,11 +191,19 @@ impl Maker<'_> {
             3..6 => idle(vec![]),
             6..8 => idle(vec![self.atom(true, false)]),
             8..10 => Expr::Not((0..self.rng.usize(1..3)).map(|_| self.atom(true, false)).collect()),
+            10..14 if self.mode == Mode::Never => idle(vec![]),
+            14..18 if self.mode == Mode::Never => idle(vec![self.atom(true, false)]),
             _ => Expr::Atom(self.atom(false, false)),
         }
     }
 
     fn atom(&mut self, negated: bool, starts: bool) -> Atom {
+        let needed = if starts { self.keys } else { 0 };
+        self.atom_where(negated, |depths| (0..needed).all(|key| depths.contains(&key)))
+    }
+
+    /// `wanted` is given the depths of the atom's bound names.
+    fn atom_where(&mut self, negated: bool, wanted: impl Fn(&[usize]) -> bool) -> Atom {
         loop {
             let atom = self.any_atom();
             let depth = |argument: &Argument| {
@@ -127,8 +211,8 @@ impl Maker<'_> {
             };
             let depths: Vec<_> = atom.arguments.iter().filter_map(depth).collect();
             let keys = (0..self.keys).filter(|key| depths.contains(key)).count();
-            let held =
-                depths.iter().any(|&it| self.scope[it].0.kind == Kind::New && self.scope[it].1);
+            let points = |kind| self.mode == Mode::Never || kind == Kind::New;
+            let held = depths.iter().any(|&it| points(self.scope[it].0.kind) && self.scope[it].1);
             let routed = match self.flavour {
                 _ if self.keys == 0 => true,
                 Flavour::Tidy if atom.letter.as_deref() == Some("R") => keys == 0 && held,
@@ -137,9 +221,7 @@ impl Maker<'_> {
                 }
                 _ => keys > 0 || held || depths.is_empty(),
             };
-            if routed
-                && (!starts || keys == self.keys)
-                && (!negated || depths.iter().all(|&it| self.scope[it].1))
+            if routed && wanted(&depths) && (!negated || depths.iter().all(|&it| self.scope[it].1))
             {
                 depths.into_iter().for_each(|depth| self.scope[depth].1 = true);
                 return atom;
@@ -156,8 +238,11 @@ impl Maker<'_> {
         if let Some(name) = self.name().filter(|_| bare) {
             return Atom { letter: None, arguments: vec![name] };
         }
-        let (letter, arity) =
-            LETTERS[self.rng.usize(..if self.flavour == Flavour::Paper { 2 } else { 7 })];
+        let (letter, arity) = LETTERS[match self.flavour {
+            Flavour::Paper => self.rng.usize(..2),
+            Flavour::Tangled => [0, 2, 2, 4, 4, 4][self.rng.usize(..6)],
+            _ => self.rng.usize(..7),
+        }];
         let mut arguments: Vec<_> = (0..arity)
             .map(|_| self.name().filter(|_| self.rng.u8(..5) > 0).unwrap_or(Argument::Skip))
             .collect();

@@ -12,7 +12,7 @@ use crate::random;
 use crate::reference::Checker;
 use crate::sources::RANDOM;
 
-/// Feeds a monitor that leaves its fast path before the event at `switch`.
+/// Feeds a monitor that takes the engine's shared step from the event at `switch` on.
 pub fn violations_after_generalizing(
     mut monitor: Monitor<Event>,
     trace: &[Event],
@@ -36,7 +36,7 @@ fn trace(rng: &mut Rng, source: &Source, free: &[Name], longest: usize, wild: bo
     let events = (0..rng.usize(..=longest)).map(|_| {
         let mut event = random::event(rng, &atoms, pool, wild);
         for _ in 0..if rng.u8(..10) == 0 { 0 } else { 12 } {
-            if checker.clone().step(&event) {
+            if checker.clone().step(&event).is_empty() {
                 break;
             }
             event = random::event(rng, &atoms, pool, wild);
@@ -77,13 +77,17 @@ fn agrees_with_reference(
         for (index, event) in trace.iter().enumerate() {
             let ours =
                 (monitor.step(event).is_ok(), monitor.is_complete(), monitor.session_count());
-            let theirs = (checker.step(event), checker.unfinished() == 0, checker.session_count());
+            let theirs = (
+                checker.step(event).is_empty(),
+                checker.finish().is_empty(),
+                checker.session_count(),
+            );
             assert_eq!(ours, theirs, "{} at {index}", about());
         }
         assert_eq!(pattern.is_match(trace), monitor.is_match(), "{}", about());
         assert_eq!(
             monitor.finish().map_or_else(|it| it.violations().len(), |()| 0),
-            checker.unfinished()
+            checker.finish().len()
         );
 
         let messages =
@@ -129,7 +133,7 @@ fn the_shortcuts_agree_with_the_reference() {
     }
 }
 
-fn brute_force_matches(
+pub fn brute_force_matches(
     length: usize,
     is_match: impl Fn(Range<usize>) -> bool,
 ) -> Vec<Range<usize>> {

@@ -1,16 +1,31 @@
-//! The readings of a plain trace: what remains to be matched, and the open binders.
+//! One way of reading a plain trace: what remains to be matched, the open binders, and the clocks.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use nomre::{Event, Name};
 
-use crate::expr::{Atom, Binder, Expr, Kind};
+use super::clocks::{Clock, Instant};
+use crate::expr::{Atom, Binder, Expr, Kind, Mode, Source};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Run<'a> {
     /// Next last.
     todo: Vec<Task<'a>>,
-    pub open: Vec<Open<'a>>,
+    /// The keys come first, and never close.
+    open: Vec<Open<'a>>,
+    /// The bounds that it is inside, outermost first.
+    clocks: Vec<Clock<'a>>,
+    /// Kept only under `never`.
+    pub origin: Option<Origin<'a>>,
+}
+
+/// What an occurrence tells of its run.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin<'a> {
+    pub began: usize,
+    /// The last value of each binder.
+    pub values: BTreeMap<*const Binder, (&'a str, Name)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,49 +33,69 @@ enum Task<'a> {
     Match(&'a Expr),
     Repeat(&'a Expr, usize, Option<usize>),
     Close,
+    Leave,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Open<'a> {
-    pub binder: &'a Binder,
+struct Open<'a> {
+    binder: &'a Binder,
     /// Tells binders apart that are written alike.
-    pub identity: *const Binder,
-    pub value: Option<Name>,
+    identity: *const Binder,
+    value: Option<Name>,
     carried_since: BTreeSet<Name>,
 }
 
+/// What a run needs to know of an event, apart from the event.
 pub struct Context<'a> {
+    pub keys: usize,
+    pub now: Duration,
     pub free: &'a [(&'a str, Name)],
     pub history: &'a BTreeSet<Name>,
     pub carried: &'a BTreeSet<Name>,
 }
 
-fn is_void(expr: &Expr) -> bool {
-    match expr {
-        Expr::Atom(_) | Expr::Not(_) => false,
-        Expr::Sequence(parts) => parts.iter().any(is_void),
-        Expr::Choice(parts) => parts.iter().all(is_void),
-        Expr::Repeat(body, min, _) => *min > 0 && is_void(body),
-        Expr::Bind(_, body) => is_void(body),
-    }
-}
-
 impl<'a> Open<'a> {
-    pub fn new(binder: &'a Binder, value: Option<Name>) -> Self {
-        Self { binder, identity: binder, value, carried_since: BTreeSet::new() }
+    fn new(binder: &'a Binder) -> Self {
+        Self { binder, identity: binder, value: None, carried_since: BTreeSet::new() }
     }
 }
 
 impl<'a> Run<'a> {
-    pub fn start(body: &'a Expr, open: Vec<Open<'a>>) -> Vec<Self> {
-        Self::settle(vec![Self { todo: vec![Task::Match(body)], open }])
+    /// The runs before their first event, which has the index `began`.
+    pub fn start(source: &'a Source, began: usize) -> Vec<Self> {
+        Self::settle(vec![Self {
+            todo: vec![Task::Match(&source.body)],
+            open: source.keys.iter().map(Open::new).collect(),
+            clocks: vec![],
+            origin: (source.mode == Mode::Never).then(|| Origin { began, values: BTreeMap::new() }),
+        }])
     }
 
     pub fn is_complete(&self) -> bool {
         self.todo.is_empty()
     }
 
-    /// Takes all silent steps, so that each run is complete or about to read an event.
+    /// The fewest events that could complete it.
+    pub fn distance(&self) -> Option<usize> {
+        let distance = |task: &Task<'_>| match *task {
+            Task::Match(expr) => expr.shortest(),
+            Task::Repeat(body, min @ 1.., _) => Some(min * body.shortest()?),
+            Task::Repeat(..) | Task::Close | Task::Leave => Some(0),
+        };
+        self.todo.iter().map(distance).sum()
+    }
+
+    pub fn keys(&self, count: usize) -> Vec<Name> {
+        self.open[..count].iter().map(|it| it.value.clone().unwrap()).collect()
+    }
+
+    pub fn holds(&self, binder: &Binder, value: &Name) -> bool {
+        let mut open = self.open.iter();
+        open.any(|it| std::ptr::eq(it.identity, binder) && it.value.as_ref() == Some(value))
+    }
+
+    /// Takes all silent steps, so that each run is complete, about to read an event, or waiting
+    /// for the end of a `for`.
     fn settle(mut pending: Vec<Self>) -> Vec<Self> {
         let (mut seen, mut settled) = (BTreeSet::new(), vec![]);
         while let Some(mut run) = pending.pop() {
@@ -68,8 +103,11 @@ impl<'a> Run<'a> {
                 continue;
             }
             match run.todo.last().copied() {
-                Some(Task::Match(expr)) if is_void(expr) => {}
+                Some(Task::Match(expr)) if expr.shortest().is_none() => {}
                 None | Some(Task::Match(Expr::Atom(_) | Expr::Not(_))) => settled.push(run),
+                Some(Task::Leave) if run.clocks.last().is_some_and(Clock::detains) => {
+                    settled.push(run)
+                }
                 Some(task) => {
                     run.todo.pop();
                     run.unfold(task, &mut pending);
@@ -82,6 +120,7 @@ impl<'a> Run<'a> {
     fn unfold(mut self, task: Task<'a>, pending: &mut Vec<Self>) {
         match task {
             Task::Close => drop(self.open.pop()),
+            Task::Leave => drop(self.clocks.pop()),
             Task::Repeat(body, min, max) => {
                 pending.extend((min == 0).then(|| self.clone()));
                 if max == Some(0) {
@@ -99,13 +138,17 @@ impl<'a> Run<'a> {
                 self.todo.push(Task::Repeat(body, *min, *max))
             }
             Task::Match(Expr::Bind(binder, body)) => {
-                self.open.push(Open::new(binder, None));
+                self.open.push(Open::new(binder));
                 self.todo.extend([Task::Close, Task::Match(body)]);
+            }
+            Task::Match(Expr::Timed(bound, body)) => {
+                self.clocks.push(Clock::new(bound));
+                self.todo.extend([Task::Leave, Task::Match(body)]);
             }
             Task::Match(Expr::Choice(parts)) => {
                 let branch = |part| Self {
                     todo: [&self.todo[..], &[Task::Match(part)]].concat(),
-                    open: self.open.clone(),
+                    ..self.clone()
                 };
                 return pending.extend(parts.iter().map(branch));
             }
@@ -121,8 +164,9 @@ impl<'a> Run<'a> {
                 Task::Match(Expr::Not(atoms)) => {
                     !atoms.iter().any(|atom| run.clone().read(atom, event, context))
                 }
-                _ => unreachable!(),
+                _ => false,
             };
+            run.clocks.iter_mut().for_each(|clock| clock.tick(context.now));
             for open in run.open.iter_mut().filter(|it| it.binder.kind == Kind::Plain) {
                 open.carried_since.extend(context.carried.iter().cloned());
                 open.carried_since.retain(|_| open.value.is_none());
@@ -134,35 +178,63 @@ impl<'a> Run<'a> {
 
     fn read(&mut self, atom: &Atom, event: &Event, context: &Context<'_>) -> bool {
         let Some(pairs) = atom.fit(event) else { return false };
-        pairs.into_iter().all(|(name, value)| {
-            match self.open.iter().rposition(|it| it.binder.name == name) {
-                None => context.free.contains(&(name, value.clone())),
-                Some(depth) if self.open[depth].value.is_some() => {
-                    self.open[depth].value.as_ref() == Some(value)
-                }
-                Some(depth) => {
-                    let kind = self.open[depth].binder.kind;
-                    assign(&mut self.open, depth, kind, value, context)
-                }
-            }
+        let depth = |name| self.open.iter().rposition(|it| it.binder.name == name);
+        let mut pairs: Vec<_> = pairs.into_iter().map(|it| (depth(it.0), it.0, it.1)).collect();
+        // Keys take their values first, and otherwise arguments are read left to right.
+        pairs.sort_by_key(|it| it.0.is_none_or(|depth| depth >= context.keys));
+        pairs.into_iter().all(|(depth, name, value)| match depth {
+            None => context.free.contains(&(name, value.clone())),
+            Some(depth) => match &self.open[depth].value {
+                Some(held) => held == value,
+                None => self.assign(depth, value, context),
+            },
         })
     }
-}
 
-/// Gives an open binder its value, if that is as fresh as `kind` demands.
-pub fn assign(
-    open: &mut [Open<'_>],
-    depth: usize,
-    kind: Kind,
-    value: &Name,
-    context: &Context<'_>,
-) -> bool {
-    let taken = context.free.iter().any(|it| it.1 == *value)
-        || open.iter().any(|it| it.value.as_ref() == Some(value));
-    open[depth].value = Some(value.clone());
-    match kind {
-        Kind::Any => true,
-        Kind::Plain => !taken && !open[depth].carried_since.contains(value),
-        Kind::New => !taken && !context.history.contains(value),
+    /// Gives an open binder its value, and tells whether that is as fresh as it must be.
+    fn assign(&mut self, depth: usize, value: &Name, context: &Context<'_>) -> bool {
+        let taken = context.free.iter().any(|it| it.1 == *value)
+            || self.open.iter().any(|it| it.value.as_ref() == Some(value));
+        let open = &mut self.open[depth];
+        open.value = Some(value.clone());
+        if let Some(origin) = &mut self.origin {
+            origin.values.insert(open.identity, (&open.binder.name, value.clone()));
+        }
+        match open.binder.kind {
+            Kind::Any => true,
+            Kind::Plain => depth < context.keys || !taken && !open.carried_since.contains(value),
+            Kind::New => !taken && !context.history.contains(value),
+        }
+    }
+
+    /// When the first clock of these runs will run out.
+    pub fn deadline(runs: &[Self]) -> Option<Instant> {
+        runs.iter().flat_map(|run| &run.clocks).filter_map(Clock::deadline).min()
+    }
+
+    /// The runs that outlive `instant`, which is their deadline. Inner clocks go first, so a `for`
+    /// that ends with the `for` round it completes that one's body in time.
+    pub fn expire(runs: &[Self], instant: Instant) -> Vec<Self> {
+        let (mut pending, mut alive) = (runs.to_vec(), vec![]);
+        while let Some(mut run) = pending.pop() {
+            let is_due = |clock: &Clock<'_>| clock.deadline() == Some(instant);
+            let Some(due) = run.clocks.iter().rposition(is_due) else {
+                alive.push(run);
+                continue;
+            };
+            let has_waited = run.todo.last() == Some(&Task::Leave) && due + 1 == run.clocks.len();
+            if has_waited {
+                run.clocks[due].lift();
+                pending.extend(Self::settle(vec![run]));
+            }
+        }
+        Self::settle(alive)
+    }
+
+    /// The runs without the clocks that run out at `instant`.
+    pub fn lift(mut runs: Vec<Self>, instant: Instant) -> Vec<Self> {
+        let clocks = runs.iter_mut().flat_map(|run| &mut run.clocks);
+        clocks.filter(|clock| clock.deadline() == Some(instant)).for_each(Clock::lift);
+        Self::settle(runs)
     }
 }

@@ -1,0 +1,158 @@
+//! A parser for well-formed patterns, which shares nothing with the macro's.
+
+use std::time::Duration;
+
+use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Source, Timing};
+
+/// Each unit of time, in nanoseconds.
+pub const UNITS: [(&str, u64); 7] = [
+    ("ns", 1),
+    ("us", 1_000),
+    ("ms", 1_000_000),
+    ("s", 1_000_000_000),
+    ("m", 60_000_000_000),
+    ("h", 3_600_000_000_000),
+    ("d", 86_400_000_000_000),
+];
+
+pub fn duration(literal: &str) -> Duration {
+    let (number, unit) = literal.split_at(literal.find(char::is_alphabetic).unwrap());
+    let unit = UNITS.into_iter().find(|it| it.0 == unit).unwrap().1;
+    let decimals = number.split_once('.').map_or(0, |it| it.1.len() as u32);
+    let digits: u64 = number.replace('.', "").parse().unwrap();
+    Duration::from_nanos(digits * unit / 10_u64.pow(decimals))
+}
+
+impl Source {
+    pub fn parse(text: &str) -> Self {
+        let spaced =
+            |c: char| if c.is_alphanumeric() || c == '_' { c.into() } else { format!(" {c} ") };
+        let text: String = text.chars().map(spaced).collect();
+        let mut parser = Parser(text.split_whitespace().rev().collect());
+        let free = if parser.eat("free") { parser.list(",", ";", Parser::word) } else { vec![] };
+        let ignore =
+            if parser.eat("ignore") { parser.list("|", ";", Parser::atom) } else { vec![] };
+        let modes = [("each", Mode::Each), ("never", Mode::Never)];
+        let mode = modes.into_iter().find(|it| parser.eat(it.0)).map_or(Mode::Whole, |it| it.1);
+        let keyed = mode != Mode::Whole && parser.eat("<");
+        let keys = if keyed { parser.list(",", ".", Parser::binder) } else { vec![] };
+        let body = parser.choice();
+        parser.eat(">");
+        Self { free, ignore, mode, keys, body: parser.operators(body) }
+    }
+}
+
+/// The tokens, last first.
+struct Parser<'a>(Vec<&'a str>);
+
+fn is_name(token: &str) -> bool {
+    token.starts_with(char::is_lowercase)
+}
+
+impl Parser<'_> {
+    fn eat(&mut self, token: &str) -> bool {
+        self.0.pop_if(|next| *next == token).is_some()
+    }
+
+    fn word(&mut self) -> String {
+        self.0.pop().unwrap().to_owned()
+    }
+
+    fn list<T>(&mut self, separator: &str, end: &str, item: impl Fn(&mut Self) -> T) -> Vec<T> {
+        let mut items = vec![];
+        while !self.eat(end) {
+            items.push(item(self));
+            self.eat(separator);
+        }
+        items
+    }
+
+    fn binder(&mut self) -> Binder {
+        let kind = [("new", Kind::New), ("any", Kind::Any)].into_iter().find(|it| self.eat(it.0));
+        Binder { kind: kind.map_or(Kind::Plain, |it| it.1), name: self.word() }
+    }
+
+    fn choice(&mut self) -> Expr {
+        let mut alternatives = vec![];
+        while alternatives.is_empty() || self.eat("|") || self.eat("+") {
+            let mut parts = vec![];
+            while self.0.last().is_some_and(|next| !"|+)>".contains(next)) {
+                let item = self.item();
+                parts.push(self.operators(item));
+            }
+            alternatives.push(if parts.len() == 1 {
+                parts.remove(0)
+            } else {
+                Expr::Sequence(parts)
+            });
+        }
+        if alternatives.len() == 1 { alternatives.remove(0) } else { Expr::Choice(alternatives) }
+    }
+
+    fn bound(&mut self) -> Bound {
+        let kind = match self.word().as_str() {
+            "within" => Timing::Within,
+            "every" => Timing::Every,
+            _ => Timing::For,
+        };
+        let literal = self.list("", "]", Self::word).concat();
+        Bound { kind, length: duration(&literal), literal }
+    }
+
+    fn operators(&mut self, mut expr: Expr) -> Expr {
+        while let Some(operator) = self.0.pop_if(|next| "*?{[".contains(*next)) {
+            let (min, max) = match operator {
+                "[" => {
+                    expr = Expr::Timed(self.bound(), expr.into());
+                    continue;
+                }
+                "*" => (0, None),
+                "?" => (0, Some(1)),
+                _ => {
+                    let tokens = self.list("", "}", Self::word);
+                    (tokens[0].parse().unwrap(), tokens[tokens.len() - 1].parse().ok())
+                }
+            };
+            expr = Expr::Repeat(expr.into(), min, max);
+        }
+        expr
+    }
+
+    fn item(&mut self) -> Expr {
+        match self.0.pop_if(|next| "_10!(<".contains(*next)) {
+            None => Expr::Atom(self.atom()),
+            Some("_") => Expr::Not(vec![]),
+            Some("1") => Expr::Sequence(vec![]),
+            Some("0") => Expr::Choice(vec![]),
+            Some("!") if self.eat("(") => Expr::Not(self.list("|", ")", Self::atom)),
+            Some("!") => Expr::Not(vec![self.atom()]),
+            Some(open) => {
+                let binders = if open == "<" { self.list(",", ".", Self::binder) } else { vec![] };
+                let body = self.choice();
+                self.word();
+                binders.into_iter().rfold(body, |body, binder| Expr::Bind(binder, body.into()))
+            }
+        }
+    }
+
+    fn atom(&mut self) -> Atom {
+        let head = self.word();
+        if is_name(&head) {
+            return Atom { letter: None, arguments: vec![Argument::Name(head)] };
+        }
+        let inside: Vec<_> =
+            self.0.iter().rev().skip(1).take_while(|it| **it != ")").copied().collect();
+        let is_argument = |it: &[&str]| {
+            matches!(it, [] | ["_"] | [".", "."]) || matches!(it, [it] if is_name(it))
+        };
+        if !(inside.split(|it| *it == ",").all(is_argument) && self.eat("(")) {
+            return Atom { letter: Some(head), arguments: vec![Argument::Rest] };
+        }
+        let arguments = self.list(",", ")", |parser| match parser.word() {
+            word if word == "_" => Argument::Skip,
+            word if word == "." && parser.eat(".") => Argument::Rest,
+            word => Argument::Name(word),
+        });
+        Atom { letter: Some(head), arguments }
+    }
+}
