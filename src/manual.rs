@@ -1,21 +1,47 @@
 //! The manual, which also stands under `docs/` in the source. Its examples run as tests.
 
+/// A page that links to others. The first definition of a link wins, so these replace its files.
+macro_rules! linked {
+    ($page:literal) => {
+        concat!(
+            "[generating]: crate::manual::generating\n",
+            "[limits]: crate::manual::limits\n",
+            "[never]: crate::manual::never\n",
+            "[recipes]: crate::manual::recipes\n",
+            "[sessions]: crate::manual::sessions\n",
+            "[time]: crate::manual::time\n",
+            "[typed]: crate::manual::typed\n",
+            "[variables]: crate::manual::variables\n\n",
+            include_str!($page),
+        )
+    };
+}
+
 #[doc = include_str!("../docs/syntax.md")]
 pub mod syntax {}
 
-#[doc = include_str!("../docs/freshness.md")]
+#[doc = linked!("../docs/freshness.md")]
 pub mod freshness {}
 
-#[doc = include_str!("../docs/sessions.md")]
+#[doc = linked!("../docs/sessions.md")]
 pub mod sessions {}
+
+#[doc = linked!("../docs/time.md")]
+pub mod time {}
+
+#[doc = linked!("../docs/never.md")]
+pub mod never {}
 
 #[doc = include_str!("../docs/typed.md")]
 pub mod typed {}
 
+#[doc = linked!("../docs/variables.md")]
+pub mod variables {}
+
 #[doc = include_str!("../docs/rules.md")]
 pub mod rules {}
 
-#[doc = include_str!("../docs/recipes.md")]
+#[doc = linked!("../docs/recipes.md")]
 pub mod recipes {}
 
 #[cfg(all(feature = "serde", feature = "tracing"))]
@@ -29,7 +55,7 @@ pub mod logs {}
 #[doc = include_str!("../docs/generating.md")]
 pub mod generating {}
 
-#[doc = include_str!("../docs/limits.md")]
+#[doc = linked!("../docs/limits.md")]
 pub mod limits {}
 
 #[doc = include_str!("../docs/theory.md")]
