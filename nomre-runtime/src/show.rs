@@ -48,7 +48,7 @@ pub fn duration(out: &mut dyn Write, time: Duration) -> fmt::Result {
     if nanos == 0 {
         return out.write_str("0s");
     }
-    let suits = |unit: u128| unit <= nanos && (unit <= SECOND || nanos % unit == 0);
+    let suits = |unit: u128| unit <= nanos && (unit <= SECOND || nanos.is_multiple_of(unit));
     let (name, unit) = UNITS.into_iter().rfind(|&(_, unit)| suits(unit)).unwrap_or(UNITS[0]);
     write!(out, "{}", nanos / unit)?;
     let mut rest = nanos % unit;

@@ -148,6 +148,9 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     }
 
     fn start<L: Lent<N>>(&mut self, route: &Route, event: &Current<'_, N, V, L>) -> bool {
+        if route.by != (By::AllKeys { starts: true }) {
+            return false;
+        }
         let session = self.store.draft_run(route, event);
         let starts = self.plan_for(session, event);
         if starts {
@@ -161,6 +164,6 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
 
     pub(super) fn register(&mut self, session: Row) {
         self.tally.started += 1;
-        self.store.register(self.store.hash_keys(self.store.table, session), session);
+        self.store.register(self.store.table, None, session);
     }
 }

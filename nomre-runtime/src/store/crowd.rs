@@ -48,15 +48,19 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     pub fn runs(&self, session: Row) -> impl Iterator<Item = Row> {
-        let alone = self.crowd(session).is_none().then_some(session);
-        self.lists(IndexId::MEMBERS).all(Digest::of(session.0.into())).chain(alone)
+        let (mut alone, lists) =
+            (self.crowd(session).is_none().then_some(session), self.lists(IndexId::MEMBERS));
+        let mut crowd = alone.is_none().then(|| lists.all(Digest::of(session.0.into())));
+        core::iter::from_fn(move || alone.take().or_else(|| crowd.as_mut()?.next()))
     }
 
     /// The tally of a session's runs, in a crowd or not.
+    #[inline]
     pub fn tally(&self, session: Row) -> Tally {
         self.crowd(session).map_or_else(|| self.tally_of(session), |crowd| crowd.tally)
     }
 
+    #[inline(always)]
     fn tally_of(&self, row: Row) -> Tally {
         let (state, variables) = (self.state(Reader::run(row)), self.variables(Reader::run(row)));
         Tally {
@@ -257,14 +261,16 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     /// Forgets a session with all its runs.
     pub fn remove(&mut self, session: Row) {
         if self.crowd(session).is_some() {
-            while let Some(row) = { self.runs(session).next() } {
+            while self.tally(session).runs > 0
+                && let Some(row) = { self.runs(session).next() }
+            {
                 self.end(row);
             }
             self.dissolve(session);
         }
         self.unfile(session);
         self.settle(session, false);
-        self.unregister(self.hash_keys(self.table, session), session);
+        self.unregister(self.table, None, session);
     }
 
     /// Notes names that all of a crowd's runs have heard, and now and then forgets the ones that no

@@ -51,14 +51,31 @@ impl Link {
 
 impl Lists {
     /// Puts a row in a list, and out of the one that it was in.
-    #[inline]
+    #[inline(always)]
     pub fn file(&mut self, row: Row, digest: Digest, class: Class) {
         match self.links.get(row.index()) {
             None => self.extend_to(row),
             Some(link) if link.class == Class::ABSENT => {}
             Some(link) if (link.digest, link.class) == (digest, class) => return,
-            Some(_) => self.remove(row),
+            Some(_) => return self.refile(row, digest, class),
         }
+        self.insert(row, digest, class);
+    }
+
+    #[inline(never)]
+    fn refile(&mut self, row: Row, digest: Digest, class: Class) {
+        let link = self.links[row.index()];
+        let is_alone = (link.before, link.after) == (Row::NONE, Row::NONE);
+        if is_alone && link.digest == digest && self.first(digest, class) == Row::NONE {
+            self.links[row.index()].class = class;
+        } else {
+            self.remove(row);
+            self.insert(row, digest, class);
+        }
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, row: Row, digest: Digest, class: Class) {
         let (before, links) = (self.first(digest, class), &mut self.links);
         let after = if let Some(first) = links.get_mut(before.index()) {
             core::mem::replace(&mut first.after, row)
@@ -112,8 +129,26 @@ impl Lists {
         })
     }
 
+    /// Visits what [`Self::find`] gives, until that fails. Unlike the iterator, it is inlined.
+    #[inline(always)]
+    pub fn try_each(
+        &self,
+        digest: Digest,
+        mut visit: impl FnMut(Class, Row) -> Option<()>,
+    ) -> Option<()> {
+        let failed = self.firsts.find(
+            digest.spread(),
+            #[inline(always)]
+            |&first| {
+                let link = &self.links[first.index()];
+                link.digest == digest && visit(link.class, first).is_none()
+            },
+        );
+        failed.is_none().then_some(())
+    }
+
     /// The first row of one list, or [`Row::NONE`].
-    #[inline]
+    #[inline(always)]
     pub fn first(&self, digest: Digest, class: Class) -> Row {
         let is_it = |first: &Row| {
             let link = &self.links[first.index()];

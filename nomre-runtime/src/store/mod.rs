@@ -36,6 +36,13 @@ use crate::view::{EventView, Lent, NameType, Variables};
 /// Local names by depth, each with the place at which an event has its value.
 pub type Names = &'static [(u8, Place)];
 
+/// What looking for a session by its keys has learnt, so that no second look is needed.
+#[derive(Clone, Copy)]
+pub struct Lookup {
+    hash: u64,
+    bucket: usize,
+}
+
 /// What a store is used for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -186,9 +193,9 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         true
     }
 
-    /// The hash of an event's keys, and the session that has them.
+    /// The session that has an event's keys.
     #[inline(always)]
-    pub fn find<E>(&self, table: &Table, keys: Names, event: &E) -> (u64, Option<Row>)
+    pub fn find<E>(&self, table: &Table, keys: Names, event: &E) -> (Lookup, Option<Row>)
     where
         E: EventView<N, V> + ?Sized,
     {
@@ -199,7 +206,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             }
         }
         let hash = state.finish();
-        let found = self.sessions.find(
+        let bucket = self.sessions.find_bucket_index(
             hash,
             #[inline(always)]
             |&row| {
@@ -212,7 +219,8 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
                 true
             },
         );
-        (hash, found.copied())
+        let found = bucket.and_then(|bucket| self.sessions.get_bucket(bucket));
+        (Lookup { hash, bucket: bucket.unwrap_or(usize::MAX) }, found.copied())
     }
 
     pub fn find_by_value(&self, keys: &[N]) -> Option<Row> {
@@ -221,7 +229,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     #[inline(always)]
-    pub fn hash_keys(&self, table: &Table, session: Row) -> u64 {
+    fn hash_keys(&self, table: &Table, session: Row) -> u64 {
         let keys = (0..table.keys).map(|key| self.rows.keys.at(session, table.keys, key));
         hash_all(keys, &self.hasher)
     }
@@ -257,15 +265,20 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     #[inline(always)]
-    pub fn register(&mut self, hash: u64, session: Row) {
+    pub fn register(&mut self, table: &Table, lookup: Option<Lookup>, session: Row) {
+        let hash = lookup.map_or_else(|| self.hash_keys(table, session), |it| it.hash);
         let rehash = |&row: &Row| hash_all(self.rows.keys[row].iter(), &self.hasher);
         self.sessions.insert_unique(hash, session, rehash);
     }
 
     /// Forgets a session whose runs are in no index.
     #[inline(always)]
-    pub fn unregister(&mut self, hash: u64, session: Row) {
-        if let Ok(entry) = self.sessions.find_entry(hash, |&it| it == session) {
+    pub fn unregister(&mut self, table: &Table, lookup: Option<Lookup>, session: Row) {
+        let entry = match lookup {
+            Some(Lookup { bucket, .. }) => self.sessions.get_bucket_entry(bucket),
+            None => self.sessions.find_entry(self.hash_keys(table, session), |&it| it == session),
+        };
+        if let Ok(entry) = entry {
             entry.remove();
         }
         self.rows.release(session);
@@ -385,6 +398,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
     }
 
+    #[inline]
     pub fn unfile(&mut self, row: Row) {
         self.indexes.iter_mut().for_each(|lists| lists.remove(row));
         self.timers.cancel(row);
@@ -402,7 +416,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         let mut runs = Vec::new();
         for row in (0..self.rows.live() as u32).map(Row) {
             if self.table.has_sessions() && self.session_of(row) == row {
-                self.register(self.hash_keys(self.table, row), row);
+                self.register(self.table, None, row);
             }
             match self.crowd_mut(row) {
                 Some(crowd) => crowd.session = row,

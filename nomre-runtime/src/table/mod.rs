@@ -339,7 +339,8 @@ impl Table {
     /// Like [`Self::letter`], with `None` for a bare name.
     #[inline]
     pub fn letter_or_name(&self, text: Option<&str>) -> LetterId {
-        text.map_or(LetterId::NAME, |text| self.letter(text))
+        let Some(text) = text else { return LetterId::NAME };
+        self.letter(text)
     }
 
     /// Whether `ignore` skips the untyped events with this letter and so many arguments.

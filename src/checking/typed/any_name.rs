@@ -221,9 +221,13 @@ impl Lent<AnyName> for AnyRef<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn overwrite(self, stored: &mut AnyName) {
         let reused = match (self, &mut stored.0) {
+            (Self::Integer(ty, bits), Stored::Integer(old_type, old_bits)) => {
+                (*old_type, *old_bits) = (ty, bits);
+                true
+            }
             (Self::Text(text), Stored::Text(old)) => {
                 text.clone_into(old);
                 true

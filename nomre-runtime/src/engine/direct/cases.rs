@@ -4,7 +4,7 @@ use core::hash::BuildHasher;
 
 use super::known::{self, ANY, written_out};
 use crate::engine::Engine;
-use crate::store::{Hashed, Reader, Row};
+use crate::store::{Hashed, Lookup, Reader, Row};
 use crate::table::{Carry, Case, Check, Letter, Mode, StateId};
 use crate::view::{Lent, NameType, Specialized, Variables};
 
@@ -82,25 +82,24 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         *last = Choice { case: number, target, hashed };
     }
 
-    /// Without a row, the event starts a session. `hash` is that of its keys, if it is at hand. It
-    /// tells whether the engine needs a review.
+    /// Without a row, the event starts a session. It tells whether the engine needs a review.
     #[inline(always)]
     pub(super) fn take<E>(
         &mut self,
         letter: &'static Letter,
         row: Row,
         choice: Choice,
-        hash: Option<u64>,
+        lookup: Option<Lookup>,
         event: &E,
     ) -> bool
     where
         E: Specialized<N, V> + ?Sized,
     {
         written_out!(CASE => if const { known::case(E::FIXED, CASE).case.is_some() } && choice.case == CASE {
-            return self.take_case::<E, CASE>(letter, row, choice, hash, event);
+            return self.take_case::<E, CASE>(letter, row, choice, lookup, event);
         });
         if const { known::letter(E::FIXED).more_cases } {
-            return self.take_case::<E, ANY>(letter, row, choice, hash, event);
+            return self.take_case::<E, ANY>(letter, row, choice, lookup, event);
         }
         false
     }
@@ -111,7 +110,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         letter: &'static Letter,
         mut row: Row,
         choice: Choice,
-        hash: Option<u64>,
+        lookup: Option<Lookup>,
         event: &E,
     ) -> bool
     where
@@ -130,7 +129,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                 self.tally.started += 1;
                 if const { known::case(E::FIXED, CASE).moves } && moves {
                     row = store.draft(table, letter.routes[usize::from(route)].names, event);
-                    store.register(hash.unwrap_or_else(|| store.hash_keys(table, row)), row);
+                    store.register(table, lookup, row);
                     review = store.sessions.len() > self.limits.sessions;
                 }
             }
@@ -162,7 +161,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             }
         } else if const { known::case(E::FIXED, CASE).ends } && case.ends && row != Row::NONE {
             store.vacate(table, row, case.refiles);
-            store.unregister(hash.unwrap_or_else(|| store.hash_keys(table, row)), row);
+            store.unregister(table, lookup, row);
             review = store.rows.is_sparse();
         }
         if const { known::case(E::FIXED, CASE).carries > 0 } && !case.carries.is_empty() {

@@ -36,11 +36,12 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         let (table, letter) = self.fixed::<E>(letter);
         let route = letter.routes.first().filter(|route| fits(route, event))?;
         let is_never = const { known::letter(E::FIXED).never } && table.mode == Mode::Never;
-        let (mut hash, mut session, mut start) = (0, None, None);
+        let (mut lookup, mut session, mut start) = (None, None, None);
         if const { known::letter(E::FIXED).by_keys }
             && let By::AllKeys { starts } = route.by
         {
-            (hash, session) = self.store.find(table, route.names, event);
+            let found = self.store.find(table, route.names, event);
+            (lookup, session) = (Some(found.0), found.1);
             if starts {
                 start = self.choose(letter, (Row::NONE, StateId::START), event)?;
             }
@@ -73,7 +74,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         {
             let session = session.unwrap_or_else(|| {
                 let session = self.store.draft(table, route.names, event);
-                self.store.register(hash, session);
+                self.store.register(table, lookup, session);
                 self.store.empty_crowd(session);
                 self.tally.started += 1;
                 session
@@ -123,16 +124,21 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         };
         if const { known::letter(E::FIXED).by_index || known::letter(E::FIXED).by_keys } {
             let lists = store.lists(index);
-            for (class, first) in lists.find(Digest::of(sum)) {
-                for row in lists.from(first) {
-                    if session.is_some() || store.agrees(table, row, route.names, event) {
-                        reached = true;
-                        if !self.choose_next(letter, (class, row), event, chosen)? {
-                            break;
+            lists.try_each(
+                Digest::of(sum),
+                #[inline(always)]
+                |class, first| {
+                    for row in lists.from(first) {
+                        if session.is_some() || store.agrees(table, row, route.names, event) {
+                            reached = true;
+                            if !self.choose_next(letter, (class, row), event, chosen)? {
+                                break;
+                            }
                         }
                     }
-                }
-            }
+                    Some(())
+                },
+            )?;
         }
         Some(reached)
     }

@@ -13,7 +13,7 @@ pub use self::cases::Choice;
 use self::known::Reach;
 use super::step::{fits, skips};
 use super::{Engine, Pace};
-use crate::store::{Digest, Row};
+use crate::store::{Digest, Lookup, Row};
 use crate::table::{By, Class, Letter, LetterId, Route, StateId, Table};
 use crate::view::{NameType, Specialized, Variables};
 
@@ -86,16 +86,17 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         E: Specialized<N, V> + ?Sized,
     {
         let (table, letter) = self.fixed::<E>(letter);
-        let (mut row, mut hash) = (if table.has_sessions() { Row::NONE } else { Row::WHOLE }, None);
+        let (mut row, mut lookup) =
+            (if table.has_sessions() { Row::NONE } else { Row::WHOLE }, None);
         if const { known::letter(E::FIXED).routes > 0 } {
-            hash = self.follow(table, &letter.routes[0], event, &mut row)?;
+            lookup = self.follow(table, &letter.routes[0], event, &mut row)?;
         }
         if const { known::letter(E::FIXED).routes > 1 } {
             self.follow(table, &letter.routes[1], event, &mut row)?;
         }
         if const { E::FIXED.is_none() || known::letter(E::FIXED).routes > 2 } {
             for route in &letter.routes[if E::FIXED.is_some() { 2 } else { 0 }..] {
-                hash = self.follow(table, route, event, &mut row)?;
+                lookup = self.follow(table, route, event, &mut row)?;
             }
         }
         let state = match table.sole_state {
@@ -105,11 +106,11 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             _ => self.store.rows[row].state,
         };
         let choice = self.choose(letter, (row, state), event)??;
-        let hash = hash.filter(|_| letter.routes.len() == 1);
-        Some(Outcome::done(self.take(letter, row, choice, hash, event)))
+        let lookup = lookup.filter(|_| letter.routes.len() == 1);
+        Some(Outcome::done(self.take(letter, row, choice, lookup, event)))
     }
 
-    /// Notes the session that a route leads to, and gives the hash of its keys if it goes by them.
+    /// Notes the session that a route leads to, and gives the lookup if that went by its keys.
     /// It fails if the event does not fit, or goes to a second session.
     #[inline(always)]
     fn follow<E>(
@@ -118,7 +119,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         route: &Route,
         event: &E,
         found: &mut Row,
-    ) -> Option<Option<u64>>
+    ) -> Option<Option<Lookup>>
     where
         E: Specialized<N, V> + ?Sized,
     {
@@ -130,8 +131,8 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         match route.by {
             _ if !fits(route, event) => None,
             By::AllKeys { .. } if const { known::letter(E::FIXED).by_keys } => {
-                let (hash, session) = store.find(table, route.names, event);
-                session.map_or(Some(()), note).map(|()| Some(hash))
+                let (lookup, session) = store.find(table, route.names, event);
+                session.map_or(Some(()), note).map(|()| Some(lookup))
             }
             By::Holder(index, _) if const { known::letter(E::FIXED).by_index } => {
                 let (lists, digest) =
