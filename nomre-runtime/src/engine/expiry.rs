@@ -34,6 +34,9 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                 self.plan.touched.extend(own.take_while(|it| it.0 == session).map(|it| it.1));
                 self.lapse(session, due, &mut faults);
             }
+            if self.store.table.mode == Mode::Never && due.ends_a_for() {
+                faults.sort_latest();
+            }
         }
         (self.due, self.sessions) = (rows, sessions);
         let result = self.conclude(pace, faults);

@@ -311,6 +311,11 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         self.limits.violations = violations;
     }
 
+    /// What becomes of a session after a violation.
+    pub fn recovery(&self) -> Recovery {
+        self.recovery
+    }
+
     /// Sets what becomes of a session after a violation.
     pub fn set_recovery(&mut self, recovery: Recovery) {
         self.recovery = recovery;

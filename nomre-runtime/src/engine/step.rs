@@ -109,6 +109,14 @@ impl<N> Faults<N> {
         }
     }
 
+    /// Orders the last occurrences that have one deadline by their own starts, not their keys' first.
+    pub fn sort_latest(&mut self) {
+        let end = |it: &Violation<N>| (it.deadline(), it.ends_a_for());
+        if let Some(latest) = self.kept.chunk_by_mut(|a, b| end(a) == end(b)).next_back() {
+            latest.sort_by_key(Violation::began);
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.kept.is_empty() && self.omitted == 0
     }

@@ -239,6 +239,12 @@ impl<N> Violation<N> {
         self.timing().map(|timing| timing.deadline)
     }
 
+    /// Whether that bound is a `for`, which ends before the others that have its deadline.
+    #[doc(hidden)]
+    pub fn ends_a_for(&self) -> bool {
+        self.timing().is_some_and(|it| self.table[it.clock].kind == crate::table::Bound::For)
+    }
+
     fn timing(&self) -> Option<Timing> {
         self.circumstances.as_ref()?.clock
     }
