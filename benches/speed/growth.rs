@@ -1,5 +1,7 @@
 //! Patterns that make a naive matcher quadratic. Each is its own baseline, on a tenth of the input.
 
+use std::time::Duration;
+
 use nomre::{Event, Pattern, nomre};
 
 use crate::duel::{Arena, Inputs};
@@ -7,7 +9,7 @@ use crate::workloads::{self, Io, ids};
 
 type Events = Vec<Event<u64>>;
 
-const SMALL: usize = 20_000;
+const SMALL: usize = 10_000;
 
 fn distinct(count: usize) -> Events {
     ids().take(count).map(Event::name).collect()
@@ -44,7 +46,86 @@ fn grow(
     arena.duel(&format!("tenfold, {name}"), inputs, |it| run(&it[0]), |it| run(&it[1]));
 }
 
+/// One stretch of events after another, all of one length, a microsecond apart.
+fn stretches(count: usize, parts: &[fn(u64) -> Event<u64>]) -> Events {
+    let events = parts.iter().flat_map(|part| (1..).take(count / parts.len()).map(part));
+    events.zip(0..).map(|(event, at)| event.at(Duration::from_micros(at))).collect()
+}
+
+fn groups(arena: &mut Arena) {
+    let mut run = |name, pattern: Pattern, make, flip| {
+        grow(arena, name, make, flip, |it| pattern.is_match(it))
+    };
+    run(
+        "one collection",
+        nomre!(each <c, i. Create(c, i) Next(i)* Update(c)*>),
+        |n| stretches(n, &[|i| Event::new("Create", [0, i]), |_| Event::new("Update", [0])]),
+        |it| it.push(Event::new("Next", [1])),
+    );
+    run(
+        "ticks",
+        nomre!(each <f. Open(f) (Write(f) | Tick)* Close(f)>),
+        |n| {
+            stretches(
+                n,
+                &[
+                    |f| Event::new("Open", [f]),
+                    |_| Event::letter("Tick"),
+                    |f| Event::new("Close", [f]),
+                ],
+            )
+        },
+        |it| it.push(Event::new("Write", [1])),
+    );
+    run(
+        "two names",
+        nomre!(_* <n, u. Use(u, n) _* Use(u, n)> _*),
+        |n| stretches(n, &[|n| Event::new("Use", [n % 4, n + 4])]),
+        |it| it.push(it[0].clone()),
+    );
+    run(
+        "one session",
+        nomre!(each <c. Open(c) _* <new r. Req(c, r) _* Resp(r)> _* Close(c)>),
+        |n| {
+            [
+                vec![Event::new("Open", [0])],
+                stretches(n, &[|r| Event::new("Req", [0, r]), |r| Event::new("Resp", [r])]),
+            ]
+            .concat()
+        },
+        |it| it.push(Event::new("Close", [0])),
+    );
+    run(
+        "never, one key",
+        nomre!(never <k. A(k) _* B(k)>[within 1m]),
+        |n| stretches(n, &[|_| Event::new("A", [0])]),
+        |it| it.push(Event::new("B", [0])),
+    );
+    run(
+        "never, no reply",
+        nomre!(never <r. Request(r) !Reply(r)*>[for 5s]),
+        |n| stretches(n, &[|_| Event::new("Request", [0])]),
+        |it| it.push(Event::letter("Tick").at(Duration::from_secs(9))),
+    );
+    run(
+        "never, late key",
+        nomre!(never <m, c. View(m, c) _* <any i. Iter(c, i) _* Update(m) _* Next(i)>>),
+        |n| {
+            stretches(
+                n,
+                &[
+                    |c| Event::new("View", [0, c]),
+                    |c| Event::new("Iter", [c, c]),
+                    |_| Event::new("Update", [0]),
+                ],
+            )
+        },
+        |it| it.push(Event::new("Next", [1])),
+    );
+}
+
 pub fn all(arena: &mut Arena) {
+    groups(arena);
     let matches = |pattern: Pattern| move |events: &Events| pattern.is_match(events);
     let repeat_first = |events: &mut Events| events.push(events[0].clone());
     let reopen = |events: &mut Events| events.insert(1, events[0].clone());
@@ -73,5 +154,21 @@ pub fn all(arena: &mut Arena) {
         files,
         Vec::clear,
         finds(nomre!(<f. Open(f) !Close(f)* Close(f)>)),
+    );
+    let (ticks, begins) = (|n| vec![Event::letter("Tick"); n], |n| vec![Event::letter("Begin"); n]);
+    grow(
+        arena,
+        "find_iter, ticks",
+        ticks,
+        |it| it.push(Event::new("A", [1])),
+        finds(nomre!(<n. Tick* A(n)>)),
+    );
+    let commits = nomre!(Begin _* <new n. Commit(n)>);
+    grow(
+        arena,
+        "find_iter, no names",
+        begins,
+        |it| it.push(Event::new("Commit", [1])),
+        finds(commits),
     );
 }

@@ -5,6 +5,7 @@
 //! anything else it changes nothing, and the same event takes the full step: `each` or `never`
 //! finds the runs, `plan` works out what becomes of them, and `explain` says why nothing does.
 
+mod blame;
 mod direct;
 mod each;
 mod expiry;

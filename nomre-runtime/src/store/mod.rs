@@ -4,10 +4,12 @@
 //! several, or needs more than a row can say, it is a *crowd*, and each run has a row of its own.
 
 mod crowd;
+mod filing;
 mod history;
 mod lists;
 mod moves;
 mod order;
+mod outlook;
 mod rows;
 mod timers;
 mod twins;
@@ -30,7 +32,7 @@ pub use self::rows::{Cell, Head, Row};
 pub use self::timers::Moment;
 use self::timers::Timers;
 use crate::Position;
-use crate::table::{Class, IndexId, LocalSet, Mode, Place, Route, StateId, Table};
+use crate::table::{LocalSet, Mode, Place, Route, StateId, Table};
 use crate::view::{EventView, Lent, NameType, Variables};
 
 /// Local names by depth, each with the place at which an event has its value.
@@ -88,12 +90,6 @@ fn hash_all(names: impl Iterator<Item: Hash>, hasher: &impl BuildHasher) -> u64 
     let mut state = hasher.build_hasher();
     names.for_each(|name| name.hash(&mut state));
     state.finish()
-}
-
-/// What a name adds to the digest of a group. The parts can be summed in any order.
-#[inline(always)]
-fn part(depth: u8, hash: u64) -> u64 {
-    hash.rotate_left(7 * u32::from(depth))
 }
 
 impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
@@ -288,151 +284,5 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     pub fn settle(&mut self, session: Row, settled: bool) {
         let was = core::mem::replace(&mut self.rows[session].settled, settled);
         self.settled = self.settled + usize::from(settled) - usize::from(was);
-    }
-
-    /// What an event's names add to the digest of a group.
-    #[inline(always)]
-    pub fn sum<E: EventView<N, V> + ?Sized>(&self, names: Names, event: &E) -> u64 {
-        let mut sum = 0_u64;
-        for &(depth, place) in names {
-            if let Some(name) = event.name(place) {
-                sum = sum.wrapping_add(part(depth, self.hasher.hash_one(name)));
-            }
-        }
-        sum
-    }
-
-    /// The like for a run, if it has a value for each of them.
-    #[inline(always)]
-    fn sum_of(&self, table: &Table, row: Row, locals: LocalSet) -> Option<u64> {
-        let mut sum = 0_u64;
-        for depth in locals.iter() {
-            let name = self.local(table, row, depth as u8)?;
-            sum = sum.wrapping_add(part(depth as u8, self.hasher.hash_one(name)));
-        }
-        Some(sum)
-    }
-
-    #[inline(always)]
-    pub fn lists(&self, index: IndexId) -> &Lists {
-        &self.indexes[usize::from(index.0)]
-    }
-
-    /// Puts a run where it now belongs in an index.
-    #[inline(always)]
-    pub fn file(&mut self, table: &Table, id: IndexId, row: Row) {
-        let (index, head) = (&table[id], self.rows[row]);
-        let mut class = index.class(head.state);
-        let sum = (class != Class::ABSENT).then(|| self.sum_of(table, row, index.locals)).flatten();
-        // A search looks for its matches among the restless runs.
-        let is_match = !table.has_sessions() && self.purpose == Purpose::Searching && head.settled;
-        if class != Class::RESTLESS
-            && (head.excused || is_match || table.width > 0 && self.has_holes(row))
-        {
-            class = Class::RESTLESS;
-        }
-        let session = if index.within_session { head.session.0.into() } else { 0 };
-        let lists = &mut self.indexes[usize::from(id.0)];
-        match sum {
-            Some(sum) => lists.file(row, Digest::of(sum.wrapping_add(session)), class),
-            None => lists.remove(row),
-        }
-    }
-
-    /// The earliest of a run's clocks, if it has so many.
-    #[inline(always)]
-    pub fn due(&self, table: &Table, row: Row, clocks: usize) -> Moment {
-        let clocks = (0..table.timers).take(clocks);
-        clocks
-            .map(|at| self.rows.clocks.at(row, table.timers, at).due)
-            .fold(Moment::NEVER, Ord::min)
-    }
-
-    /// Puts a run where it now belongs in some indexes.
-    #[inline(always)]
-    pub fn refile(&mut self, table: &Table, row: Row, indexes: &[IndexId]) {
-        // Written out, the first two become constants.
-        if let [first, ..] = indexes {
-            self.file(table, *first, row);
-        }
-        if let [_, second, rest @ ..] = indexes {
-            self.file(table, *second, row);
-            rest.iter().for_each(|&index| self.file_shared(index, row));
-        }
-    }
-
-    #[inline(always)]
-    pub fn set_timer(&mut self, table: &Table, row: Row, state: StateId) {
-        self.timers.set(row, self.due(table, row, table.traces[state].clocks.len()));
-    }
-
-    #[inline(never)]
-    fn file_shared(&mut self, index: IndexId, row: Row) {
-        self.file(self.table, index, row);
-    }
-
-    /// Takes a run that is alone in its session out of the books, and out of these indexes.
-    #[inline(always)]
-    pub fn vacate(&mut self, table: &Table, row: Row, indexes: &[IndexId]) {
-        for index in indexes {
-            self.indexes[usize::from(index.0)].remove(row);
-        }
-        if table.is_timed() {
-            self.timers.cancel(row);
-        }
-        if table.lingers {
-            self.settle(row, false);
-        }
-    }
-
-    /// Brings the indexes and the timer of a run up to date.
-    pub fn file_everywhere(&mut self, row: Row) {
-        let (table, head) = (self.table, self.rows[row]);
-        for (id, index) in (0..).map(IndexId).zip(table.indexes) {
-            if !index.within_session || head.session != row {
-                self.file_shared(id, row);
-            }
-        }
-        if table.is_timed() {
-            self.set_timer(table, row, head.state);
-        }
-    }
-
-    #[inline]
-    pub fn unfile(&mut self, row: Row) {
-        self.indexes.iter_mut().for_each(|lists| lists.remove(row));
-        self.timers.cancel(row);
-    }
-
-    /// Gives back the memory of a burst. It renumbers the rows.
-    #[cold]
-    pub fn compact(&mut self) {
-        self.rows.compact();
-        self.sessions = HashTable::new();
-        self.indexes.fill_with(Lists::default);
-        (self.twins, self.timers) = (Lists::default(), Timers::new());
-        self.starts.clear();
-        self.crowds.shrink_to_fit();
-        let mut runs = Vec::new();
-        for row in (0..self.rows.live() as u32).map(Row) {
-            if self.table.has_sessions() && self.session_of(row) == row {
-                self.register(self.table, None, row);
-            }
-            match self.crowd_mut(row) {
-                Some(crowd) => crowd.session = row,
-                None => runs.push(row),
-            }
-        }
-        let clocks = |row| self.table.traces[self.rows[row].state].clocks.len();
-        let due = |row| self.due(self.table, row, clocks(row));
-        if self.table.is_timed() {
-            sort(&mut runs, &|one, other| due(one).cmp(&due(other)));
-        }
-        for row in runs {
-            self.file_everywhere(row);
-            if self.rows[row].session != row {
-                self.enlist(row, self.twin_digest(row));
-            }
-        }
     }
 }

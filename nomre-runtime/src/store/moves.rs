@@ -3,12 +3,9 @@
 use core::hash::BuildHasher;
 
 use super::rows::Clock;
-use super::{Cell, Moment, Purpose, Row, Store};
+use super::{Cell, Purpose, Row, Store};
 use crate::Position;
-use crate::table::{
-    Bound, Check, FormId, Label, Letter, Mode, Move, Operand, Place, State, StateId, Table, Traits,
-    Transition,
-};
+use crate::table::{Bound, Check, FormId, Letter, Move, Operand, Place, State, StateId, Table};
 use crate::view::{EventView, Lent, NameType, Variables};
 
 /// Who would make a move.
@@ -289,72 +286,5 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
                     Clock { since: self.now, due: self.now.after(clock.kind, length) };
             }
         }
-    }
-
-    /// Whether the guards that lie before a transition hold.
-    pub fn is_open(&self, transition: &Transition, variables: &V) -> bool {
-        let mut checks = self.table[transition.effect].checks.iter();
-        checks.all(|check| !matches!(*check, Check::Holds(guard) if !variables.holds(guard)))
-    }
-
-    pub fn accepts(&self, state: &State, variables: &V) -> bool {
-        let ends = |it: &Transition| it.label == Label::End && self.is_open(it, variables);
-        state.accepting || !self.table.guards.is_empty() && state.transitions.iter().any(ends)
-    }
-
-    /// Whether an event, or the end of a `for`, can follow.
-    pub fn goes_on(&self, state: &State, variables: &V) -> bool {
-        if !state.traits.has(Traits::GATED) {
-            return !state.traits.has(Traits::SPENT);
-        }
-        state.transitions.iter().any(|it| {
-            let leads_on =
-                matches!(it.label, Label::Event { .. }) || self.waits(state, it).is_some();
-            leads_on && self.is_open(it, variables)
-        })
-    }
-
-    /// Whether a run could still match from a state.
-    pub fn is_viable(&self, state: StateId, variables: &V) -> bool {
-        let state = &self.table.traces[state];
-        self.goes_on(state, variables) || self.accepts(state, variables)
-    }
-
-    /// The depth of the `for` that a transition waits for.
-    pub fn waits(&self, state: &State, transition: &Transition) -> Option<usize> {
-        let Label::Expire(depth) = transition.label else { return None };
-        (self.table[state.clocks[usize::from(depth)]].kind == Bound::For).then_some(depth.into())
-    }
-
-    /// The transitions that a run in `state` takes when its clocks run out at `due`. Inner clocks
-    /// go first, as the end of one `for` may complete another.
-    pub fn expiries(
-        &self,
-        row: Row,
-        state: StateId,
-        due: Moment,
-    ) -> impl Iterator<Item = &'static Transition> {
-        let state = &self.table.traces[state];
-        let depth =
-            self.rows.clocks[row][..state.clocks.len()].iter().rposition(|it| it.due == due);
-        let label = depth.map(|depth| Label::Expire(depth as u8));
-        let variables = self.variables(Reader::run(row));
-        state
-            .transitions
-            .iter()
-            .filter(move |it| Some(it.label) == label && self.is_open(it, variables))
-    }
-
-    /// Whether a run is complete, or time alone would complete it.
-    #[inline(never)]
-    pub fn settles(&self, row: Row, state: StateId) -> bool {
-        let it = &self.table.traces[state];
-        if self.table.mode == Mode::Never || self.accepts(it, self.variables(Reader::run(row))) {
-            return true;
-        }
-        let due = self.due(self.table, row, it.clocks.len());
-        // Each expiry leaves fewer clocks, which bounds the recursion.
-        due != Moment::NEVER
-            && self.expiries(row, state, due).any(|it| self.settles(row, it.target))
     }
 }

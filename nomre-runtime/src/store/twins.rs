@@ -8,7 +8,8 @@ use core::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
-use super::{Cell, Digest, Epoch, Moment, Purpose, Reader, Row, Store, part};
+use super::filing::part;
+use super::{Cell, Digest, Epoch, Moment, Purpose, Reader, Row, Store};
 use crate::table::{Bound, Mode, Traits};
 use crate::view::{NameType, Variables};
 

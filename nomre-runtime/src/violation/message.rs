@@ -99,7 +99,7 @@ impl<N: Debug> Message<'_, N> {
 
     fn overdue(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.violation.expected.listed.is_empty() {
-            return f.write_str("overdue");
+            return f.write_str("overdue: not complete");
         }
         f.write_str("overdue: ")?;
         self.expected(f)
