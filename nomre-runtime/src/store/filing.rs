@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use super::lists::Lists;
 use super::timers::Timers;
 use super::{Digest, Moment, Names, Purpose, Row, Store, sort};
-use crate::table::{Class, IndexId, LocalSet, StateId, Table};
+use crate::table::{Class, IndexId, LocalSet, Table};
 use crate::view::{EventView, NameType, Variables};
 
 /// What a name adds to the digest of a group. The parts can be summed in any order.
@@ -89,11 +89,6 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
     }
 
-    #[inline(always)]
-    pub fn set_timer(&mut self, table: &Table, row: Row, state: StateId) {
-        self.timers.set(row, self.due(table, row, table.traces[state].clocks.len()));
-    }
-
     #[inline(never)]
     fn file_shared(&mut self, index: IndexId, row: Row) {
         self.file(self.table, index, row);
@@ -122,7 +117,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             }
         }
         if table.is_timed() {
-            self.set_timer(table, row, head.state);
+            self.timers.set(row, self.due(table, row, table.traces[head.state].clocks.len()));
         }
     }
 

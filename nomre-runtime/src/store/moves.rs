@@ -3,7 +3,7 @@
 use core::hash::BuildHasher;
 
 use super::rows::Clock;
-use super::{Cell, Purpose, Row, Store};
+use super::{Cell, Moment, Purpose, Row, Store};
 use crate::Position;
 use crate::table::{Bound, Check, FormId, Letter, Move, Operand, Place, State, StateId, Table};
 use crate::view::{EventView, Lent, NameType, Variables};
@@ -28,8 +28,9 @@ impl Reader {
     }
 }
 
-/// The last name that was looked up in the history, so that remembering it needs no second hash.
-pub type Hashed = Option<(Place, u64)>;
+/// The hash of the last name that was looked up in the history, for remembering it.
+#[derive(Clone, Copy, Default)]
+pub struct Hashed(pub u64);
 
 impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     #[inline(always)]
@@ -120,7 +121,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     {
         let Some(name) = event.name(place) else { return true };
         let hash = self.hasher.hash_one(name);
-        *hashed = Some((place, hash));
+        *hashed = Hashed(hash);
         self.seen_at(table, reader, hash, name).is_none()
     }
 
@@ -157,7 +158,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
                 self.local(self.table, reader.row, depth).is_some()
                     || self.all_hold(reader, checks, event)
             }
-            _ => self.holds(self.table, reader, check, event, &mut None),
+            _ => self.holds(self.table, reader, check, event, &mut Hashed::default()),
         })
     }
 
@@ -274,17 +275,23 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
     }
 
-    /// Starts the clocks that a run has entered, and those of `every` again.
+    /// Starts the clocks that a run has entered, and those of `every` again. It gives the earliest.
     #[inline(always)]
-    pub fn wind(&mut self, table: &Table, row: Row, keep_clocks: u8, target: StateId) {
+    pub fn wind(&mut self, table: &Table, row: Row, keep_clocks: u8, target: StateId) -> Moment {
+        let mut earliest = Moment::NEVER;
         for (at, &id) in (0..table.timers).zip(table.traces[target].clocks) {
             let clock = if let [only] = table.clocks { only } else { &table[id] };
-            if at >= keep_clocks || clock.kind == Bound::Every {
+            let due = if at >= keep_clocks || clock.kind == Bound::Every {
                 let length =
                     clock.length.unwrap_or_else(|| self.variables(Reader::run(row)).length(id));
-                *self.rows.clocks.at_mut(row, table.timers, at) =
-                    Clock { since: self.now, due: self.now.after(clock.kind, length) };
-            }
+                let (since, due) = (self.now, self.now.after(clock.kind, length));
+                *self.rows.clocks.at_mut(row, table.timers, at) = Clock { since, due };
+                due
+            } else {
+                self.rows.clocks.at(row, table.timers, at).due
+            };
+            earliest = earliest.min(due);
         }
+        earliest
     }
 }

@@ -50,13 +50,20 @@ impl Moment {
 
 #[derive(Clone)]
 pub struct Timers {
-    /// The first and the last row of each.
-    queues: [(Row, Row); QUEUES],
+    queues: [Queue; QUEUES],
     others: BTreeSet<(Moment, Row)>,
     /// For each row, as far as any has had a timer.
     timers: Vec<Timer>,
     /// No timer is earlier.
     pub soonest: Moment,
+}
+
+#[derive(Clone, Copy)]
+struct Queue {
+    first: Row,
+    last: Row,
+    /// None of its timers is later.
+    latest: Moment,
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +82,7 @@ impl Timer {
 
 impl Timers {
     pub fn new() -> Self {
-        let queues = [(Row::NONE, Row::NONE); QUEUES];
+        let queues = [Queue { first: Row::NONE, last: Row::NONE, latest: Moment::NEVER }; QUEUES];
         Self { queues, others: BTreeSet::new(), timers: Vec::new(), soonest: Moment::NEVER }
     }
 
@@ -97,13 +104,14 @@ impl Timers {
             self.timers.resize(row.index() + 1, Timer::UNSET);
         }
         self.soonest = self.soonest.min(due);
-        let fits = |&(_, last): &(Row, Row)| last == Row::NONE || self.due(last) <= due;
+        let fits = |queue: &Queue| queue.latest <= due || queue.last == Row::NONE;
         let Some(queue) = self.queues.iter().position(fits) else {
             self.others.insert((due, row));
             self.timers[row.index()] = Timer { due, ..Timer::UNSET };
             return;
         };
-        let (first, last) = &mut self.queues[queue];
+        let Queue { first, last, latest } = &mut self.queues[queue];
+        *latest = due;
         let before = core::mem::replace(last, row);
         *self.timers.get_mut(before.index()).map_or(first, |it| &mut it.after) = row;
         self.timers[row.index()] =
@@ -122,14 +130,14 @@ impl Timers {
             self.others.remove(&(due, row));
             return;
         };
-        let (first, last) = &mut self.queues[usize::from(queue)];
+        let Queue { first, last, .. } = &mut self.queues[usize::from(queue)];
         *self.timers.get_mut(before.index()).map_or(first, |it| &mut it.after) = after;
         *self.timers.get_mut(after.index()).map_or(last, |it| &mut it.before) = before;
     }
 
     /// The earliest timer, or [`Moment::NEVER`].
     pub fn first(&self) -> (Moment, Row) {
-        let queued = self.queues.iter().map(|&(first, _)| (self.due(first), first));
+        let queued = self.queues.iter().map(|it| (self.due(it.first), it.first));
         queued.fold(self.others.first().copied().unwrap_or((Moment::NEVER, Row::NONE)), Ord::min)
     }
 

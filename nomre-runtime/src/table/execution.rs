@@ -92,7 +92,7 @@ pub struct Case {
 /// A name that an event carries, and that may not be remembered yet.
 #[derive(Clone, Copy, Debug)]
 pub enum Carry {
-    /// It has just passed [`Check::Unseen`]. These come first.
+    /// It has just passed [`Check::Unseen`]. These come first, in the order of the checks.
     Unseen(Place),
     /// It is carried if the event fits the form.
     IfFits(FormId, Place),

@@ -5,7 +5,7 @@ use core::hash::BuildHasher;
 use super::known::{self, ANY, written_out};
 use crate::engine::Engine;
 use crate::store::{Hashed, Lookup, Reader, Row};
-use crate::table::{Carry, Case, Check, Letter, Mode, StateId};
+use crate::table::{Bound, Carry, Case, Check, Letter, Mode, StateId};
 use crate::view::{Lent, NameType, Specialized, Variables};
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         E: Specialized<N, V> + ?Sized,
     {
         let (_, letter) = self.fixed::<E>(letter);
-        let mut found = (0, Choice { case: 0, target: Case::NONE, hashed: None });
+        let mut found = (0, Choice { case: 0, target: Case::NONE, hashed: Hashed::default() });
         written_out!(CASE => if const { known::case(E::FIXED, CASE).case.is_some() } {
             self.consider::<E, CASE>((CASE, &letter.cases[CASE]), run, event, &mut found);
         });
@@ -62,7 +62,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         if target == Case::NONE {
             return;
         }
-        let (checks, mut hashed) = (table[case.effect].checks, None);
+        let (checks, mut hashed) = (table[case.effect].checks, Hashed::default());
         let reader = Reader { row, newcomer: case.starts.is_some() };
         written_out!(AT => if const { known::case(E::FIXED, CASE).unseen[AT] } {
             if matches!(checks[AT], Check::Unseen(it) if !store.is_unseen(table, reader, it, event, &mut hashed)) {
@@ -146,8 +146,13 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         if const { known::case(E::FIXED, CASE).moves } && moves {
             store.rows[row].state = target;
             if const { known::case(E::FIXED, CASE).timed } && table.is_timed() {
-                store.wind(table, row, effect.keep_clocks, target);
-                store.set_timer(table, row, target);
+                // The timer stands if the run keeps its only clock.
+                let is_kept = matches!(table.clocks, [only] if only.kind != Bound::Every)
+                    && effect.keep_clocks == 1;
+                if !is_kept {
+                    let due = store.wind(table, row, effect.keep_clocks, target);
+                    store.timers.set(row, due);
+                }
             }
             if const { known::case(E::FIXED, CASE).refiles > 0 } {
                 store.refile(table, row, case.refiles);
@@ -165,13 +170,14 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             review = store.rows.is_sparse();
         }
         if const { known::case(E::FIXED, CASE).carries > 0 } && !case.carries.is_empty() {
-            for &carry in case.carries {
+            for (at, &carry) in case.carries.iter().enumerate() {
                 let (Carry::Unseen(place) | Carry::IfFits(_, place)) = carry;
                 let Some(name) = event.name(place) else { continue };
                 match carry {
                     Carry::Unseen(_) => {
-                        let hash = choice.hashed.filter(|it| it.0 == place).map(|it| it.1);
-                        let hash = hash.unwrap_or_else(|| store.hasher.hash_one(name));
+                        let is_last = !matches!(case.carries.get(at + 1), Some(Carry::Unseen(_)));
+                        let hash =
+                            if is_last { choice.hashed.0 } else { store.hasher.hash_one(name) };
                         store.seen.insert(hash, name.keep(), store.position);
                     }
                     Carry::IfFits(form, _) if event.fits(form) => store.remember_name(name),
