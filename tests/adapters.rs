@@ -72,13 +72,14 @@ fn a_value_that_is_not_covered_is_skipped_and_counted() {
 
 #[test]
 fn a_letter_that_is_not_mentioned_is_a_letter_like_any_other() {
+    struct NoDebug;
     let requests = nomre!(for Record; match {
         r if r.kind == Kind::Request => Request(r.id),
-        r => Other(r.kind, r as *const Record as usize % 1),
+        r => Other(r.kind, NoDebug),
     } Request*);
     assert_eq!(
         messages(requests.check([record(Kind::Noise, 1)])),
-        ["event 0: got `Other(Noise, 0)`, but expected `Request` or the end"]
+        ["event 0: got `Other(Noise, _)`, but expected `Request` or the end"]
     );
 }
 

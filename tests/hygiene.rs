@@ -64,6 +64,23 @@ pub mod hostile {
 
         /// A constant.
         pub const DECLARED: Declared = for super::Io<'_>; each <t: u32. Open { r#type: t, .. } Mode(t, ..) Tick { .. }?>;
+
+        /// Rules with every clause.
+        pub static RULES: Rules = for super::Io<'_>;
+            match {
+                super::Io::Open { r#type, path } => Open(r#type, path.len()),
+                super::Io::Mode(r#type, mode) => { let half = mode.checked_div(2)?; Mode(r#type, half) }
+                super::Io::Tick => Tick,
+            }
+            time |_| ::core::time::Duration::ZERO;
+            let limit: ::core::time::Duration;
+            rule r#loop = let r#in: usize = 0; let unit: &'static str = "bytes";
+                each <t. Open(t, length)[do r#in = *length] Mode(t, half)[if r#in > 0 && *half > 0]>[within limit];
+            rule quiet = never (Tick Tick);
+
+        /// Variables without `match`.
+        pub static COUNTED: Counted = for super::Io<'_>; let sum: u8 = 0; let unused: f32 = 0.0;
+            (Open Mode(t, m)[if *t > 0][do sum += m] Tick)[if sum == 2];
     }
 }
 
@@ -71,7 +88,8 @@ pub mod hostile {
 fn beside_hostile_names() {
     assert!(hostile::PLAIN.with(["s"]).is_match(&"A(1, s)".parse::<Trace>().unwrap()));
     assert!(hostile::TYPED.with(["a"]).is_match(&EVENTS));
-    assert!(hostile::DECLARED.is_match(&EVENTS));
+    assert!(hostile::DECLARED.is_match(&EVENTS) && hostile::COUNTED.is_match(&EVENTS));
+    assert!(hostile::RULES.with([core::time::Duration::MAX]).is_match(&EVENTS));
 }
 
 #[test]

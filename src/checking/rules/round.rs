@@ -100,11 +100,12 @@ impl<N: NameType, H: BuildHasher, V: Variables> Rules<N, H, V> {
 
     #[cold]
     fn stopped(&mut self) -> Result<(), Report<N>> {
-        let index = self.set.index;
-        self.engines_mut().filter(|engine| engine.is_stopped()).fold(Ok(()), |all, engine| {
+        let (index, mut result) = (self.set.index, Ok(()));
+        for engine in self.engines_mut().filter(|engine| engine.is_stopped()) {
             engine.set_index(index);
-            Report::join(all, engine.finish())
-        })
+            result = Report::join(result, engine.finish());
+        }
+        result
     }
 
     #[inline(always)]

@@ -80,7 +80,7 @@ fn numbered(prefix: &str, count: usize) -> Vec<Ident> {
     (0..count).map(|at| format_ident!("__nomre_{prefix}_{at}", span = Span::mixed_site())).collect()
 }
 
-fn distinct<'a, T>(list: Vec<(&'a Name, T)>) -> Vec<(&'a Name, T)> {
+fn distinct<T>(list: Vec<(&Name, T)>) -> Vec<(&Name, T)> {
     let mut seen = std::collections::HashSet::new();
     list.into_iter().filter(|(name, _)| seen.insert(&name.text)).collect()
 }
