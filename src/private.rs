@@ -15,6 +15,7 @@ pub use crate::checking::drive::Viewer;
 use crate::checking::input::LetterTable;
 use crate::checking::monitor::Monitor;
 use crate::checking::pattern::{Pattern, Template};
+pub use crate::checking::rules::{Lone, Several};
 pub use crate::checking::typed::{
     ActionMustNotReturn, AnyRef, Argument, Describe, NOT_SEND, NotAnEnum, Parts, Peel, Set,
     SetWithoutTime, Single, SingleWithoutTime, Uncovered, arm, clock, covers, describe_letter,

@@ -176,7 +176,7 @@ fn filters_and_guards_see_bindings_and_computed_values_alike() {
     let pattern = nomre!(for Line<'_>; match {
         Line::Fields(verb, length, user) => Say(verb, length, user),
         Line::Text(text) => Say(text.trim(), text.len(), Some(1_u8)),
-    } ignore Say(_, LARGEST, ..);
+    } ignore Say(_, LARGEST, ..) | Say(_, 100.., _);
         <u. Say("a" | "b", length, Some(u))[if *length > 1] Say(verb, .., Some(u))[if *verb == "c"]>);
     let (fields, text) = (Line::Fields, Line::Text);
     assert!(pattern.is_match([fields("a", 2, Some(1)), text("123456789"), text("c")]));

@@ -9,6 +9,7 @@ use nomre_runtime::table::{LetterId, Table};
 use nomre_runtime::{Engine, NameType, Report, Specialized, Untyped, Variables};
 
 use crate::checking::hasher::DefaultHasher;
+use crate::checking::rules::{Lone, Shape};
 use crate::events::Event;
 
 /// What a [`Monitor`](crate::Monitor) is for: [`Event<N>`] for an untyped pattern, or the type that
@@ -24,9 +25,12 @@ pub trait Alphabet {
     #[doc(hidden)]
     type Variables: Variables + Default;
 
+    #[doc(hidden)]
+    type Shape: Shape;
+
     /// Whether there are several rules.
     #[doc(hidden)]
-    const IS_SET: bool = false;
+    const IS_SET: bool = Self::Shape::IS_SET;
 }
 
 /// Says that the patterns of an [`Alphabet`] read events of type `E`. It is not for implementing by
@@ -61,6 +65,7 @@ pub trait Viewer<N, V> {
 impl<N: NameType> Alphabet for Event<N> {
     type Name = N;
     type Variables = ();
+    type Shape = Lone;
 }
 
 impl<N: NameType> Reads<Self> for Event<N> {

@@ -9,9 +9,9 @@ use nomre_runtime::table::Table;
 use nomre_runtime::{Counts, Engine, Limits, Recovery, Report, Session};
 
 use crate::checking::assertion;
-use crate::checking::drive::{self, Alphabet, EngineOf, Reads};
+use crate::checking::drive::{Alphabet, EngineOf, Reads};
 use crate::checking::hasher::DefaultHasher;
-use crate::checking::rules::Rules;
+use crate::checking::rules::{Rules, Shape};
 use crate::checking::typed::{Single, Typed};
 
 /// Checks a trace one event at a time.
@@ -83,11 +83,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     where
         A: Reads<E>,
     {
-        if A::IS_SET {
-            self.rules.step::<A, E>(event, |_| true)
-        } else {
-            drive::step::<A, E, H>(self.rules.lone(), event)
-        }
+        A::Shape::step::<A, E, H>(&mut self.rules, event)
     }
 
     /// Like [`step`](Self::step), but gives the event an index of your choice, such as its line

@@ -6,8 +6,10 @@
 
 mod deadlines;
 mod round;
+mod shape;
 
 use alloc::vec::Vec;
+use core::borrow::Borrow;
 use core::hash::BuildHasher;
 use core::iter::once;
 use core::time::Duration;
@@ -15,6 +17,7 @@ use core::time::Duration;
 use nomre_runtime::{Counts, Engine, Limits, NameType, Report, Session, Variables};
 
 use self::deadlines::Deadlines;
+pub use self::shape::{Lone, Several, Shape};
 
 #[derive(Clone)]
 pub struct Rules<N, H, V> {
@@ -150,5 +153,55 @@ impl<N: NameType, H: BuildHasher, V: Variables> Rules<N, H, V> {
             Report::gather(&mut result, engine.finish(), &limits);
         }
         result
+    }
+
+    /// Whether the events match every rule, if `step` feeds each to them.
+    #[inline]
+    pub fn decide<E>(
+        mut self,
+        events: impl Iterator<Item: Borrow<E>>,
+        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
+    ) -> bool {
+        self.only_count();
+        for event in events {
+            if step(&mut self, event.borrow()).is_err() {
+                return false;
+            }
+        }
+        self.is_complete()
+    }
+
+    /// Steps through the events and finishes, gathering all violations in one report.
+    #[inline]
+    pub fn check<E>(
+        mut self,
+        events: impl Iterator<Item: Borrow<E>>,
+        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
+    ) -> Result<(), Report<N>> {
+        let mut all = Ok(());
+        for event in events {
+            if let Err(report) = step(&mut self, event.borrow()) {
+                self.gather(&mut all, report);
+            }
+        }
+        if let Err(report) = self.finish() {
+            self.gather(&mut all, report);
+        }
+        all
+    }
+
+    #[cold]
+    fn gather(&mut self, all: &mut Result<(), Report<N>>, next: Report<N>) {
+        let is_full = |all: &Result<_, Report<N>>| all.as_ref().is_err_and(|it| it.omitted() > 0);
+        let was_full = is_full(all);
+        Report::gather(all, Err(next), &self.set.limits);
+        if !was_full && is_full(all) {
+            self.only_count();
+        }
+    }
+
+    /// Spares the engines from explaining violations that no report will keep.
+    fn only_count(&mut self) {
+        self.engines_mut().for_each(|engine| engine.set_room(0));
     }
 }

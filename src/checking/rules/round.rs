@@ -1,6 +1,5 @@
 //! The way of one event, or one move of time, through a set of rules.
 
-use core::borrow::Borrow;
 use core::hash::BuildHasher;
 use core::iter::once;
 use core::marker::PhantomData;
@@ -129,34 +128,6 @@ impl<N: NameType, H: BuildHasher, V: Variables> Rules<N, H, V> {
             engine.next_deadline()
         });
         set.busy = false;
-        result
-    }
-
-    /// Whether the events match every rule.
-    pub fn decide<E>(
-        mut self,
-        mut events: impl Iterator<Item: Borrow<E>>,
-        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
-    ) -> bool {
-        self.engines_mut().for_each(|engine| engine.set_room(0));
-        events.all(|event| step(&mut self, event.borrow()).is_ok()) && self.is_complete()
-    }
-
-    /// Steps through the events and finishes, gathering all violations in one report.
-    pub fn check<E>(
-        mut self,
-        events: impl Iterator<Item: Borrow<E>>,
-        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
-    ) -> Result<(), Report<N>> {
-        let (limits, mut result, mut is_full) = (self.set.limits, Ok(()), false);
-        for event in events {
-            Report::gather(&mut result, step(&mut self, event.borrow()), &limits);
-            if !is_full && result.as_ref().is_err_and(|report| report.omitted() > 0) {
-                self.engines_mut().for_each(|engine| engine.set_room(0));
-                is_full = true;
-            }
-        }
-        Report::gather(&mut result, self.finish(), &limits);
         result
     }
 }

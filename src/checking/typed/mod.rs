@@ -14,7 +14,7 @@ use core::hash::BuildHasher;
 use core::marker::PhantomData;
 
 use nomre_runtime::table::Table;
-use nomre_runtime::{Engine, Lent, Match, Report};
+use nomre_runtime::{Engine, Lent, Match, NameType, Report, Variables};
 
 pub use self::advice::{NOT_SEND, NotAnEnum, tag_size};
 pub use self::any_name::{AnyName, AnyRef, lend};
@@ -22,12 +22,12 @@ pub use self::arm::{Uncovered, arm, clock, covers, describe_letter, time};
 pub use self::kind::{Hashers, One, Set, SetWithoutTime, Single, SingleWithoutTime, Whole};
 pub use self::probes::{Argument, Describe, Peel};
 pub use self::view::{ActionMustNotReturn, Parts, letter, show};
-use crate::checking::drive::{self, Alphabet, EngineOf, Reads, shared};
+use crate::checking::drive::{Alphabet, Reads, shared};
 use crate::checking::hasher::DefaultHasher;
 use crate::checking::held::{Held, Holds};
 use crate::checking::input::FreeValues;
 use crate::checking::monitor::Monitor;
-use crate::checking::rules::Rules;
+use crate::checking::rules::{Rules, Shape};
 use crate::checking::{assertion, dot, find};
 
 /// The type that [`nomre!`](crate::nomre) declares for one typed pattern or set of rules. It is not
@@ -96,12 +96,7 @@ impl<S: Typed, K> TypedPattern<S, K> {
         S: Reads<E>,
         K: Whole,
     {
-        let events = Held::each(events);
-        if S::IS_SET {
-            self.monitor().rules.decide(events, |rules, it| rules.step::<S, E>(it, |_| true))
-        } else {
-            self.engine(0, DefaultHasher::default()).decide(events, shared!(drive::step::<S, E, _>))
-        }
+        self.monitor().rules.decide(Held::each(events), shared!(S::Shape::step::<S, E, _>))
     }
 
     /// Checks all the events.
@@ -117,12 +112,7 @@ impl<S: Typed, K> TypedPattern<S, K> {
         S: Reads<E>,
         K: Whole,
     {
-        let events = Held::each(events);
-        if S::IS_SET {
-            self.monitor().rules.check(events, |rules, it| rules.step::<S, E>(it, |_| true))
-        } else {
-            self.engine(0, DefaultHasher::default()).check(events, shared!(drive::step::<S, E, _>))
-        }
+        self.monitor().rules.check(Held::each(events), shared!(S::Shape::step::<S, E, _>))
     }
 
     /// Asserts that the events match.
@@ -169,7 +159,8 @@ impl<S: Typed, K> TypedPattern<S, K> {
 
     /// A monitor that takes one event at a time. Each may borrow from a different buffer.
     pub fn monitor(&self) -> Monitor<S> {
-        self.monitor_with(DefaultHasher::default(), |_| Some(DefaultHasher::default()))
+        let hashers = (DefaultHasher::default(), <Set as Hashers<_>>::another as fn(&_) -> _);
+        Monitor { rules: start(S::RULES, &self.free, (S::variables, &self.values), hashers) }
     }
 
     /// A monitor that hashes names with `hasher`. A set needs one that is `Clone`.
@@ -177,28 +168,8 @@ impl<S: Typed, K> TypedPattern<S, K> {
     where
         K: Hashers<H>,
     {
-        self.monitor_with(hasher, K::another)
-    }
-
-    fn monitor_with<H: BuildHasher>(
-        &self,
-        hasher: H,
-        another: fn(&H) -> Option<H>,
-    ) -> Monitor<S, H> {
-        let mut others = Vec::new();
-        if S::IS_SET {
-            let engine = |rule| Some(self.engine(rule, another(&hasher)?));
-            others.extend((1..S::RULES.len()).filter_map(engine));
-        }
-        Monitor { rules: Rules::new(self.engine(0, hasher), others) }
-    }
-
-    fn engine<H: BuildHasher>(&self, rule: usize, hasher: H) -> EngineOf<S, H> {
-        let (table, free) = match S::IS_SET {
-            true => (S::RULES[rule], free_names_of(S::RULES, rule, &self.free)),
-            false => (S::TABLE, self.free.clone()),
-        };
-        Engine::with_variables(table, free, S::variables(rule, self.values.clone()), hasher)
+        let hashers = (hasher, K::another as fn(&_) -> _);
+        Monitor { rules: start(S::RULES, &self.free, (S::variables, &self.values), hashers) }
     }
 
     /// The automaton, or one graph for each rule, in Graphviz's DOT language.
@@ -206,6 +177,26 @@ impl<S: Typed, K> TypedPattern<S, K> {
     pub fn to_dot(&self) -> String {
         S::RULES.iter().map(|table| dot::table(table)).collect()
     }
+}
+
+/// Gives a rule's variables their first values, from those that `with` was given.
+type FirstValues<F, V> = fn(usize, Option<F>) -> V;
+
+/// An engine for each table. It takes pointers to functions, so that patterns share its code.
+fn start<N: NameType, H: BuildHasher, V: Variables, F: Clone>(
+    tables: &[&'static Table],
+    free: &[N],
+    (variables, values): (FirstValues<F, V>, &Option<F>),
+    (hasher, another): (H, fn(&H) -> Option<H>),
+) -> Rules<N, H, V> {
+    let engine = |rule, hasher| {
+        let (free, variables) =
+            (free_names_of(tables, rule, free), variables(rule, values.clone()));
+        Engine::with_variables(tables[rule], free, variables, hasher)
+    };
+    let others =
+        (1..tables.len()).filter_map(|rule| Some(engine(rule, another(&hasher)?))).collect();
+    Rules::new(engine(0, hasher), others)
 }
 
 /// One rule's free names, given those of all rules in the order in which they are first declared.

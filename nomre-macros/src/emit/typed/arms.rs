@@ -96,7 +96,7 @@ fn as_tuple(atom: &TokenStream, letter: &Name) -> Option<TokenStream> {
     let (_, fields) = resolve::split_atom(atom).filter(|(name, _)| Name::new(name) == *letter)?;
     let fields = fields?.into_iter().map(|field| match field {
         Pat::Rest(_) => quote!(#field),
-        _ => quote!([#field]),
+        _ => quote!([(#field)]),
     });
     Some(quote!((#(#fields,)*)))
 }

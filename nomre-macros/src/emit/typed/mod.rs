@@ -163,15 +163,12 @@ impl Emitter<'_> {
     fn alphabet(&self) -> TokenStream {
         let (krate, marker) = (&self.block.head().krate, &self.marker);
         let (name, variables) = (self.name_type(), self.variables_type());
-        let is_set = (self.programs.len() > 1).then(|| {
-            quote!(
-                const IS_SET: ::core::primitive::bool = true;
-            )
-        });
+        let (private, is_set) = (&self.private, self.programs.len() > 1);
+        let shape = if is_set { quote!(Several) } else { quote!(Lone) };
         quote!(impl #krate::Alphabet for #marker {
             type Name = #name;
             type Variables = #variables;
-            #is_set
+            type Shape = #private::#shape;
         })
     }
 

@@ -36,7 +36,7 @@ impl Emitter<'_> {
         let duration = quote!(::core::option::Option<::core::time::Duration>);
         let clause = self.block.time.iter().filter(|_| !self.programs.is_empty()).map(|function| {
             let (is_timed, event) = (self.is_timed(), local("__nomre_event"));
-            let given = Ident::new("__nomre_time", Span::mixed_site().located_at(function.span()));
+            let given = Ident::new("__nomre_given", function.span());
             quote!(#inline fn time(#event: &#ty) -> #duration {
                 let #given = #private::clock::<#is_timed, _, _>(#event, #function);
                 #private::time(#given)
@@ -164,7 +164,9 @@ impl Emitter<'_> {
                 match #event { #path::#outline => {} _ => {} }
                 #private::NOT_SEND
             }
-            #private::NotAnEnum::of(__nomre_probe(#event)).#advise;
+            if false {
+                #private::NotAnEnum::of(__nomre_probe(#event)).#advise;
+            }
         })
     }
 }
