@@ -54,7 +54,7 @@ fn the_run_that_began_last_need_not_be_the_one_that_lasts() {
 fn the_window_slides() {
     let failures = "Fail(a)@0s Fail(a)@30s Fail(a)@50s";
     assert_eq!(indices(GUESSING, &format!("{failures} Success(a)@60s")), [3]);
-    assert_eq!(indices(GUESSING, &format!("{failures} Success(a)@61s")), []);
+    assert_eq!(indices(GUESSING, &format!("{failures} Success(a)@61s")), [0; 0]);
     assert_eq!(indices(GUESSING, &format!("{failures} Fail(a)@70s Success(a)@80s")), [4]);
 }
 
@@ -66,8 +66,8 @@ fn nothing_is_consumed() {
 
 #[test]
 fn absence_is_judged_only_when_its_window_has_closed() {
-    assert_eq!(indices(SILENCE, "Request(1)@0s Other@4.999s"), []);
-    assert_eq!(indices(SILENCE, "Request(1)@0s Reply(1)@4.999s Other@9s"), []);
+    assert_eq!(indices(SILENCE, "Request(1)@0s Other@4.999s"), [0; 0]);
+    assert_eq!(indices(SILENCE, "Request(1)@0s Reply(1)@4.999s Other@9s"), [0; 0]);
 
     let mut monitor = SILENCE.monitor();
     monitor.step(&Event::new("Request", [1]).at(Duration::from_secs(2))).unwrap();

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use nomre::Name;
 
+use crate::code::{Action, Guard, LET};
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Source {
     pub free: Vec<String>,
@@ -32,6 +34,8 @@ pub enum Expr {
     Repeat(Box<Expr>, usize, Option<usize>),
     Bind(Binder, Box<Expr>),
     Timed(Bound, Box<Expr>),
+    /// A guard that reads no event.
+    Test(Guard),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,6 +71,8 @@ pub struct Atom {
     /// `None` for a bare name, which is its own argument.
     pub letter: Option<String>,
     pub arguments: Vec<Argument>,
+    pub guard: Option<Guard>,
+    pub action: Option<Action>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,6 +88,8 @@ pub enum Dialect {
     Untyped,
     Inferred,
     Declared,
+    /// Like `Declared`, and with the variable.
+    Stateful,
 }
 
 impl Source {
@@ -98,6 +106,9 @@ impl Source {
         }
         if !self.ignore.is_empty() {
             text += &format!("ignore {}; ", join(&self.ignore, " | ", |it| it.print(dialect)));
+        }
+        if dialect == Dialect::Stateful {
+            text += LET;
         }
         let (body, bound) = match &self.body {
             Expr::Timed(bound, body) => (body.print(dialect), bound.print()),
@@ -121,7 +132,7 @@ impl Source {
         fn plain(expr: &Expr) -> bool {
             match expr {
                 Expr::Atom(atom) => atom.letter.is_none() || atom.arguments == [Argument::Rest],
-                Expr::Not(_) | Expr::Timed(..) => false,
+                Expr::Not(_) | Expr::Timed(..) | Expr::Test(_) => false,
                 Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().all(plain),
                 Expr::Repeat(body, ..) | Expr::Bind(_, body) => plain(body),
             }
@@ -138,7 +149,7 @@ impl Expr {
     /// The bounds in it, outermost first.
     pub fn bounds(&self) -> Vec<&Bound> {
         match self {
-            Self::Atom(_) | Self::Not(_) => vec![],
+            Self::Atom(_) | Self::Not(_) | Self::Test(_) => vec![],
             Self::Sequence(parts) | Self::Choice(parts) => {
                 parts.iter().flat_map(Self::bounds).collect()
             }
@@ -153,7 +164,7 @@ impl Expr {
             Self::Atom(_) | Self::Not(_) => Some(1),
             Self::Sequence(parts) => parts.iter().map(Self::shortest).sum(),
             Self::Choice(parts) => parts.iter().filter_map(Self::shortest).min(),
-            Self::Repeat(_, 0, _) => Some(0),
+            Self::Repeat(_, 0, _) | Self::Test(_) => Some(0),
             Self::Repeat(body, min, _) => Some(min * body.shortest()?),
             Self::Bind(_, body) | Self::Timed(_, body) => body.shortest(),
         }
@@ -161,7 +172,7 @@ impl Expr {
 
     fn mirrored(&self) -> Self {
         match self {
-            Self::Atom(_) => self.clone(),
+            Self::Atom(_) | Self::Test(_) => self.clone(),
             Self::Not(atoms) => Self::Not(atoms.iter().rev().cloned().collect()),
             Self::Sequence(parts) => Self::Sequence(parts.iter().map(Self::mirrored).collect()),
             Self::Choice(parts) => Self::Choice(parts.iter().rev().map(Self::mirrored).collect()),
@@ -200,6 +211,7 @@ impl Expr {
                 format!("<{}. {}>", binder.print(dialect), body.print(dialect))
             }
             Self::Timed(bound, body) => body.item(dialect) + &bound.print(),
+            Self::Test(guard) => format!("1{guard}"),
         }
     }
 }
@@ -213,22 +225,30 @@ impl Bound {
 impl Binder {
     fn print(&self, dialect: Dialect) -> String {
         let keyword = ["", "new ", "any "][self.kind as usize];
-        format!("{keyword}{}{}", self.name, if dialect == Dialect::Declared { ": u8" } else { "" })
+        let is_declared = matches!(dialect, Dialect::Declared | Dialect::Stateful);
+        format!("{keyword}{}{}", self.name, if is_declared { ": u8" } else { "" })
     }
 }
 
 impl Atom {
+    pub fn new(letter: Option<String>, arguments: Vec<Argument>) -> Self {
+        Self { letter, arguments, guard: None, action: None }
+    }
+
     fn print(&self, dialect: Dialect) -> String {
         let arguments = join(&self.arguments, ", ", |argument| match argument {
             Argument::Name(name) => name.clone(),
             Argument::Skip => "_".into(),
             Argument::Rest => "..".into(),
         });
-        match &self.letter {
+        let mut text = match &self.letter {
             None => arguments,
             Some(letter) if arguments != ".." => format!("{letter}({arguments})"),
             Some(letter) if dialect == Dialect::Untyped => letter.clone(),
             Some(letter) => format!("{letter} {{ .. }}"),
-        }
+        };
+        text.extend(self.guard.map(|it| it.to_string()));
+        text.extend(self.action.map(|it| it.to_string()));
+        text
     }
 }

@@ -7,6 +7,7 @@
 
 #[macro_use]
 mod case;
+mod code;
 mod conformance;
 mod expr;
 mod members;
@@ -17,4 +18,5 @@ mod reference;
 mod script;
 mod sources;
 mod traces;
+mod variables;
 mod words;

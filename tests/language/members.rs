@@ -31,7 +31,7 @@ fn whatever_is_generated_matches() {
         for trace in &traces {
             assert_eq!(
                 Checker::new(&source, &free).violations(trace),
-                [],
+                [0; 0],
                 "`{}` on `{trace}`",
                 case.text
             );

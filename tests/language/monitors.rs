@@ -60,17 +60,9 @@ fn holds<'a, T>(
             let free = if effort.wild { random::free(&mut rng) } else { ["s", "t"].map(Name::new) };
             let subject = Subject { case, source: case.source(), free };
             let Subject { source, free, .. } = &subject;
-            let mut script = script::random(&mut rng, source, free, effort.longest, effort.wild);
-            let mut fault = check(&subject, &other, &script).err()?;
-            let without = |script: &[Step], at| [&script[..at], &script[at + 1..]].concat();
-            while let Some(shorter) = (0..script.len()).rev().find_map(|at| {
-                let script = without(&script, at);
-                check(&subject, &other, &script).err().map(|fault| (script, fault))
-            }) {
-                (script, fault) = shorter;
-            }
-            let script: Vec<_> = script.iter().map(ToString::to_string).collect();
-            Some(format!("`{}` with {free:?}\n  on {}\n  {fault}", case.text, script.join(" ")))
+            let script = script::random(&mut rng, source, free, effort.longest, effort.wild);
+            let fault = script::fault(script, |script| check(&subject, &other, script))?;
+            Some(format!("`{}` with {free:?}\n  {fault}", case.text))
         }));
     }
     failures.sort_by_key(String::len);
@@ -82,8 +74,10 @@ fn holds<'a, T>(
     );
 }
 
+/// Without `each`, the other random patterns have nothing that `traces.rs` does not compare.
 fn all_cases() -> impl Iterator<Item = (&'static Case, ())> {
-    SCRIPTED.iter().map(|it| &it.case).chain(RANDOM.iter().map(|it| &it.0)).map(|case| (case, ()))
+    let each = RANDOM.iter().map(|it| &it.0).filter(|case| case.source().mode == Mode::Each);
+    SCRIPTED.iter().map(|it| &it.case).chain(each).map(|case| (case, ()))
 }
 
 fn same<T: PartialEq + Debug>(what: &str, ours: T, theirs: T) -> Verdict {

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::code::{Action, Guard};
 use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Source, Timing};
 
 /// Each unit of time, in nanoseconds.
@@ -122,7 +123,7 @@ impl Parser<'_> {
         match self.0.pop_if(|next| "_10!(<".contains(*next)) {
             None => Expr::Atom(self.atom()),
             Some("_") => Expr::Not(vec![]),
-            Some("1") => Expr::Sequence(vec![]),
+            Some("1") => self.guard().map_or(Expr::Sequence(vec![]), Expr::Test),
             Some("0") => Expr::Choice(vec![]),
             Some("!") if self.eat("(") => Expr::Not(self.list("|", ")", Self::atom)),
             Some("!") => Expr::Not(vec![self.atom()]),
@@ -135,10 +136,33 @@ impl Parser<'_> {
         }
     }
 
+    /// The operator and the number in `[keyword v …]`, if that comes next.
+    fn code(&mut self, keyword: &str) -> Option<(String, u8)> {
+        self.0.truncate(self.0.strip_suffix(&["v", keyword, "["])?.len());
+        let mut tokens = self.list("", "]", Self::word);
+        let number = tokens.pop()?.parse().ok()?;
+        Some((tokens.concat(), number))
+    }
+
+    fn guard(&mut self) -> Option<Guard> {
+        let (operator, value) = self.code("if")?;
+        Some(if operator == "<" { Guard::Below(value) } else { Guard::Equals(value) })
+    }
+
+    fn action(&mut self) -> Option<Action> {
+        let (operator, value) = self.code("do")?;
+        Some(if operator == "=" { Action::Set(value) } else { Action::Flip(value) })
+    }
+
     fn atom(&mut self) -> Atom {
+        let atom = self.bare_atom();
+        Atom { guard: self.guard(), action: self.action(), ..atom }
+    }
+
+    fn bare_atom(&mut self) -> Atom {
         let head = self.word();
         if is_name(&head) {
-            return Atom { letter: None, arguments: vec![Argument::Name(head)] };
+            return Atom::new(None, vec![Argument::Name(head)]);
         }
         let inside: Vec<_> =
             self.0.iter().rev().skip(1).take_while(|it| **it != ")").copied().collect();
@@ -146,13 +170,13 @@ impl Parser<'_> {
             matches!(it, [] | ["_"] | [".", "."]) || matches!(it, [it] if is_name(it))
         };
         if !(inside.split(|it| *it == ",").all(is_argument) && self.eat("(")) {
-            return Atom { letter: Some(head), arguments: vec![Argument::Rest] };
+            return Atom::new(Some(head), vec![Argument::Rest]);
         }
         let arguments = self.list(",", ")", |parser| match parser.word() {
             word if word == "_" => Argument::Skip,
             word if word == "." && parser.eat(".") => Argument::Rest,
             word => Argument::Name(word),
         });
-        Atom { letter: Some(head), arguments }
+        Atom::new(Some(head), arguments)
     }
 }

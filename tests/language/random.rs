@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use nomre::{Event, Name};
 
+use crate::code::{Action, Guard};
 use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Source, Timing};
 use crate::parse::{UNITS, duration};
 
@@ -22,6 +23,8 @@ pub enum Flavour {
     /// Like `Typeable`, with so few letters that they have several roles and are read in several
     /// ways.
     Tangled,
+    /// Like `Tangled`, with guards and actions.
+    Stateful,
 }
 
 /// A kind of pattern.
@@ -69,8 +72,7 @@ fn draft(rng: &mut Rng, Shape { flavour, mode, timed }: Shape) -> Source {
     let mut maker = Maker { rng, flavour, mode, unit, free, keys: keys.len(), scope };
 
     let ignores = flavour != Flavour::Paper && maker.rng.u8(..6) == 0;
-    let ignore =
-        ignores.then(|| Atom { letter: Some("B".into()), arguments: vec![Argument::Rest] });
+    let ignore = ignores.then(|| Atom::new(Some("B".into()), vec![Argument::Rest]));
     let body = if keys.is_empty() { maker.expr(4) } else { maker.session() };
     Source { free: maker.free, ignore: ignore.into_iter().collect(), mode, keys, body }
 }
@@ -79,6 +81,7 @@ fn draft(rng: &mut Rng, Shape { flavour, mode, timed }: Shape) -> Source {
 fn longest(expr: &Expr) -> Option<usize> {
     let longest = match expr {
         Expr::Atom(_) | Expr::Not(_) => Some(1),
+        Expr::Test(_) => Some(0),
         Expr::Sequence(parts) => parts.iter().map(longest).sum(),
         Expr::Choice(parts) => parts.iter().filter_map(longest).max(),
         Expr::Repeat(body, _, max) => longest(body).map(|it| it * max.unwrap_or(2)),
@@ -188,6 +191,7 @@ impl Maker<'_> {
             1 => Expr::Sequence(vec![]),
             _ if self.flavour == Flavour::Paper => Expr::Atom(self.atom(false, false)),
             2 => Expr::Not(vec![]),
+            36.. if self.flavour == Flavour::Stateful => Expr::Test(Guard::random(self.rng)),
             3..6 => idle(vec![]),
             6..8 => idle(vec![self.atom(true, false)]),
             8..10 => Expr::Not((0..self.rng.usize(1..3)).map(|_| self.atom(true, false)).collect()),
@@ -205,7 +209,7 @@ impl Maker<'_> {
     /// `wanted` is given the depths of the atom's bound names.
     fn atom_where(&mut self, negated: bool, wanted: impl Fn(&[usize]) -> bool) -> Atom {
         loop {
-            let atom = self.any_atom();
+            let mut atom = self.any_atom();
             let depth = |argument: &Argument| {
                 self.scope.iter().rposition(|it| *argument == Argument::Name(it.0.name.clone()))
             };
@@ -224,6 +228,10 @@ impl Maker<'_> {
             if routed && wanted(&depths) && (!negated || depths.iter().all(|&it| self.scope[it].1))
             {
                 depths.into_iter().for_each(|depth| self.scope[depth].1 = true);
+                if self.flavour == Flavour::Stateful {
+                    atom.guard = (self.rng.u8(..3) == 0).then(|| Guard::random(self.rng));
+                    atom.action = (!negated && self.rng.bool()).then(|| Action::random(self.rng));
+                }
                 return atom;
             }
         }
@@ -236,11 +244,11 @@ impl Maker<'_> {
             _ => false,
         };
         if let Some(name) = self.name().filter(|_| bare) {
-            return Atom { letter: None, arguments: vec![name] };
+            return Atom::new(None, vec![name]);
         }
         let (letter, arity) = LETTERS[match self.flavour {
             Flavour::Paper => self.rng.usize(..2),
-            Flavour::Tangled => [0, 2, 2, 4, 4, 4][self.rng.usize(..6)],
+            Flavour::Tangled | Flavour::Stateful => [0, 2, 2, 4, 4, 4][self.rng.usize(..6)],
             _ => self.rng.usize(..7),
         }];
         let mut arguments: Vec<_> = (0..arity)
@@ -251,7 +259,7 @@ impl Maker<'_> {
         } else if arity > 1 && self.rng.u8(..8) == 0 {
             arguments[self.rng.usize(..arity)] = Argument::Rest;
         }
-        Atom { letter: Some(letter.into()), arguments }
+        Atom::new(Some(letter.into()), arguments)
     }
 
     fn name(&mut self) -> Option<Argument> {

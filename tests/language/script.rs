@@ -153,3 +153,19 @@ fn next_time(rng: &mut Rng, now: Duration, tick: Duration, due: Option<Duration>
         _ => now + tick * rng.u32(1..3),
     }
 }
+
+/// If a script does not pass, a short one that does not either, and why.
+pub fn fault(
+    mut script: Vec<Step>,
+    check: impl Fn(&[Step]) -> Result<(), String>,
+) -> Option<String> {
+    let mut fault = check(&script).err()?;
+    while let Some(shorter) = (0..script.len()).rev().find_map(|at| {
+        let script = [&script[..at], &script[at + 1..]].concat();
+        check(&script).err().map(|fault| (script, fault))
+    }) {
+        (script, fault) = shorter;
+    }
+    let steps: Vec<_> = script.iter().map(ToString::to_string).collect();
+    Some(format!("on {}\n  {fault}", steps.join(" ")))
+}

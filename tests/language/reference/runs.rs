@@ -16,6 +16,7 @@ pub struct Run<'a> {
     open: Vec<Open<'a>>,
     /// The bounds that it is inside, outermost first.
     clocks: Vec<Clock<'a>>,
+    v: u8,
     /// Kept only under `never`.
     pub origin: Option<Origin<'a>>,
 }
@@ -67,6 +68,7 @@ impl<'a> Run<'a> {
             todo: vec![Task::Match(&source.body)],
             open: source.keys.iter().map(Open::new).collect(),
             clocks: vec![],
+            v: 0,
             origin: (source.mode == Mode::Never).then(|| Origin { began, values: BTreeMap::new() }),
         }])
     }
@@ -141,6 +143,8 @@ impl<'a> Run<'a> {
                 self.open.push(Open::new(binder));
                 self.todo.extend([Task::Close, Task::Match(body)]);
             }
+            Task::Match(Expr::Test(guard)) if guard.holds(self.v) => {}
+            Task::Match(Expr::Test(_)) => return,
             Task::Match(Expr::Timed(bound, body)) => {
                 self.clocks.push(Clock::new(bound));
                 self.todo.extend([Task::Leave, Task::Match(body)]);
@@ -178,6 +182,10 @@ impl<'a> Run<'a> {
 
     fn read(&mut self, atom: &Atom, event: &Event, context: &Context<'_>) -> bool {
         let Some(pairs) = atom.fit(event) else { return false };
+        if atom.guard.is_some_and(|guard| !guard.holds(self.v)) {
+            return false;
+        }
+        self.v = atom.action.map_or(self.v, |action| action.apply(self.v));
         let depth = |name| self.open.iter().rposition(|it| it.binder.name == name);
         let mut pairs: Vec<_> = pairs.into_iter().map(|it| (depth(it.0), it.0, it.1)).collect();
         // Keys take their values first, and otherwise arguments are read left to right.

@@ -75,6 +75,7 @@ fn collect<'a>(expr: &'a Expr, known: &mut Known<'a>, live: &mut bool, sites: &m
         depths.into_iter().for_each(|depth| known[depth].1 |= positive);
     };
     match expr {
+        Expr::Test(_) => {}
         Expr::Atom(atom) => note(atom, true),
         Expr::Not(list) => list.iter().for_each(|atom| note(atom, false)),
         Expr::Sequence(parts) => parts.iter().for_each(|part| collect(part, known, live, sites)),

@@ -34,7 +34,7 @@ pub fn language<W: NominalMonoid<Name = Name> + Into<MWord>>(expr: &Expr) -> Has
             [bare_name(atom).map_or_else(|| W::letter(atom.letter.clone().unwrap()), W::name)]
                 .into()
         }
-        Expr::Not(_) | Expr::Timed(..) => unreachable!("not in the paper's syntax"),
+        Expr::Not(_) | Expr::Timed(..) | Expr::Test(_) => unreachable!("not in the paper's syntax"),
         Expr::Sequence(parts) => {
             parts.iter().fold(one, |left, part| product(&left, &language(part)))
         }
@@ -64,7 +64,7 @@ pub fn automaton(expr: &Expr) -> Hds {
         Expr::Atom(atom) => {
             bare_name(atom).map_or_else(|| Hds::letter(atom.letter.as_ref().unwrap()), Hds::name)
         }
-        Expr::Not(_) | Expr::Timed(..) => unreachable!("not in the paper's syntax"),
+        Expr::Not(_) | Expr::Timed(..) | Expr::Test(_) => unreachable!("not in the paper's syntax"),
         Expr::Sequence(parts) => {
             parts.iter().fold(Hds::one(), |left, part| concat(left, &automaton(part)))
         }
