@@ -43,6 +43,19 @@ fn bounds_show_where_they_start_run_and_end() {
 }
 
 #[test]
+fn guards_and_actions_show() {
+    let pattern = nomre!(for Option<u8>; let sum: u8 = 0;
+        (Some(n)[if *n > 1][do sum += *n]*)[if sum > 9] None?);
+    let dot = pattern.to_dot();
+    let labels: Vec<_> = edges(&dot)[1..].iter().filter_map(|it| it.split('"').nth(1)).collect();
+    assert_eq!(
+        labels,
+        ["Some(n)[if *n > 1][do sum += *n]", "[if sum > 9] None", "[if sum > 9] end of input"],
+        "{dot}"
+    );
+}
+
+#[test]
 fn a_table_keeps_the_names_of_its_binders() {
     let dot = nomre!(free n; <a. a> n <n. n>).with(["s"]).to_hds().unwrap().to_dot();
     assert!(

@@ -140,10 +140,7 @@ impl<S: Typed + Reads<E>, E> Source for Drafter<S, E> {
                 continue;
             }
             let numbers: &[u64] = match want {
-                Want::Known(name) => mint
-                    .numbers
-                    .entry(name.clone())
-                    .or_insert_with(|| self.seek(&draft, (*spot, calls), name)),
+                Want::Known(name) => self.numbers(&draft, (*spot, calls), name, mint),
                 Want::Fresh(..) => {
                     fresh.push((want, calls.iter().map(|&it| draft.names[it]).collect::<Vec<_>>()));
                     fresh.iter().find(|it| it.0 == want).map(|it| &it.1)?
@@ -183,12 +180,24 @@ impl<S: Typed + Reads<E>, E> Drafter<S, E> {
     }
 
     /// Answers to these calls that put the name at the spot, or none.
-    fn seek(&self, draft: &Draft, (spot, calls): (Spot, &[usize]), name: &S::Name) -> Vec<u64> {
-        let mut draft = draft.clone();
-        let found = (0..SOUGHT).find(|&number| {
-            calls.iter().for_each(|&call| draft.names[call] = number);
-            self.sight(&draft, draft.time).name(spot) == Some(name)
-        });
-        found.into_iter().flat_map(|number| calls.iter().map(move |_| number)).collect()
+    fn numbers<'m>(
+        &self,
+        draft: &Draft,
+        (spot, calls): (Spot, &[usize]),
+        name: &S::Name,
+        mint: &'m mut Mint<S::Name>,
+    ) -> &'m [u64] {
+        if !mint.numbers.contains_key(name) && !mint.absent.contains(&(spot, name.clone())) {
+            let mut draft = draft.clone();
+            let found = (0..SOUGHT).find(|&number| {
+                calls.iter().for_each(|&call| draft.names[call] = number);
+                self.sight(&draft, draft.time).name(spot) == Some(name)
+            });
+            match found {
+                Some(number) => drop(mint.numbers.insert(name.clone(), vec![number; calls.len()])),
+                None => mint.absent.push((spot, name.clone())),
+            }
+        }
+        mint.numbers.get(name).map_or(&[], Vec::as_slice)
     }
 }

@@ -41,6 +41,8 @@ impl<S: Source> NearMiss<Vec<Step<S>>> {
 enum Edit {
     Lose,
     Repeat,
+    /// Repeats an event from any time before, as a replay does.
+    Echo,
     Swap,
     /// Ends the trace early.
     Cut,
@@ -62,7 +64,8 @@ impl<S: Source> Terrain<S> {
             walk.steps.insert(index, step);
             return NearMiss::of(&self.source, walk.steps);
         }
-        let edits = [Lose, Repeat, Swap, Cut, Insert, Replace, Replace, Delay, Delay, Hasten];
+        let edits =
+            [Lose, Repeat, Echo, Echo, Swap, Cut, Insert, Replace, Replace, Delay, Delay, Hasten];
         (0..EDITS).find_map(|_| {
             let (edit, at) = (rng.choice(edits)?, rng.usize(0..=walk.steps.len()));
             NearMiss::of(&self.source, self.apply(edit, at, &mut walk, rng)?)
@@ -82,6 +85,10 @@ impl<S: Source> Terrain<S> {
         match edit {
             Edit::Lose => drop(here.map(|_| steps.remove(at))?),
             Edit::Repeat => steps.insert(at, here?),
+            Edit::Echo => {
+                let earlier = rng.choice(&steps[..at])?.clone();
+                steps.insert(at, Step { time: before, ..earlier });
+            }
             Edit::Swap => {
                 let (here, next) = (here?, steps.get(at + 1)?.clone());
                 let times = (here.time, next.time);

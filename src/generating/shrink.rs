@@ -8,6 +8,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::Debug;
 use core::hash::BuildHasher;
+use core::mem::replace;
 
 use hashbrown::HashSet;
 use proptest::strategy::ValueTree;
@@ -17,8 +18,11 @@ use crate::checking::hasher::DefaultHasher;
 /// Positions in the case as it was generated, in order.
 pub(super) type Positions = Vec<usize>;
 
-/// The value with just these positions, unless that is no case.
-type Rebuild<T> = dyn Fn(&[usize]) -> Option<T>;
+/// Makes the value of a case, which need not be `Clone`.
+pub(super) type Case<T> = Box<dyn Fn() -> T>;
+
+/// The case with just these positions, if that is one.
+type Rebuild<T> = dyn Fn(&[usize]) -> Option<Case<T>>;
 
 /// About how many stretches of one group are tried in a pass. Each costs a check of the whole case.
 const STRETCHES: usize = 4096;
@@ -31,8 +35,9 @@ pub(super) struct Shrinker<T> {
     /// The symbols that belong together, as those of a session or with one name do.
     groups: Vec<Positions>,
     kept: Positions,
+    case: Case<T>,
     /// What was kept before the last cut, while the test has yet to judge that.
-    before: Option<Positions>,
+    before: Option<(Positions, Case<T>)>,
     cuts: Box<dyn Iterator<Item = Positions>>,
     /// The length for which those cuts were listed.
     listed_at: usize,
@@ -41,22 +46,24 @@ pub(super) struct Shrinker<T> {
 }
 
 impl<T> Shrinker<T> {
-    /// `rebuild` must give a value for all the `length` positions.
+    /// `None` if all the `length` positions together are no case.
     pub fn new(
         length: usize,
         groups: Vec<Positions>,
-        rebuild: impl Fn(&[usize]) -> Option<T> + 'static,
-    ) -> Self {
-        Self {
+        rebuild: impl Fn(&[usize]) -> Option<Case<T>> + 'static,
+    ) -> Option<Self> {
+        let kept: Positions = (0..length).collect();
+        Some(Self {
+            case: rebuild(&kept)?,
             rebuild: Box::new(rebuild),
             groups,
-            kept: (0..length).collect(),
+            kept,
             before: None,
             cuts: Box::new(core::iter::empty()),
             listed_at: usize::MAX,
             tried: HashSet::new(),
             hasher: DefaultHasher::default(),
-        }
+        })
     }
 
     /// Makes the next cut that leaves a case. Passes go on until one achieves nothing.
@@ -64,7 +71,7 @@ impl<T> Shrinker<T> {
         loop {
             let is_current = self.kept.len() > self.listed_at / 2;
             let Some(cut) = self.cuts.next().filter(|_| is_current) else {
-                if core::mem::replace(&mut self.listed_at, self.kept.len()) == self.kept.len() {
+                if replace(&mut self.listed_at, self.kept.len()) == self.kept.len() {
                     return false;
                 }
                 self.cuts = Box::new(cuts(&self.kept, &self.groups));
@@ -73,9 +80,9 @@ impl<T> Shrinker<T> {
             let left = without(&self.kept, &cut);
             if left.len() < self.kept.len()
                 && self.tried.insert(self.hasher.hash_one(&left))
-                && (self.rebuild)(&left).is_some()
+                && let Some(case) = (self.rebuild)(&left)
             {
-                self.before = Some(core::mem::replace(&mut self.kept, left));
+                self.before = Some((replace(&mut self.kept, left), replace(&mut self.case, case)));
                 return true;
             }
         }
@@ -114,7 +121,7 @@ impl<T: Debug> ValueTree for Shrinker<T> {
     type Value = T;
 
     fn current(&self) -> T {
-        (self.rebuild)(&self.kept).expect("a closure gives the same event for the same draft")
+        (self.case)()
     }
 
     fn simplify(&mut self) -> bool {
@@ -124,7 +131,7 @@ impl<T: Debug> ValueTree for Shrinker<T> {
 
     fn complicate(&mut self) -> bool {
         let Some(before) = self.before.take() else { return false };
-        self.kept = before;
+        (self.kept, self.case) = before;
         // Going on at once saves running the test on a case that is known to fail.
         self.cut();
         true

@@ -120,8 +120,10 @@ pub(super) enum Want<N> {
 pub(super) struct Mint<N> {
     /// The last number that was given out.
     pub made: u64,
-    /// The numbers that the user's closure made each name of. Empty if there seem to be none.
+    /// The numbers that the user's closure made each name of.
     pub numbers: HashMap<N, Vec<u64>>,
+    /// The names that no number has put at a spot.
+    pub absent: Vec<(Spot, N)>,
 }
 
 /// An event as the rules see it.

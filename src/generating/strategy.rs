@@ -1,5 +1,6 @@
 //! Generators as `proptest` strategies.
 
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug};
@@ -16,7 +17,7 @@ use proptest::test_runner::TestRunner;
 use super::course::errands;
 use super::edit::NearMiss;
 use super::generator::{Generator, PATIENCE, as_word};
-use super::shrink::{Positions, Shrinker};
+use super::shrink::{Case, Positions, Shrinker};
 use super::source::{Source, Step};
 use super::traces::Traces;
 use super::typed::TypedGenerator;
@@ -28,6 +29,9 @@ use crate::theory::language::error::Error;
 use crate::theory::language::subject::{self, Subject, Symbol};
 use crate::theory::words::MWord;
 
+const NO_CASE: &str = "the generator has no case: a timed pattern may have no words, and a closure \
+                       must give the same event for the same draft";
+
 /// With the `proptest` feature. A failing case shrinks by losing whole sessions and turns of loops,
 /// and stays a member, or a near miss of the same kind.
 impl Generator {
@@ -37,14 +41,14 @@ impl Generator {
             let (subject, mut rng) = (self.traces.source().clone(), Rng::with_seed(seed));
             let Some(words) = &self.words else {
                 let mut traces = self.traces.members(seed).take(PATIENCE);
-                let steps = traces.find(|steps| as_word(&subject, steps.clone()).is_some())?;
-                return Some(shrinker(&self.traces, steps, as_word));
+                let word = |traces: &Traces<_>, steps| as_word(traces.source(), steps).map(cloned);
+                return traces.find_map(|steps| shrinker(&self.traces, steps, word));
             };
             let errand = errands(&words.goals, self.traces.length, rng.fork()).next()?;
             let symbols = words.walk(errand, &mut rng);
-            Some(Shrinker::new(symbols.len(), Vec::new(), move |kept| {
-                member(&subject, kept.iter().map(|&at| symbols[at].clone()).collect())
-            }))
+            Shrinker::new(symbols.len(), Vec::new(), move |kept| {
+                member(&subject, kept.iter().map(|&at| symbols[at].clone()).collect()).map(cloned)
+            })
         })
     }
 
@@ -112,12 +116,13 @@ where
     T: FromIterator<S::Event> + Debug,
 {
     Seeded(move |seed| {
-        Some(shrinker(&traces, traces.members(seed).next()?, |source, steps| {
-            let monitor = source.replay(&steps).ok().filter(Monitor::is_complete)?;
+        shrinker(&traces, traces.members(seed).next()?, |traces, steps| {
+            let monitor = traces.source().replay(&steps).ok().filter(Monitor::is_complete)?;
             // An event without its session may still match, but is none that a walk would make.
-            let has_never = source.tables().iter().any(|table| table.mode == Mode::Never);
-            (has_never || monitor.ignored() == 0).then(|| source.events(&steps))
-        }))
+            let has_never = traces.source().tables().iter().any(|it| it.mode == Mode::Never);
+            let traces = (has_never || monitor.ignored() == 0).then(|| traces.clone())?;
+            Some(Box::new(move || traces.source().events(&steps)))
+        })
     })
 }
 
@@ -130,22 +135,28 @@ where
     let first = traces.first_miss()?;
     Ok(Seeded(move |seed| {
         let NearMiss { trace, kind, .. } = traces.misses(first.clone(), seed).next()?;
-        Some(shrinker(&traces, trace, move |source, steps| {
-            NearMiss::of(source, steps).filter(|it| it.kind == kind).map(|it| it.events(source))
-        }))
+        shrinker(&traces, trace, move |traces, steps| {
+            let miss = NearMiss::of(traces.source(), steps).filter(|miss| miss.kind == kind)?;
+            let traces = traces.clone();
+            Some(Box::new(move || miss.events(traces.source())))
+        })
     }))
 }
 
-/// Shrinks a trace to those of which `case` makes a value.
+fn cloned(word: MWord) -> Case<MWord> {
+    Box::new(move || word.clone())
+}
+
+/// Shrinks a trace to those of which `case` makes one.
 fn shrinker<S: Source + 'static, T>(
     traces: &Traces<S>,
     steps: Vec<Step<S>>,
-    case: impl Fn(&S, Vec<Step<S>>) -> Option<T> + 'static,
-) -> Shrinker<T> {
+    case: impl Fn(&Traces<S>, Vec<Step<S>>) -> Option<Case<T>> + 'static,
+) -> Option<Shrinker<T>> {
     let (traces, groups) = (traces.clone(), groups(traces.source(), &steps));
     Shrinker::new(steps.len(), groups, move |kept| {
         let on_time = kept.iter().map(|&at| steps[at].clone()).collect();
-        case(traces.source(), on_time).or_else(|| case(traces.source(), closed_up(&steps, kept)?))
+        case(&traces, on_time).or_else(|| case(&traces, closed_up(&steps, kept)?))
     })
 }
 
@@ -199,7 +210,7 @@ impl<T: Debug, F: Fn(u64) -> Option<Shrinker<T>>> Strategy for Seeded<F> {
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let seed = any::<u64>().new_tree(runner)?.current();
-        (self.0)(seed).ok_or_else(|| "no trace of the pattern matches without its times".into())
+        (self.0)(seed).ok_or_else(|| NO_CASE.into())
     }
 }
 

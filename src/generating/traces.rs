@@ -29,8 +29,8 @@ const WALKS: usize = 4;
 pub(super) struct Traces<S: Source> {
     terrain: Arc<Terrain<S>>,
     /// The transitions that complete a `never`.
-    forbidden: Vec<Goal>,
-    first: Vec<Step<S>>,
+    forbidden: Arc<[Goal]>,
+    first: Arc<[Step<S>]>,
     pub length: usize,
 }
 
@@ -40,7 +40,7 @@ impl<S: Source> Traces<S> {
             return Err(Error::Empty);
         }
         let goals = courses.iter().enumerate().flat_map(|(rule, course)| course.goals(rule));
-        let (forbidden, goals): (_, Vec<_>) = goals.partition(|goal| goal.is_forbidden);
+        let (forbidden, goals): (Vec<_>, Vec<_>) = goals.partition(|goal| goal.is_forbidden);
         // Such a pattern says outright that there are no events, as `1` does.
         let is_silent = goals.is_empty() && courses.iter().all(|it| it.mode == Mode::Whole);
         let terrain = Terrain { timing: Timing::new(source.tables()), source, courses, goals };
@@ -53,7 +53,7 @@ impl<S: Source> Traces<S> {
                 (is_silent || !steps.is_empty()).then_some(steps)
             })
         });
-        let first = first.ok_or(Error::NoTrace)?;
+        let (forbidden, first) = (forbidden.into(), first.ok_or(Error::NoTrace)?.into());
         Ok(Self { terrain: Arc::new(terrain), forbidden, first, length: DEFAULT_LENGTH })
     }
 
@@ -78,7 +78,7 @@ impl<S: Source> Traces<S> {
             });
             let most = self.length.max(errand.length).max(self.first.len());
             let walk = walks.find(|it| (errand.length.min(1)..=most).contains(&it.steps.len()));
-            walk.map_or_else(|| self.first.clone(), |walk| walk.steps)
+            walk.map_or_else(|| self.first.to_vec(), |walk| walk.steps)
         })
     }
 

@@ -10,7 +10,7 @@ use nomre_runtime::table::{
     AtomId, Binder, FormId, Freshness, Label, LetterId, Place, Table, Transition, Var,
 };
 
-use super::source::{Mint, NameOf, RunOf, Sight, Source, Step, VariablesOf, Want, Wish};
+use super::source::{Mint, NameOf, RunOf, Sight, Source, Spot, Step, VariablesOf, Want, Wish};
 
 /// A name is used again only from among so many of the last, so that sessions do meet.
 const RECENT: usize = 12;
@@ -74,7 +74,12 @@ pub(super) struct Proposal<S: Source> {
 impl<'a, S: Source> Namer<'a, S> {
     pub fn new(source: &'a S) -> Self {
         let free = source.monitor().rules.engines().map(|it| it.free().to_vec()).collect();
-        Self { source, free, mint: Mint { made: 0, numbers: HashMap::new() }, used: Vec::new() }
+        Self {
+            source,
+            free,
+            mint: Mint { made: 0, numbers: HashMap::new(), absent: Vec::new() },
+            used: Vec::new(),
+        }
     }
 
     /// An event that the request's atoms read. `tries` is how often the caller has failed already.
@@ -129,7 +134,8 @@ impl<'a, S: Source> Namer<'a, S> {
             let there = names.iter().find(|it| it.0 == (rule, place)).map(|it| it.1.clone());
             let want = known(var).or_else(|| {
                 let Var::Local(depth) = var else { return None };
-                let choose = || there.clone().unwrap_or_else(|| self.choose(request, depth, rng));
+                let choose =
+                    || there.clone().unwrap_or_else(|| self.choose(request, depth, &names, rng));
                 Some(chosen.entry(depth).or_insert_with(choose).clone())
             });
             names.extend(want.filter(|_| there.is_none()).map(|want| ((rule, place), want)));
@@ -140,8 +146,9 @@ impl<'a, S: Source> Namer<'a, S> {
             let letter = if other == rule { letter } else { seen.letter(table[letter].text) };
             for &place in seen[letter].forms.iter().flat_map(|&form| seen[form].places) {
                 if rng.bool() && names.iter().all(|it| it.0 != (other, place)) {
-                    let name = rng.choice(&self.used).map(|it| Want::Known(it.1.clone()));
-                    names.extend(name.map(|name| ((other, place), name)));
+                    let used = rng.choice(&self.used).map(|it| Want::Known(it.1.clone()));
+                    let want = if rng.u8(..3) > 0 { used } else { self.near(request, &names, rng) };
+                    names.extend(want.map(|want| ((other, place), want)));
                 }
             }
         }
@@ -156,15 +163,38 @@ impl<'a, S: Source> Namer<'a, S> {
     }
 
     /// A value for a binder: a fresh one, or one that it or another has had.
-    fn choose(&self, request: &Request<S>, depth: u8, rng: &mut Rng) -> Want<NameOf<S>> {
+    fn choose(
+        &self,
+        request: &Request<S>,
+        depth: u8,
+        beside: &[(Spot, Want<NameOf<S>>)],
+        rng: &mut Rng,
+    ) -> Want<NameOf<S>> {
         let binder = request.scope.get(usize::from(depth)).map(|it| it.0);
         let spelling = binder.map_or("x", |binder| binder.name);
-        let may_repeat =
-            request.is_careless || binder.is_none_or(|it| it.freshness != Freshness::New);
+        let freshness =
+            binder.filter(|_| !request.is_careless).map_or(Freshness::Any, |it| it.freshness);
+        let may_repeat = freshness != Freshness::New;
+        let may_clash = freshness == Freshness::Any && rng.u8(..8) == 0;
+        if let Some(want) = may_clash.then(|| self.near(request, beside, rng)).flatten() {
+            return want;
+        }
         let is_choosy = rng.u8(..8) > 0;
         let used = self.used.iter().filter(|it| may_repeat && (it.0 == spelling || !is_choosy));
         let again = rng.choice(used.collect::<Vec<_>>()).filter(|_| rng.bool());
         again.map_or(Want::Fresh(depth, spelling), |it| Want::Known(it.1.clone()))
+    }
+
+    /// A name that the event or its run has already, or a free one.
+    fn near(
+        &self,
+        request: &Request<S>,
+        beside: &[(Spot, Want<NameOf<S>>)],
+        rng: &mut Rng,
+    ) -> Option<Want<NameOf<S>>> {
+        let known = request.scope.iter().flat_map(|it| &it.1).chain(&self.free[request.rule]);
+        let all = known.cloned().map(Want::Known).chain(beside.iter().map(|it| it.1.clone()));
+        rng.choice(all.collect::<Vec<_>>())
     }
 
     /// The values of the request's scope after the event, if that is as it was asked for.

@@ -92,6 +92,17 @@ fn live_sessions_share_either_part_of_their_keys() {
 }
 
 #[test]
+fn keys_may_equal_each_other_or_a_free_name() {
+    let to_itself = |trace: &Trace| trace.first().is_some_and(|it| it.names()[0] == it.names()[1]);
+    assert!(traces(nomre!(each <a, b. Send(a, b) Send(b, a)>), 100).iter().any(to_itself));
+
+    // `Open(root)` goes to the session with that key, so no other can be finished.
+    let pattern = nomre!(free root; each <f. Open(f) Open(root)>).with(["s"]);
+    let generator = Generator::new(&pattern).unwrap();
+    assert!(generator.traces(1).take(20).all(|trace| pattern.is_match(&trace)));
+}
+
+#[test]
 fn traces_keep_to_the_length_unless_none_is_that_short() {
     let lengths = |pattern: Pattern, most| -> HashSet<_> {
         let generator = Generator::new(&pattern).unwrap().max_length(most);
@@ -113,6 +124,7 @@ fn a_never_gets_traces_that_stop_just_short() {
 }
 
 #[test]
+#[expect(deprecated, reason = "one pattern ignores its own atom")]
 fn what_cannot_be_generated_is_an_error() {
     let error = |pattern: Pattern| Generator::new(&pattern).map(drop).unwrap_err();
     assert_eq!(error(nomre!(each <f. Open(f) 0>)), Error::NoTrace);
