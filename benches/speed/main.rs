@@ -2,6 +2,7 @@
 
 mod csv_process;
 mod growth;
+mod rules;
 mod sequential;
 #[path = "../support/mod.rs"]
 mod workloads;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
     let mut arena = duel::Arena::new("ms", milliseconds, 15);
     sequential::all(&mut arena);
     workloads::all(&mut arena);
+    rules::all(&mut arena);
     csv_process::all(&mut arena);
     growth::all(&mut arena);
     ExitCode::SUCCESS

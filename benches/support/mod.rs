@@ -25,7 +25,7 @@ pub fn all(arena: &mut Arena) {
 }
 
 /// Checks events as a running program would.
-fn stream<A: Reads<E>, E>(mut monitor: Monitor<A>, events: &[E]) -> bool {
+pub fn stream<A: Reads<E>, E>(mut monitor: Monitor<A>, events: &[E]) -> bool {
     events.iter().all(|event| monitor.step(event).is_ok()) && monitor.finish().is_ok()
 }
 

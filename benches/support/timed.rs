@@ -7,7 +7,7 @@ use fastrand::Rng;
 use nomre::nomre;
 
 use super::duel::{Arena, Inputs};
-use super::{EVENTS, Map, ids, stream};
+use super::{EVENTS, Map, Set, ids, stream};
 
 const WINDOW: Duration = Duration::from_secs(60);
 
@@ -16,6 +16,7 @@ pub fn all(arena: &mut Arena) {
         deadlines(arena, &format!("`within`, {name} live"), live);
         failures(arena, &format!("`never`, {name} live"), live);
     }
+    replays(arena);
 }
 
 #[derive(Clone, Copy)]
@@ -117,4 +118,28 @@ fn failures(arena: &mut Arena, name: &str, live: usize) {
     let pattern = nomre!(for Auth; time |&(Auth::Fail(_, at) | Auth::Success(_, at))| at;
         never <u: u64. Fail(u, _){3} Success(u, _)>[within WINDOW]);
     arena.duel(name, inputs, |it| stream(pattern.monitor(), it), by_hand);
+}
+
+/// A thousand nonces are remembered at a time, and each event lets one go.
+fn replays(arena: &mut Arena) {
+    let inputs = || {
+        let events =
+            ids().zip(0..EVENTS as u32).map(|(id, at)| Net::Request(id, WINDOW / 1_000 * at));
+        Inputs::spoiled(events.collect(), |events| events[events.len() / 2])
+    };
+    let by_hand = |events: &Vec<Net>| {
+        let (mut recent, mut queue) = (Set::default(), VecDeque::new());
+        events.iter().all(|event| {
+            let Net::Request(id, now) = *event else { return true };
+            while let Some(&(_, old)) = queue.front().filter(|&&(until, _)| until <= now) {
+                queue.pop_front();
+                recent.remove(&old);
+            }
+            queue.push_back((now + WINDOW, id));
+            recent.insert(id)
+        })
+    };
+    let pattern = nomre!(for Net; time |&(Net::Request(_, at) | Net::Reply(_, at))| at;
+        each <n: u64. Request(n, _)>[for WINDOW]);
+    arena.duel("`for`, 1,000 live", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }

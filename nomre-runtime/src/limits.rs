@@ -1,5 +1,8 @@
 //! Caps on what a monitor may hold.
 
+/// The history numbers its names in 32 bits.
+const MOST_NAMES: usize = 4_000_000_000;
+
 /// Caps on a monitor's memory, for input that cannot be trusted to stay small.
 ///
 /// The event that exceeds a cap stops the monitor: that step and all later ones fail with
@@ -18,7 +21,7 @@ pub struct Limits {
 impl Limits {
     /// No caps, and reports that keep 10,000 violations.
     pub const fn new() -> Self {
-        Self { sessions: usize::MAX, names: usize::MAX, threads: usize::MAX, violations: 10_000 }
+        Self { sessions: usize::MAX, names: MOST_NAMES, threads: usize::MAX, violations: 10_000 }
     }
 
     /// Caps the live sessions of an `each` pattern, or the keys that have runs under `never`.
@@ -26,9 +29,10 @@ impl Limits {
         Self { sessions: most, ..self }
     }
 
-    /// Caps the names that are remembered only so that later ones can be told to be fresh.
+    /// Caps the names that are remembered only so that later ones can be told to be fresh. There
+    /// are never more than four thousand million.
     pub const fn names(self, most: usize) -> Self {
-        Self { names: most, ..self }
+        Self { names: if most > MOST_NAMES { MOST_NAMES } else { most }, ..self }
     }
 
     /// Caps the runs: the ways of reading the input, or one session of it, that are open at once.
@@ -40,6 +44,12 @@ impl Limits {
     /// Sets how many violations one report keeps, at least one. It counts the rest.
     pub const fn violations(self, most: usize) -> Self {
         Self { violations: if most == 0 { 1 } else { most }, ..self }
+    }
+
+    /// How many runs may differ in nothing but their variables. Those cannot be hashed, so each run
+    /// that arrives is compared with all the others.
+    pub(crate) fn alike(&self) -> usize {
+        if self.threads == usize::MAX { 10_000 } else { self.threads }
     }
 }
 

@@ -270,11 +270,9 @@ impl Builder<'_> {
         }
         let forgets = machine.program.mode == Mode::Whole && before.remembers && !after.remembers;
         let acts_unborn = key.starts.is_some() && key.ends && key.effect.action.is_some();
-        // Under `never`, an occurrence must be reported, and a run that goes on may meet a twin.
-        let state = machine.graph.state(target);
-        let is_quiet = machine.program.mode != Mode::Never
-            || !state.may_end()
-                && (key.starts.is_some() || key.effect.idle || before.solitary && after.solitary);
+        // Under `never`, an occurrence must be reported.
+        let is_quiet =
+            machine.program.mode != Mode::Never || !machine.graph.state(target).may_end();
         let needs_cells = key
             .effect
             .checks

@@ -4,8 +4,8 @@ use core::hash::BuildHasher;
 
 use super::step::Faults;
 use super::{Engine, Pace, Recovery};
-use crate::store::{Moment, Reader, Row, sort};
-use crate::table::{Label, LocalSet, Mode, Move, StateId};
+use crate::store::{Moment, Purpose, Reader, Row, sort};
+use crate::table::{Label, LocalSet, Mode, Move, StateId, Traits};
 use crate::view::{NameType, Variables};
 use crate::violation::{Cause, Report};
 
@@ -16,6 +16,46 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         if self.is_stopped() || !self.store.has_time() {
             return Ok(());
         }
+        while let Some((_, row)) = self.store.timers.next_due(self.store.now) {
+            if !self.ends_quietly(row) {
+                return self.expire_fully();
+            }
+        }
+        self.tidy();
+        Ok(())
+    }
+
+    /// Most runs whose time is up just end, and there is nothing to plan or to report.
+    #[inline]
+    fn ends_quietly(&mut self, row: Row) -> bool {
+        let (table, store) = (self.store.table, &mut self.store);
+        let (session, state) = (store.rows[row].session, store.state(Reader::run(row)));
+        let mut expiries =
+            state.transitions.iter().filter(|it| matches!(it.label, Label::Expire(_))).peekable();
+        let is_last = match table.mode {
+            Mode::Never if expiries.peek().is_none() => {
+                store.end(row);
+                store.tally(session).runs == 0
+            }
+            Mode::Each
+                if session == row
+                    && (state.clocks.len(), store.purpose, table.guards.len())
+                        == (1, Purpose::Checking, 0)
+                    && expiries.peek().is_some()
+                    && expiries.all(|it| table.traces[it.target].traits.has(Traits::SPENT)) =>
+            {
+                true
+            }
+            _ => return false,
+        };
+        if is_last {
+            store.remove(session);
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn expire_fully(&mut self) -> Result<(), Report<N>> {
         let pace = core::mem::replace(&mut self.pace, Pace::Stopped);
         let mut faults = Faults::new(self.limits.violations);
         let (mut rows, mut sessions) =

@@ -305,6 +305,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     /// Replaces the caps.
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
+        self.store.alike_cap = limits.alike();
     }
 
     /// Sets how many violations a report keeps. Unlike [`Limits::violations`] it may be none.

@@ -11,10 +11,6 @@ use crate::table::{FormId, Letter, LetterId, Mode, Place, Route, Table};
 use crate::view::{EventView, Lent, NameType, Variables};
 use crate::violation::{Cause, Got, Report, Violation};
 
-/// Without a cap on runs, so many may differ in nothing but their variables. They cannot be hashed,
-/// so each one that arrives is compared with all the others.
-const MOST_ALIKE: usize = 10_000;
-
 /// Whether an event is of no concern to the pattern.
 #[inline(always)]
 pub fn skips<N, V, E: EventView<N, V> + ?Sized>(table: &Table, letter: &Letter, event: &E) -> bool {
@@ -156,11 +152,10 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     /// Goes back to `pace`, unless a cap has been exceeded.
     pub(super) fn conclude(&mut self, pace: Pace, faults: Faults<N>) -> Result<(), Report<N>> {
         let (limits, store) = (self.limits, &self.store);
-        let most_alike = if limits.threads == usize::MAX { MOST_ALIKE } else { usize::MAX };
         let exceeded = if self.session_count() > limits.sessions {
             Some((Limit::Sessions, limits.sessions))
-        } else if store.most_alike > most_alike {
-            Some((Limit::Threads, most_alike))
+        } else if store.has_too_many_alike() {
+            Some((Limit::Threads, store.alike_cap))
         } else {
             let names = store.seen.len().max(store.heard);
             self.exceeded.or((names > limits.names).then_some((Limit::Names, limits.names)))
@@ -174,6 +169,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         faults.report(self.store.table)
     }
 
+    #[inline]
     pub(super) fn tidy(&mut self) {
         if self.store.rows.is_sparse() {
             self.store.compact();
@@ -281,7 +277,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         {
             self.exceeded = Some((Limit::Threads, self.limits.threads));
         }
-        self.exceeded.is_some() || self.store.most_alike > MOST_ALIKE
+        self.exceeded.is_some() || self.store.has_too_many_alike()
     }
 
     /// Ends a session whose runs have moved, or brings its books up to date.

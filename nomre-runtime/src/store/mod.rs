@@ -78,7 +78,9 @@ pub struct Store<N, H, V> {
     /// How many names all crowds have heard.
     pub heard: usize,
     /// The most runs that have differed in nothing but their variables.
-    pub most_alike: usize,
+    most_alike: usize,
+    /// The most that may. Beyond it, no twins are looked for.
+    pub alike_cap: usize,
     /// In a search, the runs by where they began.
     pub starts: BTreeSet<(Position, Row)>,
     twins: Lists,
@@ -119,6 +121,11 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             doubtful: 0,
             heard: 0,
             most_alike: 0,
+            alike_cap: if purpose == Purpose::Searching {
+                usize::MAX
+            } else {
+                crate::Limits::new().alike()
+            },
             starts: BTreeSet::new(),
             twins: Lists::default(),
             crowds: Vec::new(),

@@ -136,20 +136,33 @@ impl Timers {
     }
 
     /// The earliest timer, or [`Moment::NEVER`].
+    #[inline]
     pub fn first(&self) -> (Moment, Row) {
-        let queued = self.queues.iter().map(|it| (self.due(it.first), it.first));
-        queued.fold(self.others.first().copied().unwrap_or((Moment::NEVER, Row::NONE)), Ord::min)
+        let mut first = self.others.first().copied().unwrap_or((Moment::NEVER, Row::NONE));
+        for queue in self.queues.iter().filter(|it| it.first != Row::NONE) {
+            let due = self.due(queue.first);
+            if due < first.0 {
+                first = (due, queue.first);
+            }
+        }
+        first
+    }
+
+    /// The earliest timer, if it is due by `now`.
+    #[inline]
+    pub fn next_due(&mut self, now: Moment) -> Option<(Moment, Row)> {
+        let first = self.first();
+        self.soonest = first.0;
+        (first.0 <= now).then_some(first)
     }
 
     /// Takes out the rows with the earliest timer, if that is due by `now`, and tells when it was.
     pub fn take_due(&mut self, now: Moment, rows: &mut Vec<Row>) -> Option<Moment> {
-        let (due, mut row) = self.first();
-        self.soonest = due;
-        while due <= now && self.soonest == due {
+        let (due, _) = self.next_due(now)?;
+        while let Some((_, row)) = self.next_due(due) {
             self.cancel(row);
             rows.push(row);
-            (self.soonest, row) = self.first();
         }
-        (due <= now).then_some(due)
+        Some(due)
     }
 }

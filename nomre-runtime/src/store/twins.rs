@@ -47,13 +47,13 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         self.rows.horizons[row].first().copied().filter(|_| matters)
     }
 
+    /// Whether two runs with equal variables are twins.
     fn are_twins(&self, one: Row, other: Row) -> bool {
         let held = self.state(Reader::run(one)).held;
         let values = |row| self.cells(row, held).map(|(_, cell)| cell.value());
         let identity = |row| (self.rows[row].session, self.rows[row].state);
         identity(one) == identity(other)
             && values(one).eq(values(other))
-            && self.variables(Reader::run(one)) == self.variables(Reader::run(other))
             && self.pinned_clocks(one).eq(self.pinned_clocks(other))
             && self.pinned_horizon(one) == self.pinned_horizon(other)
     }
@@ -99,13 +99,22 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         times(one).cmp(times(other))
     }
 
+    #[inline]
+    pub fn has_too_many_alike(&self) -> bool {
+        self.most_alike > self.alike_cap
+    }
+
     /// Whether a twin covers a run that is arriving. If not, those that it covers end.
     pub(super) fn yields_to_twin(&mut self, row: Row, digest: Digest) -> bool {
+        if self.has_too_many_alike() {
+            return false;
+        }
         let mut covered = smallvec::SmallVec::<[Row; 2]>::new();
         let (mut alike, mut better) = (1, None);
+        let variables = self.variables(Reader::run(row));
         for twin in self.twins.all(digest) {
             alike += 1;
-            if !self.are_twins(row, twin) {
+            if self.variables(Reader::run(twin)) != variables || !self.are_twins(row, twin) {
                 continue;
             }
             if self.covers(twin, row) {

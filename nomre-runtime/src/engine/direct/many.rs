@@ -8,8 +8,8 @@ use core::hash::BuildHasher;
 use super::{Choice, Outcome, known};
 use crate::engine::Engine;
 use crate::engine::step::fits;
-use crate::store::{Digest, Row};
-use crate::table::{By, Class, IndexId, Letter, Mode, Route, StateId};
+use crate::store::{Digest, Row, Store};
+use crate::table::{By, Class, IndexId, Letter, Mode, Route, StateId, Traits};
 use crate::view::{NameType, Specialized, Variables};
 
 /// Runs with their choices. Under `never`, one that has none ends.
@@ -54,20 +54,39 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         };
         self.tally.skipped += u64::from(!reached && start.is_none());
 
+        // A run that may meet a twin is out of the books until all have moved.
+        let may_meet = |store: &Store<N, H, V>, row: Row, choice: Choice| {
+            let is_solitary = |state| table.traces[state].traits.has(Traits::SOLITARY);
+            !(is_solitary(store.rows[row].state) && is_solitary(StateId(choice.target)))
+        };
         let mut review = false;
         for &(row, choice) in &chosen {
             if let Some(choice) = choice {
+                if is_never && may_meet(&self.store, row, choice) {
+                    self.store.leave(row);
+                    self.plan.arrived.push(row);
+                }
                 review |= self.take(letter, row, choice, None, event);
             } else if const { known::letter(E::FIXED).never } {
                 let session = self.store.rows[row].session;
                 self.store.end(row);
-                if start.is_none() && self.store.tally(session).runs == 0 {
-                    self.store.remove(session);
-                }
-                review |= self.store.rows.is_sparse();
+                self.sessions.push(session);
             }
         }
         self.chosen = chosen;
+        if const { known::letter(E::FIXED).never } && is_never {
+            if !self.plan.arrived.is_empty() {
+                self.admit();
+                review |= self.store.has_too_many_alike();
+            }
+            while let Some(session) = self.sessions.pop() {
+                if start.is_none() && self.store.crowd(session).is_some_and(|it| it.tally.runs == 0)
+                {
+                    self.store.remove(session);
+                    review |= self.store.rows.is_sparse();
+                }
+            }
+        }
         if const { known::letter(E::FIXED).by_keys }
             && is_never
             && let Some(start) = start
