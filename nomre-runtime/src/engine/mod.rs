@@ -183,6 +183,12 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         self.store.timers.first().0.instant().filter(|_| !self.is_stopped())
     }
 
+    /// A time in nanoseconds before which nothing is due. It is cheaper than the next deadline.
+    #[inline]
+    pub fn quiet_until(&self) -> u128 {
+        self.store.timers.soonest.nanos()
+    }
+
     /// The last time that it was told.
     pub fn now(&self) -> Option<Duration> {
         self.store.now.instant()

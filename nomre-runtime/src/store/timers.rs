@@ -36,6 +36,11 @@ impl Moment {
         self.0 & 1 == 1
     }
 
+    #[inline]
+    pub fn nanos(self) -> u128 {
+        self.0 >> 1
+    }
+
     /// The instant, if a `Duration` can hold it.
     pub fn instant(self) -> Option<Duration> {
         let (seconds, nanos) = (self.0 / 2_000_000_000, self.0 % 2_000_000_000 / 2);

@@ -15,9 +15,8 @@ const NEVER: u64 = u64::MAX;
 
 /// Times beyond 584 years are all the same, which only wakes their rules too often.
 #[inline]
-fn ticks(time: Duration) -> u64 {
-    let whole = time.as_secs().saturating_mul(1_000_000_000);
-    whole.saturating_add(time.subsec_nanos().into()).min(NEVER - 1)
+fn ticks(nanos: u128) -> u64 {
+    u64::try_from(nanos).unwrap_or(NEVER).min(NEVER - 1)
 }
 
 impl Deadlines {
@@ -25,9 +24,9 @@ impl Deadlines {
         Self(vec![NEVER; 2 * rules.next_power_of_two()])
     }
 
-    /// Notes that a rule may be due this early.
+    /// Notes that a rule may be due this early, in nanoseconds.
     #[inline]
-    pub fn lower(&mut self, rule: usize, deadline: Duration) {
+    pub fn lower(&mut self, rule: usize, deadline: u128) {
         let (deadline, mut node) = (ticks(deadline), self.0.len() / 2 + rule);
         while node > 0 && deadline < self.0[node] {
             self.0[node] = deadline;
@@ -37,22 +36,17 @@ impl Deadlines {
 
     #[inline]
     pub fn any_due(&self, now: Duration) -> bool {
-        self.0[1] <= ticks(now)
+        self.0[1] <= ticks(now.as_nanos())
     }
 
-    /// Calls `wake` for each rule that may be due, in order. It gives the rule's next deadline.
-    pub fn wake(&mut self, now: Duration, wake: &mut impl FnMut(usize) -> Option<Duration>) {
-        self.wake_below(1, ticks(now), wake);
+    /// Calls `wake` for each rule that may be due, in order. It gives the rule's next such time.
+    pub fn wake(&mut self, now: Duration, wake: &mut impl FnMut(usize) -> u128) {
+        self.wake_below(1, ticks(now.as_nanos()), wake);
     }
 
-    fn wake_below(
-        &mut self,
-        node: usize,
-        now: u64,
-        wake: &mut impl FnMut(usize) -> Option<Duration>,
-    ) {
+    fn wake_below(&mut self, node: usize, now: u64, wake: &mut impl FnMut(usize) -> u128) {
         if let Some(rule) = node.checked_sub(self.0.len() / 2) {
-            self.0[node] = wake(rule).map_or(NEVER, ticks);
+            self.0[node] = ticks(wake(rule));
             return;
         }
         for child in [2 * node, 2 * node + 1] {

@@ -120,12 +120,13 @@ impl<N: NameType, H: BuildHasher, V: Variables> Rules<N, H, V> {
         set.busy = true;
         set.deadlines.wake(now, &mut |rule| {
             let engine = &mut Rule::at(first, others, rule).engine;
-            if !engine.is_stopped() {
-                engine.set_index(index);
-                Report::gather(&mut result, engine.advance(now), &limits);
+            if engine.is_stopped() {
+                return u128::MAX;
             }
+            engine.set_index(index);
+            Report::gather(&mut result, engine.advance(now), &limits);
             set.troubled |= engine.is_stopped();
-            engine.next_deadline()
+            engine.quiet_until()
         });
         set.busy = false;
         result
@@ -135,7 +136,9 @@ impl<N: NameType, H: BuildHasher, V: Variables> Rules<N, H, V> {
 impl<N: NameType, H: BuildHasher, V: Variables, C: Fn(usize) -> bool> Viewer<N, V>
     for Round<'_, N, H, V, C>
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// In one `match` with all the others, each letter's code would count as cold, and its lookups
+    /// would not be inlined. That tripled the instructions for twenty rules.
+    #[inline(never)]
     fn see<R: Specialized<N, V>>(&mut self, number: usize, letter: LetterId, view: R) {
         if !(self.chosen)(number) {
             return;
@@ -152,8 +155,8 @@ impl<N: NameType, H: BuildHasher, V: Variables, C: Fn(usize) -> bool> Viewer<N, 
         }
         self.noticed |= rule.engine.ignored() == ignored;
         self.mentioned |= letter != LetterId::OTHER && letter != LetterId::NAME;
-        if is_timed && let Some(deadline) = rule.engine.next_deadline() {
-            set.deadlines.lower(number, deadline);
+        if is_timed {
+            set.deadlines.lower(number, rule.engine.quiet_until());
         }
     }
 }
