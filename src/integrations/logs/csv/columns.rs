@@ -46,7 +46,7 @@ impl<'a> Columns<'a> {
         Self { cells, separator, taken, header, others, variant, named, lacking, depth }
     }
 
-    /// Lends the event to `then`. Moving it out stalls the processor for a fifth of a row's time.
+    /// Lends the event to `then`. Moving it out would stall the processor on every row.
     #[inline(always)]
     pub fn read<E: Deserialize<'a>, T>(
         &mut self,

@@ -15,8 +15,9 @@ use crate::{Violation, ViolationKind};
 
 /// For output that has no width of its own.
 const WIDTH: usize = 140;
-/// What a line's number and its label may take of it.
-const MARGINS: usize = 26;
+/// What a line's number may take of it, and a label.
+const GUTTER: usize = 12;
+const LABEL: usize = 14;
 /// Lines that are further apart get a snippet each.
 const NEAR: usize = 500;
 /// A message is cut at this many characters, since a name may be as long as a line.
@@ -40,7 +41,7 @@ struct Mark {
 impl<'s, 'a> Pretty<'s, 'a> {
     pub fn new(source: &'s Source<'a>, device: Device) -> Self {
         let size = console::Term::stdout().size_checked().filter(|_| device.terminal);
-        let width = size.map_or(WIDTH, |(_, columns)| columns.into()).max(80) - MARGINS;
+        let width = size.map_or(WIDTH, |(_, columns)| columns.into()).max(60);
         let renderer = if device.colours { Renderer::styled() } else { Renderer::plain() };
         // Lines are cut here, at their end. The renderer would cut the middle to fit the label.
         let renderer = renderer.term_width(1 << 16);
@@ -74,13 +75,15 @@ impl<'s, 'a> Pretty<'s, 'a> {
 
         let end = if line.is_none() { "end of log: " } else { "" };
         let title = excerpt(&format!("{end}{}", piped::message(violation)), LONGEST);
-        let title = Level::ERROR.primary_title(title);
+        let indent = "error[]: ".len() + violation.rule().map_or(0, str::len);
+        let title =
+            Level::ERROR.primary_title(wrapped(&title, self.width.saturating_sub(indent).max(40)));
         let title = violation.rule().map_or(title.clone(), |rule| title.id(rule));
         self.renderer.render(&[title.elements(snippets).elements(notes)])
     }
 
     fn text(&mut self, line: usize, lines: &Lines<'_>) -> Option<String> {
-        self.recall.line(line, lines).map(|text| excerpt(&text, self.width))
+        self.recall.line(line, lines).map(|text| excerpt(&text, self.width - GUTTER))
     }
 
     /// The renderer wants every line from the first mark to the last. It folds those between two
@@ -97,7 +100,9 @@ impl<'s, 'a> Pretty<'s, 'a> {
                 2 => format!("\n{}\n", self.text(line - 1, lines).unwrap_or_default()),
                 gap => "\n".repeat(gap),
             };
-            annotations.push(kind.span(source.len()..source.len() + text.len()).label(*label));
+            let cut = text.char_indices().nth(self.width - GUTTER - LABEL);
+            let underlined = cut.map_or(text.len(), |(at, _)| at);
+            annotations.push(kind.span(source.len()..source.len() + underlined).label(*label));
             source += text;
             previous = *line;
         }
@@ -106,6 +111,22 @@ impl<'s, 'a> Pretty<'s, 'a> {
             .line_start(marks[0].line)
             .annotations(annotations)
     }
+}
+
+/// Breaks lines between words, where a terminal would break them anywhere.
+fn wrapped(text: &str, width: usize) -> String {
+    let (mut lines, mut column) = (String::new(), 0);
+    for word in text.split(' ') {
+        let length = word.chars().count();
+        if !lines.is_empty() {
+            let fits = column + 1 + length <= width;
+            lines.push(if fits { ' ' } else { '\n' });
+            column = if fits { column + 1 } else { 0 };
+        }
+        lines += word;
+        column += length;
+    }
+    lines
 }
 
 fn label<N>(violation: &Violation<N>) -> &'static str {
