@@ -24,6 +24,7 @@
 //! | check your own enum | [`TypedPattern`] |
 //! | check text, or events built at run time | [`Pattern`], [`Trace`], [`Event`] |
 //! | check a running program | [`Monitor`], [`Limits`] |
+//! | spread a monitor over threads or machines | [`shard`] |
 //! | find out what went wrong | [`Report`], [`Violation`] |
 //! | make test input | [`generate`] |
 //! | prove that two patterns agree | [`decide`] |
@@ -67,6 +68,7 @@ pub use crate::checking::hasher::DefaultHasher;
 pub use crate::checking::input;
 pub use crate::checking::monitor::Monitor;
 pub use crate::checking::pattern::{Pattern, Template};
+pub use crate::checking::shard;
 pub use crate::checking::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
 pub use crate::events::{Event, Name, ParseError, Trace};
 pub use crate::generating::generate;

@@ -55,6 +55,9 @@ pub mod logs {}
 #[doc = include_str!("../docs/generating.md")]
 pub mod generating {}
 
+#[doc = include_str!("../docs/sharding.md")]
+pub mod sharding {}
+
 #[doc = linked!("../docs/limits.md")]
 pub mod limits {}
 

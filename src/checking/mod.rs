@@ -11,4 +11,5 @@ pub mod input;
 pub mod monitor;
 pub mod pattern;
 pub mod rules;
+pub mod shard;
 pub mod typed;

@@ -16,6 +16,7 @@ mod parse;
 mod random;
 mod reference;
 mod script;
+mod shards;
 mod sources;
 mod traces;
 mod variables;
