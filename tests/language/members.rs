@@ -7,7 +7,7 @@ use nomre::generate::{Error, Generator};
 
 use crate::random;
 use crate::reference::{Checker, words};
-use crate::sources::RANDOM;
+use crate::sources::{RANDOM, SCRIPTED};
 use crate::words::{in_papers_syntax, symbols};
 
 #[test]
@@ -50,6 +50,25 @@ fn whatever_is_generated_matches() {
         }
     }
     assert!(idle * 4 < sessions, "{idle} of {sessions} patterns with `each` gave no trace");
+}
+
+#[test]
+fn times_and_occurrences_are_where_the_reference_has_them() {
+    let (mut rng, mut generated) = (Rng::with_seed(11), 0);
+    for case in SCRIPTED.iter().map(|it| &it.case) {
+        let (source, free) = (case.source(), random::free(&mut rng));
+        let Ok(generator) = with!(case, free, |pattern| Generator::new(pattern)) else { continue };
+        let (generator, checker) = (generator.max_length(12), Checker::new(&source, &free));
+        for trace in generator.traces(rng.u64(..)).take(6) {
+            assert_eq!(checker.clone().violations(&trace), [0; 0], "`{}` on `{trace}`", case.text);
+        }
+        for miss in generator.near_misses(rng.u64(..)).into_iter().flatten().take(3) {
+            let violations = checker.clone().violations(&miss.trace);
+            assert_eq!(violations.first(), Some(&miss.index), "`{}` on {miss:?}", case.text);
+        }
+        generated += 1;
+    }
+    assert!(generated * 4 > SCRIPTED.len() * 3, "only {generated} of {}", SCRIPTED.len());
 }
 
 #[test]
