@@ -208,7 +208,7 @@ fn whole_inputs_may_hold_their_events_in_pointers() {
     let log = || [record(Kind::Request, 1), record(Kind::Reply, 1)];
     let shared: Vec<_> = log().map(Arc::new).into();
     assert!(ANSWERED.is_match(&shared) && ANSWERED.check(&shared[..1]).is_err());
-    assert_eq!(ANSWERED.find_iter(&shared).next().unwrap().range(), 0..2);
+    assert_eq!(ANSWERED.find(&shared).unwrap().range(), 0..2);
     ANSWERED.assert_match(&shared);
     ANSWERED.assert_match(&log().map(Rc::new));
     ANSWERED.assert_match(&log().map(Box::new));

@@ -9,6 +9,7 @@ mod view;
 
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::borrow::Borrow;
 use core::fmt::{self, Debug, Display};
 use core::hash::BuildHasher;
 use core::marker::PhantomData;
@@ -140,21 +141,21 @@ impl<S: Typed, K> TypedPattern<S, K> {
         S: Reads<E>,
         K: Whole + One,
     {
-        self.find_iter(events).next()
+        self.find_iter::<E, _>(Held::each(events)).next()
     }
 
     /// The stretches that would match on their own: leftmost, then longest, and not overlapping.
-    pub fn find_iter<E, I, W>(
+    pub fn find_iter<E, I>(
         &self,
         events: I,
-    ) -> impl Iterator<Item = Match<S::Name>> + use<S, K, E, I, W>
+    ) -> impl Iterator<Item = Match<S::Name>> + use<S, K, E, I>
     where
         S: Reads<E>,
         K: Whole + One,
-        I: IntoIterator<Item: Holds<E, W>>,
+        I: IntoIterator<Item: Borrow<E>>,
     {
         let start = (self.free.clone(), S::variables(0, self.values.clone()));
-        find::all::<S, E, _>(S::TABLE, start, Held::each(events))
+        find::all::<S, E, _>(S::TABLE, start, events.into_iter())
     }
 
     /// A monitor that takes one event at a time. Each may borrow from a different buffer.
