@@ -78,7 +78,7 @@ fn code_may_reuse_the_spelling_of_a_name() {
     }
     let pattern = nomre!(for Io; <f. Open(f)
         Data(d)[if f(&d[0]) && d.iter().all(f)]
-        Data(d)[if d.iter().any(|f| *f == 2)]
+        Data(d)[if d.iter().any(|f| f.pow(2) == 4)]
         Data(d)[if { let f = d[0]; f == 3 }]
         Data(d)[if matches!(d[..], [f] if f == 4)]
         Data(d)[if match d.first() { Some(f) => *f == 5, None => d.capacity() > 9 }]
