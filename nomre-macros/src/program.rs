@@ -306,3 +306,10 @@ impl FromIterator<usize> for LocalSet {
         Self(depths.into_iter().fold(0, |bits, depth| bits | 1 << depth))
     }
 }
+
+impl LetterId {
+    /// Stands in for the letter of a bare name, as in the table.
+    pub const NAME: Self = Self(0);
+    /// Any letter that the pattern does not mention.
+    pub const OTHER: Self = Self(1);
+}

@@ -5,14 +5,14 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::indexes::{By, Class, Index, IndexId, Route};
-use super::moves::{Check, Move, MoveId, Moves, Operand};
+use super::moves::{Check, Move, Operand};
 use super::traces::running;
 use super::{Budget, Machine, StateId, TooLarge};
 use crate::limits;
 use crate::program::{Arity, FormId, Label, LetterId, LocalSet, Mode, Place, Var};
 
 pub struct Case {
-    pub effect: MoveId,
+    pub effect: Move,
     pub targets: Vec<Target>,
     pub carries: Vec<Carry>,
     pub refiles: Vec<IndexId>,
@@ -59,7 +59,6 @@ pub(super) fn build(
     machine: &Machine<'_>,
     routes: &[Vec<Route>],
     indexes: &[Index],
-    moves: &mut Moves,
 ) -> Vec<Vec<Case>> {
     let (work, size) = (Budget::new(), Budget(limits::TRANSITIONS));
     let mut builder = Builder {
@@ -74,10 +73,22 @@ pub(super) fn build(
     let mut cases: Vec<Vec<Case>> = routes.iter().map(|_| Vec::new()).collect();
     if (0..machine.facts.len()).try_for_each(|at| builder.add_state(StateId(at))).is_ok() {
         for (key, case) in builder.cases {
-            cases[key.letter.0].push(Case { effect: moves.id(key.effect), ..case });
+            cases[key.letter.0].push(case);
         }
     }
     cases
+}
+
+/// For each state, the only one of a letter's cases that applies from it.
+pub fn only(cases: &[Case]) -> Vec<u8> {
+    // With more, the mark for none would be the number of one.
+    let first = cases.first().filter(|_| cases.len() <= u8::MAX.into());
+    let only = |state: usize| {
+        let mut applying =
+            cases.iter().zip(0..=u8::MAX).filter(|it| it.0.targets[state] != Target::None);
+        applying.next().filter(|_| applying.next().is_none()).map_or(u8::MAX, |it| it.1)
+    };
+    (0..first.map_or(0, |it| it.targets.len())).map(only).collect()
 }
 
 impl Builder<'_> {
@@ -156,12 +167,15 @@ impl Builder<'_> {
             let fit_alike =
                 || program[letter].forms.iter().all(|&other| program[other].arity == it.arity);
             it.variant.as_ref().is_none_or(|it| !it.refutable)
-                && (it.arity == Arity::AtLeast(0) || has_sessions && fit_alike())
+                && (it.arity == Arity::AtLeast(0)
+                    || letter == LetterId::NAME
+                    || has_sessions && fit_alike())
         };
         let mut effect = effect.clone();
         effect.checks.retain(|check| {
-            // A session that starts has the keys of the route that its case names.
+            !matches!(check, Check::Reads(form) if always_reads(*form)) &&
             check.negated().is_none_or(|form| program[form].letter == letter)
+                // A session that starts has the keys of the route that its case names.
                 && !(is_start && matches!(check, Check::Same(_, Operand::Local(_))))
         });
         let fails = |check: &Check| matches!(check, Check::Not(form, names) if names.is_empty() && always_reads(*form));
@@ -229,7 +243,8 @@ impl Builder<'_> {
             };
             if self.routes[key.letter.0].len() > 1 {
                 // The session may have been found in another role, so the checks do not apply.
-                let effect = Move { checks: key.effect.checks[..1].to_vec(), ..Move::default() };
+                let reads = key.effect.checks.iter().filter(|it| matches!(it, Check::Reads(_)));
+                let effect = Move { checks: reads.cloned().collect(), ..Move::default() };
                 self.add(
                     &Key { effect, carries: Vec::new(), ..key },
                     (source, target),
@@ -258,7 +273,7 @@ impl Builder<'_> {
             let (targets, carries) = (vec![Target::None; machine.facts.len()], key.carries.clone());
             let Key { starts, ends, .. } = *key;
             let case = Case {
-                effect: MoveId(0),
+                effect: key.effect.clone(),
                 targets,
                 carries,
                 refiles: Vec::new(),

@@ -121,8 +121,7 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
         moves: moves.list.clone(),
     };
     let (routes, indexes) = indexes::build(&machine);
-    let (cases, lingers) =
-        (cases::build(&machine, &routes, &indexes, &mut moves), machine.lingers());
+    let (cases, lingers) = (cases::build(&machine, &routes, &indexes), machine.lingers());
     if moves.list.len() > u16::MAX.into() {
         return Err(TooLarge);
     }

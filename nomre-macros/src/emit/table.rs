@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 
 use super::data::Data;
 use crate::automaton::moves::MoveId;
-use crate::automaton::{Automata, Facts, State, StateId, WordGraph, WordMove, running};
+use crate::automaton::{Automata, Facts, State, StateId, WordGraph, WordMove, cases, running};
 use crate::print;
 use crate::program::{BinderId, FormId, Length, Program};
 use crate::syntax::Input;
@@ -94,7 +94,15 @@ fn letter(program: &Program, automata: &Automata, at: usize) -> TokenStream {
     let it = &program.letters[at];
     let (text, forms, ignored) = (&it.text, it.forms.data(), it.ignored.data());
     let (routes, cases) = (automata.routes[at].data(), automata.cases[at].data());
-    quote!(Letter { text: #text, forms: #forms, ignored: #ignored, routes: #routes, cases: #cases })
+    let only = Literal::byte_string(&cases::only(&automata.cases[at]));
+    quote!(Letter {
+        text: #text,
+        forms: #forms,
+        ignored: #ignored,
+        routes: #routes,
+        cases: #cases,
+        only: #only,
+    })
 }
 
 /// The user's constant expressions, which must not see the table's names, and the clocks.

@@ -202,7 +202,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     where
         E: EventView<N, V> + ?Sized,
     {
-        let mut state = self.hasher.build_hasher();
+        let (keys, mut state) = (&keys[..table.keys.into()], self.hasher.build_hasher());
         for &(_, place) in keys {
             if let Some(name) = event.name(place) {
                 name.hash(&mut state);

@@ -139,8 +139,22 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         E: EventView<N, V> + ?Sized,
     {
         match *check {
-            Check::Unseen(place) => self.is_unseen(table, reader, place, event, hashed),
-            _ => self.compares(table, reader, check, event),
+            Check::Reads(_) | Check::Same(..) | Check::Differs(..) => {
+                self.compares(table, reader, check, event)
+            }
+            _ => self.holds_rarely(reader, check, event, hashed),
+        }
+    }
+
+    /// Inlined, these would slow every loop over checks.
+    #[inline(never)]
+    fn holds_rarely<E>(&self, reader: Reader, check: &Check, event: &E, hashed: &mut Hashed) -> bool
+    where
+        E: EventView<N, V> + ?Sized,
+    {
+        match *check {
+            Check::Unseen(place) => self.is_unseen(self.table, reader, place, event, hashed),
+            _ => self.compares(self.table, reader, check, event),
         }
     }
 

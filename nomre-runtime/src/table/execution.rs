@@ -1,6 +1,6 @@
 //! What the macro has worked out so that the engine need not: moves, routes and indexes.
 
-use super::{BinderId, FormId, GuardId, IndexId, LocalSet, MoveId, Place, StateId};
+use super::{BinderId, FormId, GuardId, IndexId, LocalSet, Place, StateId};
 
 /// What a transition comes down to: conditions on the event and the run, and changes to the run.
 #[derive(Clone, Copy, Debug)]
@@ -74,7 +74,7 @@ pub struct Take {
 #[derive(Debug)]
 pub struct Case {
     /// The move, less the checks that the letter settles.
-    pub effect: MoveId,
+    pub effect: Move,
     /// For each state, the target from it, [`Case::NONE`] or [`Case::DEFER`].
     pub targets: &'static [u16],
     /// The names that `new` must remember.

@@ -212,6 +212,8 @@ pub struct Letter {
     /// The transitions on this letter, regrouped by move. Empty if there would be too many, or if
     /// the routes are too involved for [`Case`]s.
     pub cases: &'static [Case],
+    /// For each state, the number of the only case that applies from it, or else `u8::MAX`.
+    pub only: &'static [u8],
 }
 
 /// An atom with its names left out.
@@ -322,14 +324,26 @@ impl LetterId {
     const RESERVED: u16 = 2;
 }
 
+/// Compares letters, which are mostly too short to be worth a call.
+#[inline]
+fn is_same(one: &[u8], other: &[u8]) -> bool {
+    let ends = |text: &[u8]| Some((*text.first_chunk::<4>()?, *text.last_chunk::<4>()?));
+    one.len() == other.len()
+        && match one.len() {
+            length @ 1..4 => [0, length / 2, length - 1].iter().all(|&at| one[at] == other[at]),
+            4..=8 => ends(one) == ends(other),
+            _ => one == other,
+        }
+}
+
 impl Table {
     /// Finds a letter by its text.
-    #[inline]
+    #[inline(always)]
     pub fn letter(&self, text: &str) -> LetterId {
         let mentioned = &self.letters[usize::from(LetterId::RESERVED)..];
         // Comparing for equality mostly ends at the lengths, so it wins on short lists.
         let found = if mentioned.len() <= 8 {
-            mentioned.iter().position(|letter| letter.text == text)
+            mentioned.iter().position(|letter| is_same(letter.text.as_bytes(), text.as_bytes()))
         } else {
             mentioned.binary_search_by(|letter| letter.text.cmp(text)).ok()
         };
@@ -337,7 +351,7 @@ impl Table {
     }
 
     /// Like [`Self::letter`], with `None` for a bare name.
-    #[inline]
+    #[inline(always)]
     pub fn letter_or_name(&self, text: Option<&str>) -> LetterId {
         let Some(text) = text else { return LetterId::NAME };
         self.letter(text)

@@ -9,12 +9,12 @@ use syn::spanned::Spanned;
 use super::forms::Questions;
 use super::{Emitter, event, local};
 use crate::emit::data::Data;
+use crate::program::LetterId;
 use crate::program::{Mode, Program};
 use crate::syntax::EventType;
 
-/// The numbers of `LetterId::NAME` and `LetterId::OTHER`.
-pub const NAME: usize = 0;
-pub const OTHER: usize = 1;
+pub const NAME: usize = LetterId::NAME.0;
+pub const OTHER: usize = LetterId::OTHER.0;
 
 pub fn inline() -> TokenStream {
     quote!(#[cfg_attr(not(debug_assertions), inline(always))])

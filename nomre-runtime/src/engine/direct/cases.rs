@@ -2,13 +2,17 @@
 
 use core::hash::BuildHasher;
 
+use super::On;
 use super::known::{self, ANY, written_out};
 use crate::engine::Engine;
 use crate::store::{Hashed, Lookup, Reader, Row};
-use crate::table::{Bound, Carry, Case, Check, Letter, Mode, StateId};
+use crate::table::{Bound, Carry, Case, Check, Mode, StateId, Table};
 use crate::view::{Lent, NameType, Specialized, Variables};
 
-#[derive(Clone, Copy)]
+/// How many cases read an event, and the last of them.
+type Found = (usize, Choice);
+
+#[derive(Clone, Copy, Default)]
 pub struct Choice {
     pub case: usize,
     pub target: u16,
@@ -19,25 +23,23 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     /// The way in which a run reads the event, if it has one. It fails if there are several, or if
     /// that is more than a change in place.
     #[inline(always)]
-    pub(super) fn choose<E>(
-        &self,
-        letter: &'static Letter,
-        run: (Row, StateId),
-        event: &E,
-    ) -> Option<Option<Choice>>
+    pub(super) fn choose<E>(&self, on: On, run: (Row, StateId), event: &E) -> Option<Option<Choice>>
     where
         E: Specialized<N, V> + ?Sized,
     {
-        let (_, letter) = self.fixed::<E>(letter);
-        let mut found = (0, Choice { case: 0, target: Case::NONE, hashed: Hashed::default() });
+        let (table, letter) = Self::fixed::<E>(on);
+        let mut found = Found::default();
         written_out!(CASE => if const { known::case(E::FIXED, CASE).case.is_some() } {
-            self.consider::<E, CASE>((CASE, &letter.cases[CASE]), run, event, &mut found);
+            self.consider::<E, CASE>(table, (CASE, &letter.cases[CASE]), run, event, &mut found);
         });
-        if const { known::letter(E::FIXED).more_cases } {
-            let first = if E::FIXED.is_some() { ANY } else { 0 };
-            for (at, case) in letter.cases[first..].iter().enumerate() {
-                self.consider::<E, ANY>((first + at, case), run, event, &mut found);
+        if const { E::FIXED.is_none() } {
+            let only = letter.only.get(usize::from(run.1.0)).map_or(usize::MAX, |&it| it.into());
+            match letter.cases.get(only) {
+                Some(case) => self.consider::<E, ANY>(table, (only, case), run, event, &mut found),
+                None => found = self.consider_from(0, on, run, event, found),
             }
+        } else if const { known::letter(E::FIXED).more_cases } {
+            found = self.consider_from(ANY, on, run, event, found);
         }
         match found {
             (0, _) => Some(None),
@@ -46,24 +48,44 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         }
     }
 
+    #[inline(never)]
+    fn consider_from<E>(
+        &self,
+        first: usize,
+        on: On,
+        run: (Row, StateId),
+        event: &E,
+        mut found: Found,
+    ) -> Found
+    where
+        E: Specialized<N, V> + ?Sized,
+    {
+        let (table, letter) = Self::fixed::<E>(on);
+        for case in letter.cases.iter().enumerate().skip(first) {
+            self.consider::<E, ANY>(table, case, run, event, &mut found);
+        }
+        found
+    }
+
     #[inline(always)]
     fn consider<E, const CASE: usize>(
         &self,
+        table: &Table,
         (number, case): (usize, &'static Case),
         (row, state): (Row, StateId),
         event: &E,
-        (count, last): &mut (usize, Choice),
+        (count, last): &mut Found,
     ) where
         E: Specialized<N, V> + ?Sized,
     {
-        let (store, table) = (&self.store, E::FIXED.map_or(self.store.table, |it| it.0));
+        let store = &self.store;
         let case = const { known::case(E::FIXED, CASE).case }.unwrap_or(case);
         let target = case.targets.get(usize::from(state.0)).copied().unwrap_or(Case::NONE);
         if target == Case::NONE {
             return;
         }
-        let (checks, mut hashed) = (table[case.effect].checks, Hashed::default());
-        let reader = Reader { row, newcomer: case.starts.is_some() };
+        let (checks, mut hashed) = (case.effect.checks, Hashed::default());
+        let reader = Reader { row, newcomer: table.has_sessions() && case.starts.is_some() };
         written_out!(AT => if const { known::case(E::FIXED, CASE).unseen[AT] } {
             if matches!(checks[AT], Check::Unseen(it) if !store.is_unseen(table, reader, it, event, &mut hashed)) {
                 return;
@@ -86,7 +108,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     #[inline(always)]
     pub(super) fn take<E>(
         &mut self,
-        letter: &'static Letter,
+        on: On,
         row: Row,
         choice: Choice,
         lookup: Option<Lookup>,
@@ -96,10 +118,10 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         E: Specialized<N, V> + ?Sized,
     {
         written_out!(CASE => if const { known::case(E::FIXED, CASE).case.is_some() } && choice.case == CASE {
-            return self.take_case::<E, CASE>(letter, row, choice, lookup, event);
+            return self.take_case::<E, CASE>(on, row, choice, lookup, event);
         });
         if const { known::letter(E::FIXED).more_cases } {
-            return self.take_case::<E, ANY>(letter, row, choice, lookup, event);
+            return self.take_case::<E, ANY>(on, row, choice, lookup, event);
         }
         false
     }
@@ -107,7 +129,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     #[inline(always)]
     fn take_case<E, const CASE: usize>(
         &mut self,
-        letter: &'static Letter,
+        on: On,
         mut row: Row,
         choice: Choice,
         lookup: Option<Lookup>,
@@ -116,13 +138,14 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     where
         E: Specialized<N, V> + ?Sized,
     {
-        let (table, letter) = self.fixed::<E>(letter);
+        let (table, letter) = Self::fixed::<E>(on);
         let case = const { known::case(E::FIXED, CASE).case }
             .unwrap_or_else(|| &letter.cases[choice.case]);
-        let (store, effect, target) =
-            (&mut self.store, &table[case.effect], StateId(choice.target));
-        let (mut review, moves) = (false, !case.ends && !effect.idle);
+        let (store, effect, target) = (&mut self.store, &case.effect, StateId(choice.target));
+        let ends = table.has_sessions() && case.ends;
+        let (mut review, moves) = (false, !ends && !effect.idle);
         if const { known::case(E::FIXED, CASE).starts }
+            && table.has_sessions()
             && let Some(route) = case.starts
         {
             if row == Row::NONE {
@@ -154,17 +177,17 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                     store.timers.set(row, due);
                 }
             }
-            if const { known::case(E::FIXED, CASE).refiles > 0 } {
+            if const { known::case(E::FIXED, CASE).refiles > 0 } && table.has_sessions() {
                 store.refile(table, row, case.refiles);
             }
-            if table.lingers {
+            if table.has_sessions() && table.lingers {
                 let may_settle = table.is_timed() || !table.guards.is_empty();
                 store.settle(
                     row,
                     table.traces[target].accepting || may_settle && store.settles(row, target),
                 );
             }
-        } else if const { known::case(E::FIXED, CASE).ends } && case.ends && row != Row::NONE {
+        } else if const { known::case(E::FIXED, CASE).ends } && ends && row != Row::NONE {
             store.vacate(table, row, case.refiles);
             store.unregister(table, lookup, row);
             review = store.rows.is_sparse();

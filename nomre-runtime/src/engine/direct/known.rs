@@ -38,6 +38,7 @@ impl Reach {
     pub const fn of(table: &Table, letter: &Letter) -> Self {
         match (letter.routes, table.mode) {
             _ if letter.cases.is_empty() => Self::Unknown,
+            (_, Mode::Whole) => Self::One,
             ([Route { by: By::SomeKeys(_) | By::Nothing(_), .. }], _) | (_, Mode::Never) => {
                 Self::Many
             }
@@ -141,7 +142,7 @@ pub const fn case(fixed: Fixed, number: usize) -> OfCase {
         return any;
     }
     let (case, mut unseen, mut at) = (&cases[number], unseen, 0);
-    let effect = &table.moves[case.effect.0 as usize];
+    let effect = &case.effect;
     while at < ANY && at < effect.checks.len() {
         unseen[at] = matches!(effect.checks[at], Check::Unseen(_));
         at += 1;

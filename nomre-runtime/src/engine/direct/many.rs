@@ -5,11 +5,11 @@
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
-use super::{Choice, Outcome, known};
+use super::{Choice, On, Outcome, known};
 use crate::engine::Engine;
 use crate::engine::step::fits;
 use crate::store::{Digest, Row, Store};
-use crate::table::{By, Class, IndexId, Letter, Mode, Route, StateId, Traits};
+use crate::table::{By, Class, IndexId, Mode, Route, StateId, Traits};
 use crate::view::{NameType, Specialized, Variables};
 
 /// Runs with their choices. Under `never`, one that has none ends.
@@ -17,23 +17,19 @@ type Chosen = Vec<(Row, Option<Choice>)>;
 
 impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     #[inline(never)]
-    pub(super) fn move_many_apart<E>(
-        &mut self,
-        letter: &'static Letter,
-        event: &E,
-    ) -> Option<Outcome>
+    pub(super) fn move_many_apart<E>(&mut self, on: On, event: &E) -> Option<Outcome>
     where
         E: Specialized<N, V> + ?Sized,
     {
-        self.move_many(letter, event)
+        self.move_many(on, event)
     }
 
     #[inline(always)]
-    pub(super) fn move_many<E>(&mut self, letter: &'static Letter, event: &E) -> Option<Outcome>
+    pub(super) fn move_many<E>(&mut self, on: On, event: &E) -> Option<Outcome>
     where
         E: Specialized<N, V> + ?Sized,
     {
-        let (table, letter) = self.fixed::<E>(letter);
+        let (table, letter) = Self::fixed::<E>(on);
         let route = letter.routes.first().filter(|route| fits(route, event))?;
         let is_never = const { known::letter(E::FIXED).never } && table.mode == Mode::Never;
         let (mut lookup, mut session, mut start) = (None, None, None);
@@ -43,12 +39,12 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             let found = self.store.find(table, route.names, event);
             (lookup, session) = (Some(found.0), found.1);
             if starts {
-                start = self.choose(letter, (Row::NONE, StateId::START), event)?;
+                start = self.choose(on, (Row::NONE, StateId::START), event)?;
             }
         }
         let mut chosen = core::mem::take(&mut self.chosen);
         chosen.clear();
-        let Some(reached) = self.choose_all(letter, (route, session), event, &mut chosen) else {
+        let Some(reached) = self.choose_all(on, (route, session), event, &mut chosen) else {
             self.chosen = chosen;
             return None;
         };
@@ -66,7 +62,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                     self.store.leave(row);
                     self.plan.arrived.push(row);
                 }
-                review |= self.take(letter, row, choice, None, event);
+                review |= self.take(on, row, choice, None, event);
             } else if const { known::letter(E::FIXED).never } {
                 let session = self.store.rows[row].session;
                 self.store.end(row);
@@ -98,7 +94,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                 self.tally.started += 1;
                 session
             });
-            let (store, effect) = (&mut self.store, &table[letter.cases[start.case].effect]);
+            let (store, effect) = (&mut self.store, &letter.cases[start.case].effect);
             let row = store.newcomer(session);
             store.make(table, row, effect, event);
             store.capture(table, row, effect, event);
@@ -117,7 +113,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     #[inline(always)]
     fn choose_all<E>(
         &self,
-        letter: &'static Letter,
+        on: On,
         (route, session): (&Route, Option<Row>),
         event: &E,
         chosen: &mut Chosen,
@@ -125,7 +121,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     where
         E: Specialized<N, V> + ?Sized,
     {
-        let (store, (table, letter), mut reached) = (&self.store, self.fixed::<E>(letter), false);
+        let (store, (table, _), mut reached) = (&self.store, Self::fixed::<E>(on), false);
         let (index, sum) = match (route.by, session) {
             (By::SomeKeys(index) | By::Holder(index, _), _) => {
                 (index, store.sum(route.names, event))
@@ -133,7 +129,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             (By::AllKeys { .. }, Some(session)) => (IndexId::MEMBERS, session.0.into()),
             (By::Nothing(class), _) if const { known::letter(E::FIXED).by_nothing } => {
                 for &row in &store.sessions {
-                    if !self.choose_next(letter, (class, row), event, chosen)? {
+                    if !self.choose_next(on, (class, row), event, chosen)? {
                         break;
                     }
                 }
@@ -150,7 +146,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                     for row in lists.from(first) {
                         if session.is_some() || store.agrees(table, row, route.names, event) {
                             reached = true;
-                            if !self.choose_next(letter, (class, row), event, chosen)? {
+                            if !self.choose_next(on, (class, row), event, chosen)? {
                                 break;
                             }
                         }
@@ -166,7 +162,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     #[inline(always)]
     fn choose_next<E>(
         &self,
-        letter: &'static Letter,
+        on: On,
         (class, row): (Class, Row),
         event: &E,
         chosen: &mut Chosen,
@@ -174,8 +170,8 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     where
         E: Specialized<N, V> + ?Sized,
     {
-        let ((table, letter), head) = (self.fixed::<E>(letter), self.store.rows[row]);
-        let choice = self.choose(letter, (row, head.state), event)?;
+        let ((table, letter), head) = (Self::fixed::<E>(on), self.store.rows[row]);
+        let choice = self.choose(on, (row, head.state), event)?;
         if class != Class::RESTLESS && choice.is_some_and(|it| letter.cases[it.case].rests) {
             return Some(false);
         }
