@@ -1,7 +1,7 @@
 //! What is known in each state: which local names have values, and which of those still matter.
 
 use super::graph::{Graph, State, StateId};
-use super::traces::{Symbol, Trigger};
+use super::traces::{Symbol, Trigger, running};
 use crate::program::{Freshness, Label, LocalSet, Mode, Program};
 
 /// The local names that have their values on some path to a state, and on all.
@@ -22,6 +22,7 @@ pub struct Facts {
     pub gated: bool,
     pub remembers: bool,
     pub solitary: bool,
+    pub lapses: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -103,9 +104,18 @@ pub(super) fn analyse(program: &Program, graph: &Graph<Symbol>) -> Vec<Facts> {
             gated: has_tests && onward().all(|(it, _)| !it.tests.is_empty()),
             remembers: needs.remembers,
             solitary: false,
+            lapses: false,
         }
     });
     let mut facts: Vec<_> = facts.collect();
+    for (at, state) in graph.states.iter().enumerate() {
+        let expiries = state.edges.iter().filter(|it| matches!(it.0.trigger, Trigger::Expire(_)));
+        let ends: Vec<_> = expiries.map(|(_, target)| facts[target.0].spent).collect();
+        facts[at].lapses = program.guards.is_empty()
+            && running(program, state.clocks).len() == 1
+            && !ends.is_empty()
+            && !ends.contains(&false);
+    }
     // If all runs of a key see the same events, one that arrives finds the state vacated.
     if program.mode == Mode::Never && program.binders.iter().all(|it| !it.routes) {
         for (at, incoming) in graph.incoming().into_iter().enumerate() {

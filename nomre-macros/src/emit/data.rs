@@ -190,7 +190,8 @@ impl Data for Target {
 /// The traits. Their bits are those of `nomre_runtime::table::Traits`.
 impl Data for Facts {
     fn data(&self) -> TokenStream {
-        let traits = [self.spent, self.gated, self.remembers, self.solitary, self.is_patchy()];
+        let traits =
+            [self.spent, self.gated, self.remembers, self.solitary, self.is_patchy(), self.lapses];
         call!(Traits, traits.into_iter().rfold(0, |bits, it| bits << 1 | usize::from(it)))
     }
 }

@@ -5,7 +5,7 @@ use core::hash::BuildHasher;
 use super::step::Faults;
 use super::{Engine, Pace, Recovery};
 use crate::store::{Moment, Purpose, Reader, Row, sort};
-use crate::table::{Label, LocalSet, Mode, Move, StateId, Traits};
+use crate::table::{Label, LocalSet, Mode, Move, StateId, Traits, Transition};
 use crate::view::{NameType, Variables};
 use crate::violation::{Cause, Report};
 
@@ -30,19 +30,16 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     fn ends_quietly(&mut self, row: Row) -> bool {
         let (table, store) = (self.store.table, &mut self.store);
         let (session, state) = (store.rows[row].session, store.state(Reader::run(row)));
-        let mut expiries =
-            state.transitions.iter().filter(|it| matches!(it.label, Label::Expire(_))).peekable();
+        let expires = |it: &Transition| matches!(it.label, Label::Expire(_));
         let is_last = match table.mode {
-            Mode::Never if expiries.peek().is_none() => {
+            Mode::Never if !state.transitions.iter().any(expires) => {
                 store.end(row);
                 store.tally(session).runs == 0
             }
             Mode::Each
                 if session == row
-                    && (state.clocks.len(), store.purpose, table.guards.len())
-                        == (1, Purpose::Checking, 0)
-                    && expiries.peek().is_some()
-                    && expiries.all(|it| table.traces[it.target].traits.has(Traits::SPENT)) =>
+                    && store.purpose == Purpose::Checking
+                    && state.traits.has(Traits::LAPSES) =>
             {
                 true
             }

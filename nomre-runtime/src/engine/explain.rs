@@ -29,12 +29,18 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             keys: self.rows.keys[session].to_vec(),
             began: self.began(session),
             complete: self.is_settled(session),
-            variables: self.consulted(session).first().map_or(Vec::new(), |&row| self.shown(row)),
+            variables: match self.table.variables {
+                [] => Vec::new(),
+                _ => self.consulted(session).first().map_or(Vec::new(), |&row| self.shown(row)),
+            },
         }
     }
 
     /// Some of a session's runs, in an order that depends on no seed.
     pub(super) fn consulted(&self, session: Row) -> smallvec::SmallVec<[Row; 4]> {
+        if self.crowd(session).is_none() {
+            return smallvec::smallvec![session];
+        }
         let mut rows: smallvec::SmallVec<[Row; 4]> =
             self.runs(session).take(MOST_CONSULTED).collect();
         sort(&mut rows, &|a, b| {

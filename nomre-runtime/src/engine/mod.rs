@@ -29,7 +29,7 @@ pub use self::recovery::Recovery;
 pub use self::runs::Run;
 pub use self::search::{Match, Search};
 use self::step::Faults;
-use crate::counts::Counts;
+use crate::counts::{ByLetter, Counts};
 use crate::limits::{Limit, Limits};
 use crate::session::Session;
 use crate::store::{Moment, Purpose, Row, Store};
@@ -47,8 +47,7 @@ pub struct Engine<N, H, V = ()> {
     exceeded: Option<(Limit, usize)>,
     limits: Limits,
     recovery: Recovery,
-    /// How many events had each letter.
-    events: Vec<u64>,
+    events: ByLetter,
     tally: Tally,
     violated: bool,
     /// The sessions that became doubtful last.
@@ -100,7 +99,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             exceeded: None,
             limits: Limits::new(),
             recovery: Recovery::default(),
-            events: vec![0; store.table.letters.len()],
+            events: ByLetter::new(store.table.letters.len()),
             tally: Tally::default(),
             violated: false,
             doubted: VecDeque::new(),
@@ -360,7 +359,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         let (table, live) = (self.store.table, self.session_count() as u64);
         // A step that panicked is counted as read.
         let read = self.events.iter().sum::<u64>() - skipped - misfit - refused;
-        let letters = table.letters.iter().zip(&self.events);
+        let letters = table.letters.iter().zip(self.events.iter());
         let unseen = letters.filter(|&(it, &count)| count == 0 && !it.forms.is_empty());
         let unseen = unseen.map(|(it, _)| it.text).filter(|text| !text.is_empty()).collect();
         let (rule, ended) = (table.name, started.saturating_sub(live));

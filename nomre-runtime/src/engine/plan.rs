@@ -265,7 +265,7 @@ impl<V: Variables> Plan<V> {
             let Reader { mut row, newcomer } = step.reader;
             match (newcomer, step.in_place) {
                 (true, true) => store.begin(store.table, row),
-                (true, false) => row = store.newcomer(row),
+                (true, false) => row = store.newcomer(store.table, row),
                 (false, true) => store.leave(row),
                 (false, false) => row = store.fork(row),
             }

@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use super::history::Heard;
-use super::{Cell, Digest, Epoch, Head, Purpose, Reader, Row, Store, sort};
+use super::{Cell, Digest, Epoch, Head, Lookup, Purpose, Reader, Row, Store, sort};
 use crate::Position;
-use crate::table::{Class, IndexId, Traits};
+use crate::table::{Class, IndexId, Mode, Table, Traits};
 use crate::view::{Lent, NameType, Variables};
 
 #[derive(Clone)]
@@ -57,24 +57,27 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     /// The tally of a session's runs, in a crowd or not.
     #[inline]
     pub fn tally(&self, session: Row) -> Tally {
-        self.crowd(session).map_or_else(|| self.tally_of(session), |crowd| crowd.tally)
+        self.crowd(session).map_or_else(|| self.tally_of(self.table, session), |crowd| crowd.tally)
     }
 
     #[inline(always)]
-    fn tally_of(&self, row: Row) -> Tally {
-        let (state, variables) = (self.state(Reader::run(row)), self.variables(Reader::run(row)));
+    fn tally_of(&self, table: &Table, row: Row) -> Tally {
+        let (head, is_guarded) = (self.rows[row], !table.guards.is_empty());
+        let (state, variables) = (&table.traces[head.state], self.variables(Reader::run(row)));
+        let is_spent = state.traits.has(Traits::SPENT);
         Tally {
             runs: 1,
-            accepting: self.accepts(state, variables).into(),
-            settled: self.rows[row].settled.into(),
-            going_on: self.goes_on(state, variables).into(),
-            awaiting: (state.awaited.0 != 0).into(),
-            remembering: (state.traits.has(Traits::REMEMBERS) && !self.table.has_sessions()).into(),
+            accepting: (state.accepting || is_guarded && self.accepts(state, variables)).into(),
+            settled: head.settled.into(),
+            going_on: if is_guarded { self.goes_on(state, variables) } else { !is_spent }.into(),
+            awaiting: (table.width > 0 && state.awaited.0 != 0).into(),
+            remembering: (state.traits.has(Traits::REMEMBERS) && !table.has_sessions()).into(),
         }
     }
 
-    fn count(&mut self, row: Row, sign: i32) {
-        let it = self.tally_of(row);
+    #[inline(always)]
+    fn count(&mut self, table: &Table, row: Row, sign: i32) {
+        let it = self.tally_of(table, row);
         let Some(Crowd { tally, .. }) = self.crowd_mut(self.rows[row].session) else { return };
         tally.runs += sign;
         tally.accepting += sign * it.accepting;
@@ -114,7 +117,8 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
 
     /// When the oldest run of a session began.
     pub fn began(&self, session: Row) -> Position {
-        let mixed = self.has_lone_runs() || self.crowd(session).is_none_or(|it| it.restarted);
+        let Some(crowd) = self.crowd(session) else { return self.rows[session].began };
+        let mixed = self.has_lone_runs() || crowd.restarted;
         let runs = self.runs(session).take(if mixed { usize::MAX } else { 1 });
         runs.map(|row| self.rows[row].began).min().unwrap_or(self.rows[session].began)
     }
@@ -131,11 +135,16 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     /// A run at its start, in a crowd. It has not arrived.
-    pub fn newcomer(&mut self, session: Row) -> Row {
+    #[inline(always)]
+    pub fn newcomer(&mut self, table: &Table, session: Row) -> Row {
         let row = self.spare(session);
-        self.begin(self.table, row);
-        self.rows.captures[row].fill(None);
-        self.rows.horizons[row].fill(self.epoch);
+        self.begin(table, row);
+        if table.binders.len() > table.keys.into() {
+            self.rows.captures[row].fill(None);
+        }
+        if !table.has_sessions() {
+            self.rows.horizons[row].fill(self.epoch);
+        }
         row
     }
 
@@ -215,10 +224,15 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
 
     /// Takes a run out of its crowd's books before it changes or ends. It stays in the indexes.
     pub fn leave(&mut self, row: Row) {
+        self.leave_in(self.table, row);
+    }
+
+    #[inline(always)]
+    fn leave_in(&mut self, table: &Table, row: Row) {
         if self.rows[row].session != row {
-            self.count(row, -1);
+            self.count(table, row, -1);
             self.twins.remove(row);
-            if self.purpose == Purpose::Searching {
+            if !table.has_sessions() && self.purpose == Purpose::Searching {
                 self.starts.remove(&(self.rows[row].began, row));
             }
         }
@@ -226,16 +240,24 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
 
     /// Enters a run that is new or has changed, unless another makes it redundant.
     pub fn arrive(&mut self, row: Row) {
-        if self.rows[row].session != row {
-            let digest = self.twin_digest(row);
-            if digest.is_some_and(|digest| self.yields_to_twin(row, digest)) {
-                return self.discard(row);
+        self.arrive_in(self.table, row);
+    }
+
+    #[inline(always)]
+    pub fn arrive_in(&mut self, table: &Table, row: Row) {
+        let Head { session, state, .. } = self.rows[row];
+        if session != row {
+            if !table.traces[state].traits.has(Traits::SOLITARY) {
+                let digest = self.twin_digest(row);
+                if digest.is_some_and(|digest| self.yields_to_twin(row, digest)) {
+                    return self.discard(row);
+                }
+                self.enlist(row, digest);
             }
-            self.rows[row].settled = self.settles(row, self.rows[row].state);
-            self.count(row, 1);
-            self.enlist(row, digest);
+            self.rows[row].settled = table.mode == Mode::Never || self.settles(row, state);
+            self.count(table, row, 1);
         }
-        self.file_everywhere(row);
+        self.file_everywhere_in(table, row);
     }
 
     pub(super) fn enlist(&mut self, row: Row, twin_digest: Option<Digest>) {
@@ -254,8 +276,22 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
     }
 
     pub fn end(&mut self, row: Row) {
-        self.leave(row);
-        self.discard(row);
+        self.end_in(self.table, row);
+    }
+
+    #[inline(always)]
+    pub fn end_in(&mut self, table: &Table, row: Row) {
+        self.leave_in(table, row);
+        self.unfile_in(table, row);
+        self.rows.release(row);
+    }
+
+    /// Forgets a crowd that has no run left.
+    #[inline(always)]
+    pub fn disband(&mut self, table: &Table, lookup: Option<Lookup>, session: Row) {
+        self.dissolve(session);
+        self.settle(session, false);
+        self.unregister(table, lookup, session);
     }
 
     /// Forgets a session with all its runs.
@@ -266,7 +302,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
             {
                 self.end(row);
             }
-            self.dissolve(session);
+            return self.disband(self.table, None, session);
         }
         self.unfile(session);
         self.settle(session, false);

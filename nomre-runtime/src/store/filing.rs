@@ -110,8 +110,16 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
 
     /// Brings the indexes and the timer of a run up to date.
     pub fn file_everywhere(&mut self, row: Row) {
-        let (table, head) = (self.table, self.rows[row]);
-        for (id, index) in (0..).map(IndexId).zip(table.indexes) {
+        self.file_everywhere_in(self.table, row);
+    }
+
+    #[inline(always)]
+    pub(super) fn file_everywhere_in(&mut self, table: &Table, row: Row) {
+        let head = self.rows[row];
+        if head.session != row {
+            self.file(table, IndexId::MEMBERS, row);
+        }
+        for (id, index) in (0..).map(IndexId).zip(table.indexes).skip(1) {
             if !index.within_session || head.session != row {
                 self.file_shared(id, row);
             }
@@ -121,10 +129,16 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
     }
 
-    #[inline]
     pub fn unfile(&mut self, row: Row) {
-        self.indexes.iter_mut().for_each(|lists| lists.remove(row));
-        self.timers.cancel(row);
+        self.unfile_in(self.table, row);
+    }
+
+    #[inline(always)]
+    pub(super) fn unfile_in(&mut self, table: &Table, row: Row) {
+        self.indexes[..table.indexes.len()].iter_mut().for_each(|lists| lists.remove(row));
+        if table.is_timed() {
+            self.timers.cancel(row);
+        }
     }
 
     /// Gives back the memory of a burst. It renumbers the rows.

@@ -55,7 +55,8 @@ pub enum Purpose {
     Searching,
 }
 
-/// Methods on the path of a direct step take the table again, as there it is a constant.
+/// Methods on the path of a direct step take the table again, as there it is a constant. Where the
+/// full step calls one often, that one ends in `_in`, and has a twin that is not inlined.
 #[derive(Clone)]
 pub struct Store<N, H, V> {
     pub table: &'static Table,
@@ -208,11 +209,12 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
                 name.hash(&mut state);
             }
         }
-        let hash = state.finish();
+        let (hash, mut last) = (state.finish(), Row::NONE);
         let bucket = self.sessions.find_bucket_index(
             hash,
             #[inline(always)]
             |&row| {
+                last = row;
                 for &(key, place) in keys {
                     let value = self.rows.keys.at(row, table.keys, key);
                     if !event.name(place).is_some_and(|name| name.is(value)) {
@@ -222,8 +224,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
                 true
             },
         );
-        let found = bucket.and_then(|bucket| self.sessions.get_bucket(bucket));
-        (Lookup { hash, bucket: bucket.unwrap_or(usize::MAX) }, found.copied())
+        (Lookup { hash, bucket: bucket.unwrap_or(usize::MAX) }, bucket.map(|_| last))
     }
 
     pub fn find_by_value(&self, keys: &[N]) -> Option<Row> {

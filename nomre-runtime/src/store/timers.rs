@@ -56,6 +56,8 @@ impl Moment {
 #[derive(Clone)]
 pub struct Timers {
     queues: [Queue; QUEUES],
+    /// How many of them have ever had a timer.
+    used: usize,
     others: BTreeSet<(Moment, Row)>,
     /// For each row, as far as any has had a timer.
     timers: Vec<Timer>,
@@ -88,7 +90,13 @@ impl Timer {
 impl Timers {
     pub fn new() -> Self {
         let queues = [Queue { first: Row::NONE, last: Row::NONE, latest: Moment::NEVER }; QUEUES];
-        Self { queues, others: BTreeSet::new(), timers: Vec::new(), soonest: Moment::NEVER }
+        Self {
+            queues,
+            used: 0,
+            others: BTreeSet::new(),
+            timers: Vec::new(),
+            soonest: Moment::NEVER,
+        }
     }
 
     #[inline]
@@ -115,6 +123,7 @@ impl Timers {
             self.timers[row.index()] = Timer { due, ..Timer::UNSET };
             return;
         };
+        self.used = self.used.max(queue + 1);
         let Queue { first, last, latest } = &mut self.queues[queue];
         *latest = due;
         let before = core::mem::replace(last, row);
@@ -144,7 +153,7 @@ impl Timers {
     #[inline]
     pub fn first(&self) -> (Moment, Row) {
         let mut first = self.others.first().copied().unwrap_or((Moment::NEVER, Row::NONE));
-        for queue in self.queues.iter().filter(|it| it.first != Row::NONE) {
+        for queue in self.queues[..self.used].iter().filter(|it| it.first != Row::NONE) {
             let due = self.due(queue.first);
             if due < first.0 {
                 first = (due, queue.first);

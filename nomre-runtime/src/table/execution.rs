@@ -171,6 +171,8 @@ impl Traits {
     pub const SOLITARY: Self = Self(8);
     /// Some local name has a value on some paths only.
     pub const PATCHY: Self = Self(16);
+    /// Its only clock completes the run when it runs out, and nothing can follow then.
+    pub const LAPSES: Self = Self(32);
 
     /// Whether it has this fact.
     #[inline]

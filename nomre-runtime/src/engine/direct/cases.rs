@@ -5,8 +5,8 @@ use core::hash::BuildHasher;
 use super::On;
 use super::known::{self, ANY, written_out};
 use crate::engine::Engine;
-use crate::store::{Hashed, Lookup, Reader, Row};
-use crate::table::{Bound, Carry, Case, Check, Mode, StateId, Table};
+use crate::store::{Hashed, Lookup, Moment, Reader, Row};
+use crate::table::{Bound, Carry, Case, Check, Mode, StateId, Table, Traits};
 use crate::view::{Lent, NameType, Specialized, Variables};
 
 /// How many cases read an event, and the last of them.
@@ -181,10 +181,13 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                 store.refile(table, row, case.refiles);
             }
             if table.has_sessions() && table.lingers {
-                let may_settle = table.is_timed() || !table.guards.is_empty();
+                let (state, may_settle) =
+                    (&table.traces[target], table.is_timed() || !table.guards.is_empty());
+                let lapses =
+                    state.traits.has(Traits::LAPSES) && store.timers.due(row) != Moment::NEVER;
                 store.settle(
                     row,
-                    table.traces[target].accepting || may_settle && store.settles(row, target),
+                    state.accepting || lapses || may_settle && store.settles(row, target),
                 );
             }
         } else if const { known::case(E::FIXED, CASE).ends } && ends && row != Row::NONE {

@@ -65,7 +65,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                 review |= self.take(on, row, choice, None, event);
             } else if const { known::letter(E::FIXED).never } {
                 let session = self.store.rows[row].session;
-                self.store.end(row);
+                self.store.end_in(table, row);
                 self.sessions.push(session);
             }
         }
@@ -78,7 +78,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             while let Some(session) = self.sessions.pop() {
                 if start.is_none() && self.store.crowd(session).is_some_and(|it| it.tally.runs == 0)
                 {
-                    self.store.remove(session);
+                    self.store.disband(table, lookup, session);
                     review |= self.store.rows.is_sparse();
                 }
             }
@@ -95,11 +95,11 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
                 session
             });
             let (store, effect) = (&mut self.store, &letter.cases[start.case].effect);
-            let row = store.newcomer(session);
+            let row = store.newcomer(table, session);
             store.make(table, row, effect, event);
             store.capture(table, row, effect, event);
             store.enter(table, row, 0, StateId(start.target));
-            store.arrive(row);
+            store.arrive_in(table, row);
             review |= self.count_runs(session) || self.store.sessions.len() > self.limits.sessions;
         }
         if const { known::letter(E::FIXED).remembers } && table.remembers() {

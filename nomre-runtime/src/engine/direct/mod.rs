@@ -115,7 +115,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         E: Specialized<N, V> + ?Sized,
     {
         let (table, letter) = on;
-        self.events[usize::from(id.0)] += 1;
+        self.events.add(id);
         if self.pace != Pace::Direct || table.is_timed() && !self.store.has_time() {
             rarely();
             return Outcome::Deferred;
