@@ -227,3 +227,21 @@ fn an_enum_with_a_byte_for_its_tag_is_not_taken_for_a_struct() {
     assert!(nomre!(for Packet; <n. Data(n) Stop { code: n }>).is_match(&events));
     assert!(nomre!(for Packet; _ Stop { code: 1 }).is_match(&events));
 }
+
+#[test]
+fn a_message_has_the_value_where_the_atom_has_a_range_or_code() {
+    let log = [Record { kind: Kind::Reply, id: 1, status: 503 }];
+    let rules = nomre! {
+        for Record;
+        match { record => Reply(record.id, record.status) }
+        rule range = never <r: u64. Reply(r, 500..)>;
+        rule cases = never <r: u64. Reply(r, 502 | 503)>;
+        rule guard = never <r: u64. Reply(r, status)[if *status >= 500]>;
+    };
+    let report = rules.check(&log).unwrap_err();
+    assert_eq!(report.violations().len(), 3);
+    for violation in &report {
+        assert!(violation.to_string().contains("got `Reply(1, 503)`"), "{violation}");
+        assert_eq!(violation.names(), [1]);
+    }
+}

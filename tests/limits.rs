@@ -11,7 +11,7 @@ use nomre::{
 
 const MILLION: usize = 1_000_000;
 
-/// The index at which the monitor stops, on its fast path and off it.
+/// The index at which the monitor stops, with direct steps and with full ones.
 fn stops_at(
     pattern: Pattern,
     limits: Limits,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use nomre::{Event, Monitor, Pattern, Trace, ViolationKind, nomre};
 
-/// One monitor on its fast path, if it has one, and one off it.
+/// One monitor that takes direct steps where it can, and one that takes only full ones.
 fn both<N: nomre::NameType>(pattern: Pattern) -> [Monitor<Event<N>>; 2] {
     let mut general = pattern.monitor();
     nomre::__private::generalize(&mut general);

@@ -96,6 +96,7 @@ pub struct Form {
     pub arity: Arity,
     pub places: Vec<Place>,
     pub text: Vec<String>,
+    pub loose: bool,
     pub variant: Option<VariantTest>,
 }
 
@@ -111,6 +112,8 @@ pub struct VariantTest {
     pub action: Option<TokenStream>,
     /// Whether it can refuse an event of its variant.
     pub refutable: bool,
+    /// Whether it has code, a range or alternatives where an event has a value.
+    pub loose: bool,
 }
 
 /// The Rust code by which a name is taken from a typed event.

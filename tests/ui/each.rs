@@ -9,4 +9,5 @@ fn main() {
     nomre!(each <f. !Close(f)>);
     nomre!(each <f. Open(f) <k. Lock(f, k) Unlock(k)>>);
     nomre!(each <f. Open(f) <new k. Use(k)>>);
+    nomre!(each <f. Open(f) Close(f)>*);
 }

@@ -100,7 +100,7 @@ records! {
     Atom { form, names }
     Binder { name, freshness }
     Case { effect, targets, carries, refiles, starts, ends, rests }
-    Form { letter, arity, places, text }
+    Form { letter, arity, places, text, loose }
     Move { checks, takes, clears, action, keep_clocks, idle }
     Route { forms, names, arguments, by }
     Take { binder, place, depth, maybe }

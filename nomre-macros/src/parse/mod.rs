@@ -186,8 +186,14 @@ impl Parser<'_> {
             body = self.bracketed(cursor, None, body);
         }
         if self.inner_mode(cursor).is_none() && !cursor.is_empty() {
-            let message =
-                format!("only a bound can follow the {part} of `{keyword}`; move this inside it");
+            let message = match cursor.punct_at(0) {
+                Some('*' | '+' | '?') => {
+                    format!("`{keyword}` applies any number of times already; remove this")
+                }
+                _ => format!(
+                    "only a bound or a guard can follow the {part} of `{keyword}`; move this inside it"
+                ),
+            };
             self.error(cursor.span(), message);
         }
         body
@@ -199,7 +205,7 @@ impl Parser<'_> {
         let has_body = cursor.punct_at(1) == Some('<')
             || word == "never" && matches!(cursor.rest().get(1), Some(TokenTree::Group(_)));
         let message = format!(
-            "`{word}` can only start a pattern; write two rules: `each <a. …>` and `{word} <a, b. …>`"
+            "`{word}` can only start a pattern; write two patterns or rules: `each <a. …>` and `{word} <a, b. …>`"
         );
         (has_body && !self.is_declared(&Name::new(word)))
             .then(|| self.give_up(word.span(), message))

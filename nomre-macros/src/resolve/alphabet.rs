@@ -102,7 +102,8 @@ impl Alphabet {
             renumbered[old] = FormId(forms.len());
             let Letter { forms: in_body, ignored: in_ignore, .. } = &mut letters[letter];
             if ignored { in_ignore } else { in_body }.push(renumbered[old]);
-            forms.push(Form { letter: LetterId(letter), arity, places, text, variant });
+            let loose = variant.as_ref().is_some_and(|it| it.loose);
+            forms.push(Form { letter: LetterId(letter), arity, places, text, loose, variant });
         }
 
         self.atoms.iter_mut().for_each(|atom| atom.form = renumbered[atom.form.0]);

@@ -95,7 +95,8 @@ fn arguments(count: usize) -> String {
 fn skip_uncovered(program: &mut Program) {
     program.letters[0].ignored.push(FormId(program.forms.len()));
     program.forms.push(Form {
-        letter: LetterId(0),
+        letter: LetterId::NAME,
+        loose: false,
         arity: Arity::AtLeast(0),
         places: Vec::new(),
         text: vec![String::new()],

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
@@ -83,6 +83,7 @@ impl<'a> Bindings<'a> {
             variables,
             action: self.variant.action.clone(),
             refutable: self.variant.guard.is_some() || fields.any(|(_, field)| may_refuse(field)),
+            loose: self.variant.code().next().is_some() || self.variant.fields.iter().any(is_loose),
         }
     }
 
@@ -188,4 +189,16 @@ fn group(fields: &Fields, each: &mut dyn FnMut(&Field) -> TokenStream) -> TokenS
     // Lints pass over what a macro has made, and would object to the likes of `Write(_, ..)`.
     group.set_span(Span::mixed_site().located_at(fields.span));
     group.into_token_stream()
+}
+
+fn is_loose(fields: &Fields) -> bool {
+    fields.list.iter().any(|(_, field)| match field {
+        Field::Skip(_) | Field::Rest(_) | Field::Binding(_, None) => false,
+        Field::Binding(_, Some(_)) | Field::Or(..) => true,
+        Field::Filter(tokens, _) => tokens
+            .clone()
+            .into_iter()
+            .any(|it| matches!(it, TokenTree::Punct(it) if it.as_char() == '.')),
+        Field::Compound(_, fields) => is_loose(fields),
+    })
 }

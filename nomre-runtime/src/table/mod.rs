@@ -227,6 +227,8 @@ pub struct Form {
     pub places: &'static [Place],
     /// Its text before, between and after the names.
     pub text: &'static [&'static str],
+    /// Whether that text has code, a range or alternatives where an event has a value.
+    pub loose: bool,
 }
 
 /// A number of arguments.

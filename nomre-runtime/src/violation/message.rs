@@ -43,7 +43,7 @@ impl<N: Debug> Message<'_, N> {
             Got::Form(form, names) => {
                 write_form(f, self.violation.table, *form, names, |f, name| show::name(f, name))
             }
-            Got::Text(text) => write!(f, "{}", Quoted(&format_args!("{text}"))),
+            Got::Text(text, _) => write!(f, "{}", Quoted(&format_args!("{text}"))),
             Got::Unknown => f.write_str("a variant that the pattern does not mention"),
             Got::Open(name) => write!(f, "{}", Quoted(&format_args!("<{name:?}."))),
             Got::Close => f.write_str("`>`"),

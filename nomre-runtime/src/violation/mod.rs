@@ -140,8 +140,9 @@ pub enum Got<N> {
     },
     /// A typed event, as the form that reads it, with the names at that form's places.
     Form(FormId, Vec<N>),
-    /// A typed event that no form reads. It may borrow, so it cannot wait to be formatted.
-    Text(String),
+    /// A typed event that no form spells out, with the names of one that reads it, if any does. It
+    /// may borrow, so it cannot wait to be formatted.
+    Text(String, Vec<N>),
     /// A variant that the pattern does not mention, of an enum without `Debug`.
     Unknown,
     /// An opening bracket.
@@ -185,7 +186,7 @@ impl<N> Violation<N> {
     /// The names of the refused event. Of a typed event, those that an atom which reads it names.
     pub fn names(&self) -> &[N] {
         match &self.got {
-            Some(Got::Event { names, .. } | Got::Form(_, names)) => names,
+            Some(Got::Event { names, .. } | Got::Form(_, names) | Got::Text(_, names)) => names,
             _ => &[],
         }
     }
@@ -312,7 +313,7 @@ impl<N> Got<N> {
                 Got::Event { letter, names: names.into_iter().map(convert).collect() }
             }
             Self::Form(form, names) => Got::Form(form, names.into_iter().map(convert).collect()),
-            Self::Text(text) => Got::Text(text),
+            Self::Text(text, names) => Got::Text(text, names.into_iter().map(convert).collect()),
             Self::Unknown => Got::Unknown,
             Self::Open(name) => Got::Open(convert(name)),
             Self::Close => Got::Close,

@@ -18,7 +18,7 @@ pub struct Arm<T, R, N, P, A, D> {
     describe: D,
 }
 
-/// Makes an [`Arm`]. Its bounds tell the closures their types.
+/// Makes an `Arm`. Its bounds tell the closures their types.
 #[inline(always)]
 pub fn arm<S: Typed, T, R, N, P, A, D>(
     fields: T,

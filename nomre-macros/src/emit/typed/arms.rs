@@ -7,10 +7,10 @@ use quote::quote;
 use syn::Pat;
 
 use super::forms::Questions;
-use super::reads::{NAME, OTHER, inline};
+use super::reads::inline;
 use super::{Emitter, event, local, numbered};
 use crate::block::{Arm, Letter, Outcome};
-use crate::program::Mode;
+use crate::program::{LetterId, Mode};
 use crate::resolve;
 use crate::syntax::Name;
 
@@ -22,7 +22,11 @@ impl Emitter<'_> {
         let plain = local("__nomre_event");
         let covered = self.arms(&quote!(#plain), arms);
         let uncovered = self.concerned(None).into_iter().map(|(rule, _)| {
-            let letter = if self.programs[rule].mode == Mode::Whole { NAME } else { OTHER };
+            let letter = if self.programs[rule].mode == Mode::Whole {
+                LetterId::NAME
+            } else {
+                LetterId::OTHER
+            };
             self.show((rule, letter), &quote!(&#private::Uncovered))
         });
         quote! {

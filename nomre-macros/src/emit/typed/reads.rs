@@ -9,12 +9,8 @@ use syn::spanned::Spanned;
 use super::forms::Questions;
 use super::{Emitter, event, local};
 use crate::emit::data::Data;
-use crate::program::LetterId;
-use crate::program::{Mode, Program};
+use crate::program::{LetterId, Mode, Program};
 use crate::syntax::EventType;
-
-pub const NAME: usize = LetterId::NAME.0;
-pub const OTHER: usize = LetterId::OTHER.0;
 
 pub fn inline() -> TokenStream {
     quote!(#[cfg_attr(not(debug_assertions), inline(always))])
@@ -62,11 +58,13 @@ impl Emitter<'_> {
 
     /// The rules that must see a letter, each with its own number for it. In a set, `each` and
     /// `never` are spared what they do not mention.
-    pub(super) fn concerned(&self, letter: Option<&str>) -> Vec<(usize, usize)> {
-        let number = |program: &Program| {
-            let mentioned = program.letters.iter().position(|it| Some(&*it.text) == letter);
-            mentioned.or((!self.block.is_set() || program.mode == Mode::Whole).then_some(OTHER))
-        };
+    pub(super) fn concerned(&self, letter: Option<&str>) -> Vec<(usize, LetterId)> {
+        let number =
+            |program: &Program| {
+                let mentioned = program.letters.iter().position(|it| Some(&*it.text) == letter);
+                mentioned.map(LetterId).or((!self.block.is_set() || program.mode == Mode::Whole)
+                    .then_some(LetterId::OTHER))
+            };
         self.programs
             .iter()
             .enumerate()
@@ -77,11 +75,11 @@ impl Emitter<'_> {
     /// The statement that shows a subject to one rule.
     pub(super) fn show(
         &self,
-        (rule, letter): (usize, usize),
+        (rule, letter): (usize, LetterId),
         subject: &TokenStream,
     ) -> TokenStream {
         let (private, rule, letter) =
-            (&self.private, Literal::usize_unsuffixed(rule), letter.data());
+            (&self.private, Literal::usize_unsuffixed(rule), letter.0.data());
         let [time, viewer] = ["__nomre_time", "__nomre_viewer"].map(local);
         quote!(#private::show::<Self, _, #rule>(#viewer, #private::letter::<#letter>(), #subject, #time);)
     }

@@ -7,6 +7,7 @@ mod shared;
 
 use alloc::format;
 use alloc::string::String;
+use alloc::vec::Vec;
 
 use nomre_runtime::table::{Form, LetterId, Table};
 use nomre_runtime::{EventView, Got, Lent};
@@ -58,7 +59,7 @@ fn fits<N, V>(event: &impl EventView<N, V>, form: &Form) -> bool {
 }
 
 /// The event as the atom that shows most of it. If none reads it, or only if the variables allow,
-/// its own `Debug` says more.
+/// or the atom is loose, its own `Debug` says more.
 fn got<N, V, L: Lent<N>>(
     table: &Table,
     letter: LetterId,
@@ -71,9 +72,13 @@ fn got<N, V, L: Lent<N>>(
         .filter(|&&form| table.guard_of(form).is_none() && event.reads(form));
     if let Some(&form) = reading.max_by_key(|&&form| table[form].places.len()) {
         let names = table[form].places.iter().filter_map(|&place| event.name(place));
-        return Got::Form(form, names.map(Lent::keep).collect());
+        let names = names.map(Lent::keep).collect();
+        return match table[form].loose.then(describe).flatten() {
+            Some(text) => Got::Text(text, names),
+            None => Got::Form(form, names),
+        };
     }
     let outline =
         || table[letter].is_mentioned().then(|| format!("{} {{ .. }}", table[letter].text));
-    describe().or_else(outline).map_or(Got::Unknown, Got::Text)
+    describe().or_else(outline).map_or(Got::Unknown, |text| Got::Text(text, Vec::new()))
 }
