@@ -77,14 +77,21 @@ impl Parser<'_> {
             };
         }
         let keyword = inside.ident_at(0).map(ToString::to_string).unwrap_or_default();
+        let has_unit = |token: &TokenTree| {
+            let text = token.to_string();
+            text.starts_with(|c: char| c.is_ascii_digit()) && text.ends_with(char::is_alphabetic)
+        };
         let advice = match (keyword.as_str(), self.typed) {
             ("within" | "every" | "for", _) => "a bound follows what it bounds: `(A B)[within 5s]`",
             ("if", true) => "a guard follows its variant: `Write(f, n)[if *n > 0]`",
             ("do", true) => "one action follows an atom and its guard: `Data(n)[if …][do …; …]`",
             ("if", false) => "a guard needs a typed pattern; start with `for Type;`",
             ("do", false) => "an action needs a typed pattern; start with `for Type;`",
-            (_, true) => "write a guard as `[if condition]`, or a bound as `[within 5s]`",
-            (_, false) => "group with `(…)`; brackets hold a bound: `within`, `every` or `for`",
+            _ if inside.rest().iter().any(has_unit) => {
+                "a bound starts with `within`, `every` or `for`"
+            }
+            (_, true) => "write a guard as `[if condition]`",
+            (_, false) => "group with `(…)`; a guard needs `for Type;`",
         };
         advice.to_owned()
     }

@@ -91,9 +91,11 @@ impl Parser<'_> {
             ["for", "free", "ignore"].into_iter().find(|it| cursor.at_keyword(it))
             && cursor.distance_to(';').is_some()
         {
-            let message = format!(
-                "misplaced `{keyword}`; write `for`, `free` and `ignore` once each, in this order, before any `let`"
-            );
+            let advice = match variables.is_empty() {
+                true => "`for`, `free`, `ignore` in this order, once each",
+                false => "it before any `let`",
+            };
+            let message = format!("misplaced `{keyword}`; write {advice}");
             self.give_up(cursor.span(), message);
         }
         let before_binder = cursor.punct_at(1) == Some('<');
@@ -187,12 +189,10 @@ impl Parser<'_> {
         }
         if self.inner_mode(cursor).is_none() && !cursor.is_empty() {
             let message = match cursor.punct_at(0) {
-                Some('*' | '+' | '?') => {
+                Some('*' | '?') => {
                     format!("`{keyword}` applies any number of times already; remove this")
                 }
-                _ => format!(
-                    "only a bound or a guard can follow the {part} of `{keyword}`; move this inside it"
-                ),
+                _ => format!("nothing can follow the {part} of `{keyword}`; move this inside it"),
             };
             self.error(cursor.span(), message);
         }
