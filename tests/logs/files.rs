@@ -128,3 +128,22 @@ fn the_command_line() {
     let help = check_with(&["--help"], "close,a");
     assert!(help.status == 0 && help.results.contains("--json"));
 }
+
+#[test]
+fn plain_text_appended_to_utf16() {
+    for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let wide = |text: &str| utf16(&format!("\u{feff}{text}"), bytes);
+        let long = "write,é\n".repeat(10_000) + "close,b\n";
+        for appended in ["close,b", "close,é\r\nclose,b\r\n", &long] {
+            let log = [wide("open,é\r\n"), appended.into()].concat();
+            assert_eq!(check(log), check(format!("open,é\n{appended}")));
+        }
+        let log = [wide("open,a\n"), "close,a\n".into(), wide("close,a\n")].concat();
+        assert_eq!(check(log).places(), (1, vec!["line 3"]));
+
+        let prose = "上海市の記録です。".repeat(100);
+        for log in [format!("{prose}\nclose,\"a\n{prose}\"\n失敗"), "sync\n上".into()] {
+            assert_eq!(check(wide(&log)), check(&log));
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! Bytes to text, a block at a time, so that rows need no check of their own.
 //!
 //! A byte-order mark at the start of any line sets the encoding, since files get joined. Bytes that
-//! should be UTF-8 and are not are Windows-1252.
+//! should be UTF-8 and are not are Windows-1252. UTF-16 also ends where plain text was appended.
 
 use std::boxed::Box;
 use std::io::{self, ErrorKind, Read};
@@ -11,11 +11,13 @@ use std::vec;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 const BLOCK: usize = 64 << 10;
+/// How many bytes without a zero may be held back to tell UTF-16 from text that was appended to it.
+const LOOKAHEAD: usize = 512;
 
 pub struct Decoder<'a> {
     input: Box<dyn Read + 'a>,
     block: Box<[u8]>,
-    /// How many bytes at the front of `block` wait for the rest of their character.
+    /// How many bytes at the front of `block` wait for those that decide what they are.
     waiting: usize,
     state: State,
     /// A NUL was read. The text before it has been handed out.
@@ -64,7 +66,7 @@ impl<'a> Decoder<'a> {
 }
 
 impl State {
-    /// Decodes some of `bytes`, and gives their number. It leaves at most three for the next block.
+    /// Decodes some of `bytes`, and gives their number. It leaves less than `LOOKAHEAD`.
     fn decode(&mut self, bytes: &[u8], last: bool, text: &mut String) -> usize {
         let cut_mark = matches!(bytes, [0xef | 0xfe | 0xff] | [0xef, 0xbb]);
         let undecided = self.encoding.is_none() && bytes.len() < 4;
@@ -76,6 +78,13 @@ impl State {
         {
             self.encoding = Some(encoding);
             return length;
+        }
+        if self.at_line_start && self.encoding.is_some_and(|encoding| encoding != UTF_8) {
+            match is_appended(bytes, last) {
+                None => return 0,
+                Some(true) => self.encoding = Some(UTF_8),
+                Some(false) => {}
+            }
         }
         let encoding = *self.encoding.get_or_insert(match bytes {
             [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
@@ -109,6 +118,29 @@ impl State {
         text.push_str(valid);
         valid.len()
     }
+}
+
+/// Whether what follows a line of UTF-16 has a byte for each letter, once that can be told.
+///
+/// In UTF-16 every line end and separator has a zero byte. Text in another script may lack them
+/// for long, but then it does not pass for ASCII.
+fn is_appended(bytes: &[u8], last: bool) -> Option<bool> {
+    let ahead = &bytes[..bytes.len().min(LOOKAHEAD)];
+    let zero = memchr::memchr(0, ahead);
+    let next_file = ahead[..zero.unwrap_or(ahead.len())]
+        .windows(3)
+        .position(|it| matches!(it, [b'\n' | b'\r', 0xff, 0xfe] | [b'\n' | b'\r', 0xfe, 0xff]));
+    let text = match (next_file, zero) {
+        (Some(end), _) => &ahead[..=end],
+        (None, Some(_)) => return Some(false),
+        (None, None) if last || ahead.len() == LOOKAHEAD => ahead,
+        (None, None) => return None,
+    };
+    let control = |byte: &u8| byte.is_ascii_control() && !b"\t\n\r\x1a\x1b".contains(byte);
+    let ascii = text.iter().filter(|byte| byte.is_ascii()).count();
+    // A few such characters may do so by chance.
+    let telling = text.len() >= 8 || text.len() >= 5 && ascii == text.len();
+    Some(telling && 2 * ascii > text.len() && !text.iter().any(control))
 }
 
 /// Stops after a line, because the next may start with another mark.
