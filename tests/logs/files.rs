@@ -147,3 +147,21 @@ fn plain_text_appended_to_utf16() {
         }
     }
 }
+
+#[test]
+fn a_joined_file_without_a_last_line_end() {
+    for log in [
+        "open,a\nclose,a\u{feff}write,a\n",
+        "open,a\nclose,\"a\"\u{feff}\"write\",a\u{feff}",
+        "open,a\n\u{feff}\u{feff}close,a\u{feff}sync\u{feff}write,a",
+        "{\"open\":\"a\\\"\"}\n{\"close\":\"a\\\"\"}\u{feff}{\"write\":\"a\"}\n",
+    ] {
+        for run in [check(log), check(utf16(log, u16::to_le_bytes))] {
+            assert_eq!((run.places(), &*run.errors), ((1, vec!["line 2"]), ""), "{log}");
+            assert!(run.results.contains("got `Write(\"a\")`"), "{run:?}");
+        }
+    }
+    for log in ["close,\"a\u{feff}b\"", "close,\u{feff}b", "{\"close\":\"\\\"\u{feff}b\"}"] {
+        assert!(check(log).results.contains("\\u{feff}b\")`"), "{log}");
+    }
+}

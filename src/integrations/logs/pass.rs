@@ -2,6 +2,7 @@
 
 use core::fmt::Debug;
 use core::hash::BuildHasher;
+use std::string::String;
 use std::vec::Vec;
 
 use nomre_runtime::table::Table;
@@ -10,13 +11,16 @@ use serde::Serialize;
 use super::checker::Excuse;
 use super::doubts::Doubts;
 use super::failure::Failure;
-use super::input::{Lines, Record, Source};
+use super::input::{Lines, MARK, Record, Source};
 use super::output::{Output, Streams, Style};
 use super::row::{Line, Outcome, Verdict};
 use crate::{Alphabet, Counts, Monitor, Report, Violation, ViolationKind};
 
 /// A way to get events out of records.
 pub trait Format<A: Alphabet, H> {
+    /// Whether a byte-order mark inside a line starts another file. In syslog it starts the message.
+    const PARTS_AT_MARKS: bool;
+
     /// The bytes after which a quote starts a field. There are none unless this may be CSV.
     fn separators(&self) -> &[u8];
 
@@ -32,6 +36,8 @@ pub trait Format<A: Alphabet, H> {
 pub struct OwnLines<F>(pub F);
 
 impl<A: Alphabet, H, F: FnMut(Line<'_, A, H>) -> Outcome<A::Name>> Format<A, H> for OwnLines<F> {
+    const PARTS_AT_MARKS: bool = false;
+
     fn separators(&self) -> &[u8] {
         &[]
     }
@@ -77,15 +83,19 @@ impl<'s, 'a, N: Debug + Serialize> Pass<'s, 'a, N> {
         checked.and(flushed)
     }
 
-    fn check<A: Alphabet<Name = N>, H: BuildHasher>(
+    fn check<A: Alphabet<Name = N>, H: BuildHasher, F: Format<A, H>>(
         &mut self,
         mut monitor: Monitor<A, H>,
-        mut format: impl Format<A, H>,
+        mut format: F,
     ) -> Result<(), Failure> {
         while self.lines.refill()? {
             while let Some(span) = self.lines.next(format.separators())? {
                 let record = self.lines.record(span);
-                if let Err(report) = format.check(record, &mut monitor, &mut self.doubts)? {
+                if F::PARTS_AT_MARKS && self.lines.may_be_joined() && record.text.contains(MARK) {
+                    let (text, line) = (String::from(record.text), record.line);
+                    let joined = Record { text: &text, line, quoted: record.quoted };
+                    self.check_parts(joined, &mut monitor, &mut format)?;
+                } else if let Err(report) = format.check(record, &mut monitor, &mut self.doubts)? {
                     self.report(Some(record.line), report)?;
                 }
             }
@@ -104,6 +114,21 @@ impl<'s, 'a, N: Debug + Serialize> Pass<'s, 'a, N> {
         monitor.finish().or_else(|report| self.report(None, report))?;
         self.warn()?;
         self.output.summary(&counts, self.lines.line() - 1)
+    }
+
+    #[cold]
+    fn check_parts<A: Alphabet<Name = N>, H>(
+        &mut self,
+        joined: Record<'_>,
+        monitor: &mut Monitor<A, H>,
+        format: &mut impl Format<A, H>,
+    ) -> Result<(), Failure> {
+        for record in joined.parts(format.separators()) {
+            if let Err(report) = format.check(record, monitor, &mut self.doubts)? {
+                self.report(Some(record.line), report)?;
+            }
+        }
+        Ok(())
     }
 
     #[cold]

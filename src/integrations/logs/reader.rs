@@ -47,6 +47,8 @@ where
     H: BuildHasher,
     F: Fn(Row<'_, A, H>) -> Outcome<A::Name>,
 {
+    const PARTS_AT_MARKS: bool = true;
+
     #[inline]
     fn separators(&self) -> &[u8] {
         match &self.dialect {

@@ -8,7 +8,7 @@ use std::boxed::Box;
 use std::io::Read;
 use std::string::String;
 
-use memchr::{memchr2, memchr3};
+use memchr::{memchr2, memchr3, memmem};
 
 use super::decode::Decoder;
 use crate::integrations::logs::failure::Failure;
@@ -16,7 +16,7 @@ use crate::integrations::logs::failure::Failure;
 /// The most bytes that a line may have, as UTF-8: 16 MiB.
 pub const MAX_LINE: usize = 16 << 20;
 
-const MARK: char = '\u{feff}';
+pub const MARK: char = '\u{feff}';
 
 pub struct Lines<'a> {
     decoder: Decoder<'a>,
@@ -28,6 +28,8 @@ pub struct Lines<'a> {
     line: usize,
     scan: Scan,
     ended: bool,
+    /// Some byte-order mark has come through the decoder.
+    marked: bool,
 }
 
 /// How far the next record is known. Offsets count from its start.
@@ -59,7 +61,7 @@ pub struct Record<'a> {
 impl<'a> Lines<'a> {
     pub fn new(input: Box<dyn Read + 'a>) -> Self {
         let (decoder, text, scan) = (Decoder::new(input), String::new(), Scan::default());
-        Self { decoder, text, first: 1, start: 0, line: 1, scan, ended: false }
+        Self { decoder, text, first: 1, start: 0, line: 1, scan, ended: false, marked: false }
     }
 
     /// The next record in the buffer. A quote counts after any of `separators`, if there are some.
@@ -112,7 +114,9 @@ impl<'a> Lines<'a> {
         }
         self.text.drain(..mem::take(&mut self.start));
         self.first = self.line;
+        let old = self.text.len();
         let more = self.decoder.append_to(&mut self.text);
+        self.marked |= memmem::find(&self.text.as_bytes()[old..], "\u{feff}".as_bytes()).is_some();
         self.ended = !more.map_err(|error| Failure::Read { line: self.line, error })?;
         Ok(true)
     }
@@ -127,8 +131,40 @@ impl<'a> Lines<'a> {
         self.line
     }
 
+    /// Whether a record could have more than one of [`Record::parts`].
+    pub fn may_be_joined(&self) -> bool {
+        self.marked
+    }
+
     pub fn guessed_encoding(&self) -> bool {
         self.decoder.guessed()
+    }
+}
+
+impl<'a> Record<'a> {
+    /// A file without a last line end shares that line with the next file, whose mark parts them.
+    /// A mark in quotes or at the start of a cell is text.
+    pub fn parts(self, separators: &[u8]) -> impl Iterator<Item = Record<'a>> + use<'a> {
+        let (mut rest, mut line) = (Some(self.text), self.line);
+        let separators = separators.to_vec();
+        core::iter::from_fn(move || {
+            let all = rest?.trim_start_matches(MARK);
+            let json = all.trim_ascii_start().starts_with('{');
+            let (mut in_quotes, mut escaped, mut previous) = (false, false, None);
+            let end = all.find(|c: char| {
+                let in_cell = previous.is_some_and(|it| !separators.contains(&it));
+                in_quotes ^= c == '"' && !escaped;
+                escaped = json && c == '\\' && !escaped;
+                if c != ' ' && c != MARK {
+                    previous = Some(u8::try_from(c).unwrap_or(u8::MAX));
+                }
+                c == MARK && !in_quotes && in_cell
+            });
+            let (text, first) = (&all[..end.unwrap_or(all.len())], line);
+            rest = end.map(|end| &all[end..]);
+            line += split_lines(text).skip(1).count();
+            Some(Record { text, line: first, quoted: text.contains('"') })
+        })
     }
 }
 
