@@ -160,3 +160,33 @@ fn times() {
         assert!(text.parse::<Time>().is_err(), "{text}");
     }
 }
+
+#[derive(Deserialize)]
+enum Phase {
+    Begin,
+    #[serde(other)]
+    Other,
+}
+
+fn phases(log: &str) -> Run {
+    let monitor = nomre!(for Phase; never (Begin Begin)).monitor();
+    Run::of(monitor, &[], log, |it| it.run(|row| row.read::<Phase>()))
+}
+
+#[test]
+fn the_name_of_the_other_variant_means_nothing_in_a_log() {
+    let quiet = Run { status: 0, results: "".into(), errors: "".into() };
+    for log in ["Begin\nOther stuff\n", "job,other\nBegin\n", "Begin\nOTHER,1,2\n"] {
+        assert_eq!(phases(log), quiet, "{log}");
+    }
+    for log in ["other,1\n10:00,Begin\n", "Other\n", "{\"Tick\":null}\n"] {
+        phases(log).assert_says(2, "not recognised");
+    }
+    assert!(phases("job\n").errors.ends_with("one of `Begin`\n"));
+
+    #[derive(Deserialize)]
+    struct Timed(#[expect(dead_code, reason = "only deserialized")] u32, Phase);
+    let timed = nomre!(for Timed; match { Timed(_, Phase::Begin) => Begin } never (Begin Begin));
+    let log = "1,Begin\n2,job,other\n";
+    assert_eq!(Run::of(timed.monitor(), &[], log, |it| it.run(|row| row.read::<Timed>())), quiet);
+}

@@ -93,7 +93,7 @@ where
     F: Fn(Row<'_, A, H>) -> Outcome<A::Name>,
 {
     pub fn new(read: F) -> Self {
-        let mut event = Answer { shape: Shape::Tuple, takes_any_json: true };
+        let mut event = Answer { shape: Shape::Tuple, takes_any_json: true, catches_all: false };
         let _no_row = read(Row { content: Content::Question(&mut event), target: None });
         Self {
             read,
@@ -129,7 +129,8 @@ where
     ) -> Result<(Fit, Verdict<A::Name>), Fault> {
         let cells = Cells::new(record, separator, &mut self.scratch);
         let names = self.header.as_ref().map(|header| &*header.names);
-        let content = Content::Csv(Columns::new(cells, separator, names, others));
+        let content =
+            Content::Csv(Columns::new(cells, separator, names, others, self.event.catches_all));
         (self.read)(Row { content, target: monitor.map(|monitor| (monitor, record.line)) }).0
     }
 
@@ -173,9 +174,13 @@ where
         }
         match fault {
             Fault::Unknown { column, variants } => {
+                let other = self.attempt(record, separator, Some(monitor), true);
+                // An enum inside a struct shows only now that its last variant catches all.
+                let unnamed = usize::from(other.is_ok() && !self.event.catches_all);
+                let variants = &variants[..variants.len().saturating_sub(unnamed)];
                 let cells = Cells::new(record, separator, &mut self.scratch);
                 doubts.inspect(record, cells, column, variants)?;
-                match self.attempt(record, separator, Some(monitor), true) {
+                match other {
                     Ok((_, verdict)) => return Ok(verdict),
                     Err(Fault::Foreign(name)) => doubts.unknown(record, &name),
                     Err(_) if !doubts.has_recognised() => doubts.title(record, &fault),

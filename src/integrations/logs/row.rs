@@ -8,6 +8,7 @@ use core::hash::BuildHasher;
 use std::string::ToString;
 
 use serde::Deserialize;
+use serde::de::value::StrDeserializer;
 
 use super::csv::Columns;
 use super::failure::Fault;
@@ -33,6 +34,8 @@ pub(super) enum Content<'a> {
 pub(super) struct Answer {
     pub shape: Shape,
     pub takes_any_json: bool,
+    /// It is an enum whose last variant is `#[serde(other)]`.
+    pub catches_all: bool,
 }
 
 /// A line in a format of your own, which [`Checker::run_lines`](super::Checker::run_lines) passes.
@@ -75,7 +78,9 @@ impl<'a, A: Alphabet, H: BuildHasher> Row<'a, A, H> {
             Content::Json(json, line) => json.read(line).map(|event| (Fit::WHOLE, step(&event))),
             Content::Question(answer) => {
                 answer.shape = Shape::of::<E>();
-                answer.takes_any_json = json::takes_anything::<E>();
+                answer.catches_all = matches!(answer.shape, Shape::Enum)
+                    && E::deserialize(StrDeserializer::<Fault>::new("\0")).is_ok();
+                answer.takes_any_json = answer.catches_all || json::takes_anything::<E>();
                 Err(Fault::NoHeader)
             }
         })

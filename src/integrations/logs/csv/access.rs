@@ -72,6 +72,10 @@ impl<'c, 'a> Variant<'c, 'a> {
         variants: &'static [&'static str],
     ) -> Result<Self, Fault> {
         let cell = columns.take();
+        let variants = match variants {
+            [named @ .., _] if columns.catches_all && columns.variant.is_none() => named,
+            all => all,
+        };
         let listed = variants.iter().find(|name| **name == cell);
         let listed =
             listed.or_else(|| variants.iter().find(|name| name.eq_ignore_ascii_case(cell)));

@@ -24,6 +24,8 @@ pub struct Columns<'a> {
     header: Option<&'a [String]>,
     /// Whether an enum is offered a name that it does not list, for `#[serde(other)]`.
     pub(super) others: bool,
+    /// The outermost enum lists its `#[serde(other)]` variant too, which is no name in a log.
+    pub(super) catches_all: bool,
     /// The variant whose fields are being read, as the row spells it.
     pub(super) variant: Option<&'a str>,
     /// Whether a header or a variant's name has shown that the row is what it is taken for.
@@ -40,10 +42,22 @@ impl<'a> Columns<'a> {
         separator: u8,
         header: Option<&'a [String]>,
         others: bool,
+        catches_all: bool,
     ) -> Self {
         let named = header.is_some();
         let (taken, variant, lacking, depth) = (0, None, false, 0);
-        Self { cells, separator, taken, header, others, variant, named, lacking, depth }
+        Self {
+            cells,
+            separator,
+            taken,
+            header,
+            others,
+            catches_all,
+            variant,
+            named,
+            lacking,
+            depth,
+        }
     }
 
     /// Lends the event to `then`. Moving it out would stall the processor on every row.
