@@ -190,3 +190,22 @@ fn the_name_of_the_other_variant_means_nothing_in_a_log() {
     let log = "1,Begin\n2,job,other\n";
     assert_eq!(Run::of(timed.monitor(), &[], log, |it| it.run(|row| row.read::<Timed>())), quiet);
 }
+
+#[test]
+fn the_other_variant_does_not_hide_a_known_name() {
+    for row in [
+        "10:00:02 Begin",
+        "Begin now,1",
+        "Begin\u{a0}",
+        "\u{200b}Begin",
+        "'Begin'",
+        "Begin.",
+        "\x1b[1;32mBegin\x1b[0m",
+        "{\"Begin\":null}",
+    ] {
+        let run = phases(&format!("sep=,\nBegin\n{row}\n"));
+        run.assert_says(0, "is not read as `Begin`");
+        assert!(run.errors.starts_with("warning: line 3: ") && run.errors.lines().count() == 1);
+    }
+    assert_eq!(phases("Begin\nBeginning\nre-begin\njob.begin\nBEGIN_2\n").errors, "");
+}

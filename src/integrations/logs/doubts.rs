@@ -120,14 +120,14 @@ impl Doubts {
         self.warn(Kind::Swallowed, line, problem);
     }
 
-    /// Looks for a known event in a row whose cell at `column` is none.
+    /// Looks for a known event in a row whose cell at `column` is none, and tells if it warned.
     pub fn inspect(
         &mut self,
         record: Record<'_>,
         cells: Cells<'_>,
         column: usize,
         variants: &'static [&'static str],
-    ) -> Result<(), Failure> {
+    ) -> Result<bool, Failure> {
         self.witness(record, Fault::Unknown { column, variants });
         let known = |cell: &str| variants.iter().any(|name| name.eq_ignore_ascii_case(cell));
         let cell = cells.clone().nth(column).unwrap_or_default();
@@ -142,7 +142,7 @@ impl Doubts {
         } else if let Some(end) = cell.find(parts).filter(|&end| known(&cell[..end])) {
             let alone = cells.filled() == 1;
             if !alone && cell[end..].starts_with(' ') {
-                return Ok(());
+                return Ok(false);
             }
             let cell = excerpt(cell, 60);
             let problem = format!("`{cell}` is no event; part all rows with the same separator");
@@ -151,13 +151,35 @@ impl Doubts {
                 return Err(Failure::row(record.line, problem));
             }
             self.warn(Kind::Misplaced, record.line, problem);
-            return Ok(());
+            return Ok(true);
         } else {
-            return Ok(());
+            return Ok(false);
         };
         self.warn(Kind::Misplaced, record.line, &problem);
         self.misplaced.get_or_insert_with(|| Witness::new(record.line, record.text, problem));
-        Ok(())
+        Ok(true)
+    }
+
+    /// `#[serde(other)]` would take in silence a known name with a time, a colour or an invisible
+    /// character beside it.
+    pub fn look_inside(&mut self, line: usize, cell: &str, variants: &[&str]) {
+        if cell.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+            return;
+        }
+        let uncoloured =
+            cell.split('\x1b').enumerate().map(|(at, text)| match text.split_once('m') {
+                Some((_, text)) if at > 0 => text,
+                _ => text,
+            });
+        let apart = |c: char| !c.is_alphanumeric() && !matches!(c, '_' | '-' | '.' | '/');
+        let mut words =
+            uncoloured.flat_map(|text| text.split(apart)).map(|it| it.trim_matches('.'));
+        let known = |word: &str| variants.iter().find(|name| name.eq_ignore_ascii_case(word));
+        if let Some(name) = words.find_map(known) {
+            let cell = excerpt(cell, 60);
+            let problem = format_args!("`{cell}` is not read as `{name}`, since it has more in it");
+            self.warn(Kind::Misplaced, line, problem);
+        }
     }
 
     /// Takes in a row that cannot be read, and has no event above it.

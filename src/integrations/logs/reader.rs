@@ -179,9 +179,15 @@ where
                 let unnamed = usize::from(other.is_ok() && !self.event.catches_all);
                 let variants = &variants[..variants.len().saturating_sub(unnamed)];
                 let cells = Cells::new(record, separator, &mut self.scratch);
-                doubts.inspect(record, cells, column, variants)?;
+                let cell = cells.clone().nth(column).unwrap_or_default();
+                let warned = doubts.inspect(record, cells, column, variants)?;
                 match other {
-                    Ok((_, verdict)) => return Ok(verdict),
+                    Ok((_, verdict)) => {
+                        if !warned {
+                            doubts.look_inside(record.line, cell, variants);
+                        }
+                        return Ok(verdict);
+                    }
                     Err(Fault::Foreign(name)) => doubts.unknown(record, &name),
                     Err(_) if !doubts.has_recognised() => doubts.title(record, &fault),
                     Err(fault) => return Err(Failure::row(record.line, fault)),
