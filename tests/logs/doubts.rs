@@ -88,3 +88,13 @@ fn what_cannot_be_read_is_named() {
     }
     assert_eq!(check("close,a\nclose\n").places(), (2, vec!["line 1"]));
 }
+
+#[test]
+fn a_first_row_with_the_wrong_separator_is_no_title() {
+    for log in ["close a\nopen,b\nclose,b\n", "sync\nclose a\n", "sep=;\nclose,a\nnonce;1\n"] {
+        check(log).assert_says(2, "is no event; part all rows with the same separator");
+    }
+    for title in ["Open files", "OPEN FILES"] {
+        assert_eq!(check(format!("{title}\nopen,b\nclose,b\n")).status, 0);
+    }
+}

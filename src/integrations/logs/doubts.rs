@@ -144,10 +144,15 @@ impl Doubts {
             if !alone && cell[end..].starts_with(' ') {
                 return Ok(false);
             }
+            // Above the rows `Open files` may be a title, but not a name just as the type has it,
+            // unless that is how a title starts.
+            let word = &cell[..end];
+            let capitalised = word.starts_with(char::is_uppercase)
+                && word.chars().skip(1).all(char::is_lowercase);
+            let titular = capitalised || !variants.contains(&word);
             let cell = excerpt(cell, 60);
             let problem = format!("`{cell}` is no event; part all rows with the same separator");
-            // Above the rows it may be a title.
-            if alone && self.has_recognised() {
+            if alone && (self.has_recognised() || !titular) {
                 return Err(Failure::row(record.line, problem));
             }
             self.warn(Kind::Misplaced, record.line, problem);
