@@ -209,3 +209,34 @@ fn the_other_variant_does_not_hide_a_known_name() {
     }
     assert_eq!(phases("Begin\nBeginning\nre-begin\njob.begin\nBEGIN_2\n").errors, "");
 }
+
+#[test]
+fn a_tagged_enum_reads_csv_as_spreadsheets_save_it() {
+    #[derive(Deserialize)]
+    #[serde(tag = "event")]
+    enum Job {
+        Start { id: u64, step: u64 },
+        Stop { id: u64, ok: bool },
+    }
+    let jobs = nomre!(for Job; each <id: u64. Start { id, step: 0 } Stop { id, ok: true }>);
+    let check = |log| Run::of(jobs.monitor(), &[], log, |it| it.run(|row| row.read::<Job>()));
+
+    for log in [
+        "id,event,step,ok\n1,Start,0,\n1,Stop,,TRUE\n2,Start,0,False\n2,Stop,,True\n",
+        "id,event,step\n1,Start,0\nstep,event,id,ok\n7,Stop,1,true\n",
+        "id,event,step,ok,note\n1,Start,0,,event\n1,Stop,,true,id\n",
+    ] {
+        let run = check(log);
+        assert_eq!((run.places(), &*run.errors), ((0, vec![]), ""), "{log}");
+    }
+    check("id,event,step,ok\n1,Start,0\n1,Stop,,true\n2,Pause,event,ok\n")
+        .assert_says(0, "the first \"Pause\" on line 4");
+    for (log, words) in [
+        ("id,event,step\n1,Start,\n2,Start,0\n", "line 2: the row has no `step`"),
+        ("id,event,step\n(n),,(n)\n2,Start,0\n", "line 2: the row has no `event`"),
+        ("id,event,step\nx,Start,0\n", "line 2: invalid type: string \"x\""),
+        ("ID,EVENT,STEP\n1,Start,0\n", "header that has `event`, spelt just so"),
+    ] {
+        check(log).assert_says(2, words);
+    }
+}

@@ -36,6 +36,8 @@ pub enum Fault {
     Missing(&'static str),
     /// The type takes fields only by name, and no header has given any.
     NoHeader,
+    /// No header has a column for the field that names the variant.
+    NoTag(&'static str),
     TooDeep,
     Malformed(String),
 }
@@ -49,6 +51,10 @@ impl Display for Fault {
             Self::Foreign(_) => f.write_str("it is no known event"),
             Self::Missing(field) => write!(f, "the row has no `{field}`"),
             Self::NoHeader => f.write_str("it is neither JSON nor a row under a CSV header"),
+            Self::NoTag(tag) => write!(
+                f,
+                "it is neither JSON nor a row under a CSV header that has `{tag}`, spelt just so"
+            ),
             Self::TooDeep => write!(f, "the row is nested more than {MAX_DEPTH} deep"),
             Self::Malformed(problem) => f.write_str(problem),
         }

@@ -83,7 +83,7 @@ pub(super) fn takes_anything<'a, E: Deserialize<'a>>() -> bool {
 }
 
 /// The field that names the variant, if `E` is an enum with one.
-fn tag<'a, E: Deserialize<'a>>() -> Option<&'static str> {
+pub(super) fn tag<'a, E: Deserialize<'a>>() -> Option<&'static str> {
     let empty = MapDeserializer::new(core::iter::empty::<((), ())>());
     match (Shape::of::<E>(), E::deserialize(empty)) {
         (Shape::Any, Err(Fault::Missing(tag))) => Some(tag),

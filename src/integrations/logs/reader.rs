@@ -76,6 +76,9 @@ where
         if self.header.as_ref().is_some_and(|header| header.text == record.text) {
             return Ok(Ok(()));
         }
+        if self.event.tag.is_some_and(|tag| self.renew_header(record, separator, tag)) {
+            return Ok(Ok(()));
+        }
         match self.attempt(record, separator, Some(monitor), false) {
             Ok((fit, verdict)) => {
                 self.accept(record, separator, fit, doubts);
@@ -93,7 +96,8 @@ where
     F: Fn(Row<'_, A, H>) -> Outcome<A::Name>,
 {
     pub fn new(read: F) -> Self {
-        let mut event = Answer { shape: Shape::Tuple, takes_any_json: true, catches_all: false };
+        let mut event =
+            Answer { shape: Shape::Tuple, takes_any_json: true, catches_all: false, tag: None };
         let _no_row = read(Row { content: Content::Question(&mut event), target: None });
         Self {
             read,
@@ -215,6 +219,20 @@ where
         true
     }
 
+    /// A joined file may have its columns in another order. A tagged enum does not list its fields,
+    /// so the header in force has to stand for them.
+    fn renew_header(&mut self, record: Record<'_>, separator: u8, tag: &str) -> bool {
+        let Some(header) = self.header.as_mut().filter(|_| record.text.contains(tag)) else {
+            return false;
+        };
+        let cells = Cells::new(record, separator, &mut self.scratch);
+        let renewed = cells.clone().any(|cell| cell == tag) && header.resembles(cells.clone());
+        if renewed {
+            *header = Header::new(record.text, cells);
+        }
+        renewed
+    }
+
     /// The separators that a record could have, the likeliest first.
     fn candidates(&self, text: &str, declared: Option<u8>) -> Vec<u8> {
         let mut found: Vec<_> = SEPARATORS.into();
@@ -268,13 +286,17 @@ where
                 }
             };
             // Such a fault shows that the row is meant as an event.
-            if matches!(
-                (self.event.shape, &fault),
-                (
-                    Shape::Enum | Shape::Map | Shape::Any,
-                    Fault::Malformed(_) | Fault::Foreign(_) | Fault::TooDeep
+            let under_tag = (self.event.tag.zip(self.header.as_ref()))
+                .is_some_and(|(tag, header)| header.names.iter().any(|name| name == tag));
+            if under_tag
+                || matches!(
+                    (self.event.shape, &fault),
+                    (
+                        Shape::Enum | Shape::Map | Shape::Any,
+                        Fault::Malformed(_) | Fault::Foreign(_) | Fault::TooDeep
+                    )
                 )
-            ) {
+            {
                 self.settle(separator, cells.max(2), doubts)?;
                 return self.reject(record, separator, fault, monitor, doubts);
             }
@@ -283,6 +305,9 @@ where
             }
         }
         self.header = None;
+        if let Some(tag) = self.event.tag {
+            likeliest.1 = Fault::NoTag(tag);
+        }
         self.above = headed.then(|| record.text.into());
         self.reject(record, likeliest.0, likeliest.1, monitor, doubts)
     }

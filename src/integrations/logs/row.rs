@@ -36,6 +36,8 @@ pub(super) struct Answer {
     pub takes_any_json: bool,
     /// It is an enum whose last variant is `#[serde(other)]`.
     pub catches_all: bool,
+    /// The field that names the variant, if it is an enum with `#[serde(tag)]`.
+    pub tag: Option<&'static str>,
 }
 
 /// A line in a format of your own, which [`Checker::run_lines`](super::Checker::run_lines) passes.
@@ -78,6 +80,7 @@ impl<'a, A: Alphabet, H: BuildHasher> Row<'a, A, H> {
             Content::Json(json, line) => json.read(line).map(|event| (Fit::WHOLE, step(&event))),
             Content::Question(answer) => {
                 answer.shape = Shape::of::<E>();
+                answer.tag = json::tag::<E>();
                 answer.catches_all = matches!(answer.shape, Shape::Enum)
                     && E::deserialize(StrDeserializer::<Fault>::new("\0")).is_ok();
                 answer.takes_any_json = answer.catches_all || json::takes_anything::<E>();

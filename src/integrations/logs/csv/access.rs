@@ -49,6 +49,7 @@ impl<'a> MapAccess<'a> for Named<'_, 'a> {
                 return seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some);
             }
         }
+        self.columns.spent = true;
         Ok(None)
     }
 

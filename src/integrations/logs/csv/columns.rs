@@ -32,6 +32,9 @@ pub struct Columns<'a> {
     pub(super) named: bool,
     /// The last cell that was wanted was empty or absent.
     lacking: bool,
+    /// A header's columns have all been taken. A type that looks at them only then, as a tagged
+    /// enum does, may be at fault in any.
+    pub(super) spent: bool,
     depth: usize,
 }
 
@@ -56,6 +59,7 @@ impl<'a> Columns<'a> {
             variant,
             named,
             lacking,
+            spent: false,
             depth,
         }
     }
@@ -83,6 +87,7 @@ impl<'a> Columns<'a> {
                 format!("`{variant}` has no id or value in column {column}")
             }
             (_, None) if self.lacking => format!("the row has nothing in column {column}"),
+            (Fault::Malformed(problem), _) if self.spent => problem,
             (Fault::Malformed(problem), _) => format!("column {column}: {problem}"),
             (Fault::Foreign(name), Some(variant)) => {
                 format!("column {column}: `{variant}` cannot have `{name}`")

@@ -1,5 +1,6 @@
 //! The row that names the columns.
 
+use std::collections::BTreeSet;
 use std::string::String;
 use std::vec::Vec;
 
@@ -18,6 +19,13 @@ impl Header {
     /// Takes the cells for names as they stand.
     pub fn new(text: &str, cells: Cells<'_>) -> Self {
         Self { text: text.into(), names: cells.take(MAX_COLUMNS).map(String::from).collect() }
+    }
+
+    /// Whether these cells have two of its names, and more of them than of anything else.
+    pub fn resembles(&self, cells: Cells<'_>) -> bool {
+        let names: BTreeSet<&str> = self.names.iter().map(String::as_str).collect();
+        let shared = cells.clone().filter(|cell| !cell.is_empty() && names.contains(cell)).count();
+        shared >= 2 && 2 * shared > cells.filled()
     }
 
     /// The header that these cells are, if they name two of the fields, or the only one.

@@ -60,8 +60,8 @@ pub fn guess<'a, V: Visitor<'a>>(
         && let Ok(number) = float(cell, separator)
     {
         visitor.visit_f64(number)
-    } else if let Ok(truth) = cell.parse() {
-        visitor.visit_bool(truth)
+    } else if matches!(cell, "true" | "True" | "TRUE" | "false" | "False" | "FALSE") {
+        visitor.visit_bool(boolean(cell)?)
     } else {
         visitor.visit_borrowed_str(cell)
     }
