@@ -165,3 +165,20 @@ fn a_joined_file_without_a_last_line_end() {
         assert!(check(log).results.contains("\\u{feff}b\")`"), "{log}");
     }
 }
+
+#[test]
+fn a_quote_in_the_first_row_is_read_as_in_any_other() {
+    for rows in [
+        "open,a;\"b\nclose,a;\"b\n",
+        "open;a,\"b\nclose;a,\"b\n",
+        "open\t, \"a\nb\"\nclose,\"a\nb\"\n",
+        "open\t\"a\nb\"\nclose\t\"a\nb\"\n",
+        "\"open\";\"a\nb\"\nclose;\"a\nb\"\n",
+        "  {\"open\":\"a,\"}\n  {\"close\":\"a,\"}\n",
+    ] {
+        let run = check(rows);
+        assert_eq!((run.places(), &*run.errors), ((0, vec![]), ""), "{rows}");
+    }
+    check("arguments: a,\"b\n{\"close\":\"a\"}\n{\"nonce\":\"a\"}\n")
+        .assert_says(0, "line 1: a quoted field swallows line 2");
+}

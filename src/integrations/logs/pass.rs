@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::checker::Excuse;
 use super::doubts::Doubts;
 use super::failure::Failure;
-use super::input::{Lines, MARK, Record, Source};
+use super::input::{Lines, MARK, Quotes, Record, Source};
 use super::output::{Output, Streams, Style};
 use super::row::{Line, Outcome, Verdict};
 use crate::{Alphabet, Counts, Monitor, Report, Violation, ViolationKind};
@@ -21,8 +21,7 @@ pub trait Format<A: Alphabet, H> {
     /// Whether a byte-order mark inside a line starts another file. In syslog it starts the message.
     const PARTS_AT_MARKS: bool;
 
-    /// The bytes after which a quote starts a field. There are none unless this may be CSV.
-    fn separators(&self) -> &[u8];
+    fn quotes(&self) -> Quotes;
 
     fn check(
         &mut self,
@@ -38,8 +37,8 @@ pub struct OwnLines<F>(pub F);
 impl<A: Alphabet, H, F: FnMut(Line<'_, A, H>) -> Outcome<A::Name>> Format<A, H> for OwnLines<F> {
     const PARTS_AT_MARKS: bool = false;
 
-    fn separators(&self) -> &[u8] {
-        &[]
+    fn quotes(&self) -> Quotes {
+        Quotes::Nowhere
     }
 
     fn check(
@@ -89,7 +88,7 @@ impl<'s, 'a, N: Debug + Serialize> Pass<'s, 'a, N> {
         mut format: F,
     ) -> Result<(), Failure> {
         while self.lines.refill()? {
-            while let Some(span) = self.lines.next(format.separators())? {
+            while let Some(span) = self.lines.next(format.quotes())? {
                 let record = self.lines.record(span);
                 if F::PARTS_AT_MARKS && self.lines.may_be_joined() && record.text.contains(MARK) {
                     let (text, line) = (String::from(record.text), record.line);
@@ -123,7 +122,7 @@ impl<'s, 'a, N: Debug + Serialize> Pass<'s, 'a, N> {
         monitor: &mut Monitor<A, H>,
         format: &mut impl Format<A, H>,
     ) -> Result<(), Failure> {
-        for record in joined.parts(format.separators()) {
+        for record in joined.parts(format.quotes()) {
             if let Err(report) = format.check(record, monitor, &mut self.doubts)? {
                 self.report(Some(record.line), report)?;
             }

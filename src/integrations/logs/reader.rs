@@ -5,14 +5,13 @@
 
 use core::hash::BuildHasher;
 use core::marker::PhantomData;
-use core::slice;
 use std::string::String;
 use std::vec::Vec;
 
 use super::csv::{self, Cells, Columns, Header, SEPARATORS};
 use super::doubts::Doubts;
 use super::failure::{Failure, Fault};
-use super::input::{Record, split_lines};
+use super::input::{Quotes, Record, split_lines};
 use super::json::{self, JsonLines};
 use super::pass::Format;
 use super::row::{Answer, Content, Fit, Outcome, Row, Verdict};
@@ -50,11 +49,14 @@ where
     const PARTS_AT_MARKS: bool = true;
 
     #[inline]
-    fn separators(&self) -> &[u8] {
-        match &self.dialect {
-            Dialect::Csv(separator) | Dialect::Open(Some(separator)) => slice::from_ref(separator),
-            Dialect::Open(None) => &SEPARATORS,
-            Dialect::Json => &[],
+    fn quotes(&self) -> Quotes {
+        match self.dialect {
+            Dialect::Csv(separator) | Dialect::Open(Some(separator)) => Quotes::After(separator),
+            Dialect::Open(None) if matches!(self.event.shape, Shape::Enum) => {
+                Quotes::AfterFirstSeparator
+            }
+            Dialect::Open(None) => Quotes::AfterAnySeparator,
+            Dialect::Json => Quotes::Nowhere,
         }
     }
 
@@ -153,7 +155,10 @@ where
         let mut inner = split_lines(record.text).zip(record.line..).skip(1);
         let swallowed = inner.find(|&(text, line)| {
             let inner = Record { text: text.trim_end_matches('"'), line, quoted: false };
-            self.attempt(inner, separator, None, false).is_ok()
+            // Text above the rows may take in a line of JSON. A real field would double its quotes.
+            let open = matches!(self.dialect, Dialect::Open(_));
+            open && text.contains('"') && !text.contains("{\"\"") && json::is_meant(text)
+                || self.attempt(inner, separator, None, false).is_ok()
         });
         if let Some((_, line)) = swallowed {
             doubts.swallowed(record.line, line);

@@ -2,8 +2,8 @@
 //!
 //! Records are slices of one buffer, and no byte is scanned twice however the input arrives.
 
-use core::mem;
 use core::ops::Range;
+use core::{mem, slice};
 use std::boxed::Box;
 use std::io::Read;
 use std::string::String;
@@ -11,6 +11,7 @@ use std::string::String;
 use memchr::{memchr2, memchr3, memmem};
 
 use super::decode::Decoder;
+use crate::integrations::logs::csv::SEPARATORS;
 use crate::integrations::logs::failure::Failure;
 
 /// The most bytes that a line may have, as UTF-8: 16 MiB.
@@ -32,6 +33,43 @@ pub struct Lines<'a> {
     marked: bool,
 }
 
+/// Where a quote opens a field, which may then hold line ends.
+#[derive(Clone, Copy)]
+pub enum Quotes {
+    Nowhere,
+    After(u8),
+    /// The format is not known yet, but the first cell has no separator in it.
+    AfterFirstSeparator,
+    AfterAnySeparator,
+}
+
+impl Quotes {
+    fn separators(&self) -> &[u8] {
+        match self {
+            Self::Nowhere => &[],
+            Self::After(separator) => slice::from_ref(separator),
+            Self::AfterFirstSeparator | Self::AfterAnySeparator => &SEPARATORS,
+        }
+    }
+
+    /// What the text in front of a record's first quoted field shows.
+    fn narrowed(self, before: &[u8]) -> Self {
+        match self {
+            Self::Nowhere | Self::After(_) => self,
+            // JSON has to pass for a line whatever its quotes.
+            _ if before.trim_ascii_start().starts_with(b"{") => Self::Nowhere,
+            Self::AfterAnySeparator => self,
+            Self::AfterFirstSeparator => {
+                let gap = before.iter().skip_while(|byte| !SEPARATORS.contains(byte));
+                // Beside another separator a tab is padding.
+                let mut gap = gap.take_while(|byte| SEPARATORS.contains(byte) || **byte == b' ');
+                let first = gap.clone().find(|byte| !byte.is_ascii_whitespace()).or(gap.next());
+                first.map_or(Self::AfterAnySeparator, |&separator| Self::After(separator))
+            }
+        }
+    }
+}
+
 /// How far the next record is known. Offsets count from its start.
 #[derive(Default)]
 struct Scan {
@@ -40,6 +78,7 @@ struct Scan {
     in_quotes: bool,
     after_quotes: Option<usize>,
     inner_lines: usize,
+    narrowed: Option<Quotes>,
 }
 
 /// A record that is still in the buffer.
@@ -64,15 +103,15 @@ impl<'a> Lines<'a> {
         Self { decoder, text, first: 1, start: 0, line: 1, scan, ended: false, marked: false }
     }
 
-    /// The next record in the buffer. A quote counts after any of `separators`, if there are some.
+    /// The next record in the buffer.
     #[inline]
-    pub fn next(&mut self, separators: &[u8]) -> Result<Option<Span>, Failure> {
+    pub fn next(&mut self, quotes: Quotes) -> Result<Option<Span>, Failure> {
         let bytes = &self.text.as_bytes()[self.start..];
         let mut scan = mem::take(&mut self.scan);
         let (length, end) = loop {
             let rest = &bytes[scan.to..];
-            let found = match separators {
-                [] => memchr2(b'\n', b'\r', rest),
+            let found = match quotes {
+                Quotes::Nowhere => memchr2(b'\n', b'\r', rest),
                 _ => memchr3(b'\n', b'\r', b'"', rest),
             };
             scan.to += found.unwrap_or(rest.len());
@@ -80,7 +119,7 @@ impl<'a> Lines<'a> {
                 return Err(Failure::TooLong { line: self.line, in_quotes: scan.in_quotes });
             }
             match (&bytes[scan.to..], self.ended) {
-                ([b'"', ..], _) => scan.quote(&bytes[..scan.to], separators),
+                ([b'"', ..], _) => scan.quote(&bytes[..scan.to], quotes),
                 ([], true) if scan.in_quotes => return Err(Failure::OpenQuote { line: self.line }),
                 ([], true) if scan.to > 0 => break (scan.to, 0),
                 // What follows a CR decides whether it ends the line alone.
@@ -144,15 +183,14 @@ impl<'a> Lines<'a> {
 impl<'a> Record<'a> {
     /// A file without a last line end shares that line with the next file, whose mark parts them.
     /// A mark in quotes or at the start of a cell is text.
-    pub fn parts(self, separators: &[u8]) -> impl Iterator<Item = Record<'a>> + use<'a> {
+    pub fn parts(self, quotes: Quotes) -> impl Iterator<Item = Record<'a>> {
         let (mut rest, mut line) = (Some(self.text), self.line);
-        let separators = separators.to_vec();
         core::iter::from_fn(move || {
             let all = rest?.trim_start_matches(MARK);
             let json = all.trim_ascii_start().starts_with('{');
             let (mut in_quotes, mut escaped, mut previous) = (false, false, None);
             let end = all.find(|c: char| {
-                let in_cell = previous.is_some_and(|it| !separators.contains(&it));
+                let in_cell = previous.is_some_and(|it| !quotes.separators().contains(&it));
                 in_quotes ^= c == '"' && !escaped;
                 escaped = json && c == '\\' && !escaped;
                 if c != ' ' && c != MARK {
@@ -169,22 +207,25 @@ impl<'a> Record<'a> {
 }
 
 impl Scan {
-    fn quote(&mut self, before: &[u8], separators: &[u8]) {
+    fn quote(&mut self, before: &[u8], quotes: Quotes) {
+        let before = before.strip_prefix("\u{feff}".as_bytes()).unwrap_or(before);
         if self.in_quotes {
             (self.in_quotes, self.after_quotes) = (false, Some(self.to + 1));
-        } else if self.after_quotes == Some(self.to) || starts_field(before, separators) {
-            (self.in_quotes, self.quoted) = (true, true);
+        } else if self.after_quotes == Some(self.to) {
+            self.in_quotes = true;
+        } else if starts_field(before, quotes.separators()) {
+            let narrowed = *self.narrowed.get_or_insert_with(|| quotes.narrowed(before));
+            self.in_quotes = match narrowed {
+                Quotes::Nowhere => false,
+                _ => starts_field(before, narrowed.separators()),
+            };
+            self.quoted = true;
         }
         self.to += 1;
     }
 }
 
 fn starts_field(before: &[u8], separators: &[u8]) -> bool {
-    let before = before.strip_prefix("\u{feff}".as_bytes()).unwrap_or(before);
-    // While the format is open, JSON has to pass for a line whatever its quotes.
-    if separators.len() > 1 && before.starts_with(b"{") {
-        return false;
-    }
     let padding = |byte: &&u8| matches!(byte, b' ' | b'\t') && !separators.contains(byte);
     before.iter().rfind(|byte| !padding(byte)).is_none_or(|byte| separators.contains(byte))
 }

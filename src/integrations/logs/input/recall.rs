@@ -7,7 +7,7 @@ use std::borrow::ToOwned;
 use std::collections::VecDeque;
 use std::string::String;
 
-use super::{Lines, Source, split_lines};
+use super::{Lines, Quotes, Source, split_lines};
 
 const KEPT_BYTES: usize = 4 << 20;
 /// How many lines may be read again: this many, and as many for each line of the log.
@@ -62,7 +62,7 @@ impl<'s, 'a> Recall<'s, 'a> {
             none => none.insert(Lines::new(self.source.open(|stored| stored).ok()?)),
         };
         loop {
-            match again.next(&[]).ok()? {
+            match again.next(Quotes::Nowhere).ok()? {
                 Some(span) if again.line() > line => {
                     return Some(again.record(span).text.to_owned());
                 }
