@@ -73,11 +73,13 @@ impl<'c, 'a> Variant<'c, 'a> {
         variants: &'static [&'static str],
     ) -> Result<Self, Fault> {
         let cell = columns.take();
+        // Against the whole list, which is a constant, comparing needs no call.
+        let exact = variants.iter().position(|name| *name == cell);
         let variants = match variants {
             [named @ .., _] if columns.catches_all && columns.variant.is_none() => named,
             all => all,
         };
-        let listed = variants.iter().find(|name| **name == cell);
+        let listed = exact.and_then(|at| variants.get(at));
         let listed =
             listed.or_else(|| variants.iter().find(|name| name.eq_ignore_ascii_case(cell)));
         // Only the outermost enum says which event a row is. One inside it is a mere value.

@@ -1,6 +1,6 @@
 //! Cuts text into records: lines, except that a quoted CSV field may hold line ends.
 //!
-//! Records are slices of one buffer, and no byte is scanned twice however the input arrives.
+//! Records are slices of one buffer, and scanning takes linear time however the input arrives.
 
 use core::ops::Range;
 use core::{mem, slice};
@@ -107,6 +107,22 @@ impl<'a> Lines<'a> {
     #[inline]
     pub fn next(&mut self, quotes: Quotes) -> Result<Option<Span>, Failure> {
         let bytes = &self.text.as_bytes()[self.start..];
+        let plain = (self.scan.to == 0).then(|| memchr3(b'\n', b'\r', b'"', bytes)).flatten();
+        let (length, end) = match plain.map(|at| (at, &bytes[at..])) {
+            Some((length @ ..=MAX_LINE, [b'\n', ..])) => (length, 1),
+            Some((length @ ..=MAX_LINE, [b'\r', b'\n', ..])) => (length, 2),
+            _ => return self.scan_on(quotes),
+        };
+        let span = Span { range: self.start..self.start + length, line: self.line, quoted: false };
+        self.start += length + end;
+        self.line += 1;
+        Ok(Some(span))
+    }
+
+    /// The like for any record, from where the last look at it has stopped.
+    #[inline(never)]
+    fn scan_on(&mut self, quotes: Quotes) -> Result<Option<Span>, Failure> {
+        let bytes = &self.text.as_bytes()[self.start..];
         let mut scan = mem::take(&mut self.scan);
         let (length, end) = loop {
             let rest = &bytes[scan.to..];
@@ -143,7 +159,12 @@ impl<'a> Lines<'a> {
 
     #[inline]
     pub fn record(&self, span: Span) -> Record<'_> {
-        Record { text: unmarked(&self.text[span.range]), line: span.line, quoted: span.quoted }
+        let text = &self.text[span.range];
+        Record {
+            text: if self.marked { unmarked(text) } else { text },
+            line: span.line,
+            quoted: span.quoted,
+        }
     }
 
     /// Drops the records that were handed out and reads on, unless the input had ended.
