@@ -171,7 +171,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
     #[inline(always)]
     fn move_to(&mut self, now: Moment) -> Result<(), Report<N>> {
         let before = core::mem::replace(&mut self.store.now, now);
-        if now < before && before != Moment::NEVER {
+        if now < before && !before.is_never() {
             self.tally.backward += 1;
         }
         if now < self.store.timers.soonest { Ok(()) } else { self.expire() }

@@ -145,7 +145,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
 
     #[inline(always)]
     pub fn has_time(&self) -> bool {
-        self.now != Moment::NEVER
+        !self.now.is_never()
     }
 
     #[inline(always)]

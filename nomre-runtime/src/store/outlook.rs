@@ -76,7 +76,6 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
         let due = self.due(self.table, row, it.clocks.len());
         // Each expiry leaves fewer clocks, which bounds the recursion.
-        due != Moment::NEVER
-            && self.expiries(row, state, due).any(|it| self.settles(row, it.target))
+        !due.is_never() && self.expiries(row, state, due).any(|it| self.settles(row, it.target))
     }
 }

@@ -32,6 +32,12 @@ impl Moment {
         Self(self.0 + (length.as_nanos() << 1) + u128::from(kind != Bound::For))
     }
 
+    /// Comparing all of it would load both halves at once, which stalls just after they were stored.
+    #[inline(always)]
+    pub fn is_never(self) -> bool {
+        (self.0 >> 64) as u64 == u64::MAX
+    }
+
     pub fn ends_a_for(self) -> bool {
         self.0 & 1 == 1
     }
@@ -110,7 +116,7 @@ impl Timers {
             return;
         }
         self.cancel(row);
-        if due == Moment::NEVER {
+        if due.is_never() {
             return;
         }
         if self.timers.len() <= row.index() {
@@ -134,8 +140,7 @@ impl Timers {
 
     #[inline]
     pub fn cancel(&mut self, row: Row) {
-        let Some(timer) = self.timers.get_mut(row.index()).filter(|it| it.due != Moment::NEVER)
-        else {
+        let Some(timer) = self.timers.get_mut(row.index()).filter(|it| !it.due.is_never()) else {
             return;
         };
         let Timer { due, before, after, queue } = *timer;

@@ -5,7 +5,7 @@ use core::hash::BuildHasher;
 use super::On;
 use super::known::{self, ANY, written_out};
 use crate::engine::Engine;
-use crate::store::{Hashed, Lookup, Moment, Reader, Row};
+use crate::store::{Hashed, Lookup, Reader, Row};
 use crate::table::{Bound, Carry, Case, Check, Mode, StateId, Table, Traits};
 use crate::view::{Lent, NameType, Specialized, Variables};
 
@@ -183,8 +183,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
             if table.has_sessions() && table.lingers {
                 let (state, may_settle) =
                     (&table.traces[target], table.is_timed() || !table.guards.is_empty());
-                let lapses =
-                    state.traits.has(Traits::LAPSES) && store.timers.due(row) != Moment::NEVER;
+                let lapses = state.traits.has(Traits::LAPSES) && !store.timers.due(row).is_never();
                 store.settle(
                     row,
                     state.accepting || lapses || may_settle && store.settles(row, target),
