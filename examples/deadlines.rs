@@ -2,7 +2,7 @@
 //!
 //! It runs on tokio's paused clock, so its minute passes at once and always in the same way.
 //!
-//! `cargo run --example deadlines --features tokio`
+//! `cargo run --example deadlines`
 
 use std::time::Duration;
 

@@ -90,7 +90,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// number or a time, for violations and sessions to refer to. Verdicts do not depend on it.
     ///
     /// Events may share an index, but one below the last counts as the last, and one above
-    /// 2<sup>63</sup> as that. Above 2<sup>55</sup>, as with nanoseconds since 1970, steps may be slower.
+    /// 2<sup>63</sup> as that.
     ///
     /// # Errors
     ///
@@ -242,27 +242,26 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     }
 }
 
-/// What code that spreads a monitor's work needs. None of it is stable.
-#[doc(hidden)]
+/// What shards and integrations need.
 impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// Each rule's table. `Reads::show` gives the views of an event that go with them.
-    pub fn tables(&self) -> Vec<&'static Table> {
+    pub(crate) fn tables(&self) -> Vec<&'static Table> {
         self.rules.engines().map(Engine::table).collect()
     }
 
     /// The last time that the monitor was given.
-    pub fn now(&self) -> Option<Duration> {
+    pub(crate) fn now(&self) -> Option<Duration> {
         self.rules.now()
     }
 
     /// Sets the index of the next event, and so of what `advance` and `finish` report.
     #[inline]
-    pub fn set_index(&mut self, index: usize) {
+    pub(crate) fn set_index(&mut self, index: usize) {
         if A::IS_SET { self.rules.set_index(index) } else { self.rules.lone().set_index(index) }
     }
 
     /// Like `step`, for the rules whose numbers are `chosen`. The others only learn the time.
-    pub fn step_only<E>(
+    pub(crate) fn step_only<E>(
         &mut self,
         event: &E,
         chosen: impl Fn(usize) -> bool,

@@ -19,6 +19,7 @@ use crate::checking::monitor::Monitor;
 
 /// Where one rule needs an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Destination {
     /// No shard: the rule skips it.
     Nowhere,
