@@ -20,7 +20,7 @@ pub(crate) fn all<A: Reads<E>, E, I: Iterator<Item: Borrow<E>>>(
         let engine = Engine::with_variables(table, free, variables, hasher);
         (None, Some(with_sessions::<A, E, _>(engine, events.collect())))
     } else {
-        let search = Search::with_variables(table, &free, variables, hasher);
+        let search = Search::new(table, free, variables, hasher);
         (Some(streaming::<A, E, _>(table, search, events)), None)
     };
     streamed.into_iter().flatten().chain(buffered.into_iter().flatten())

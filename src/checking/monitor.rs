@@ -249,9 +249,17 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
         self.rules.engines().map(Engine::table).collect()
     }
 
-    /// The last time that the monitor was given.
-    pub(crate) fn now(&self) -> Option<Duration> {
-        self.rules.now()
+    /// Lifts the cap on the size of a report, and keeps the others.
+    pub(crate) fn with_whole_reports(mut self) -> Self {
+        let limits = self.rules.lone().limits();
+        self.with_limits(limits.violations(usize::MAX))
+    }
+
+    /// Hears of an event that is not for it. One without a time has that of the one before, at
+    /// which a bound of no length ends.
+    #[inline]
+    pub(crate) fn pass(&mut self, time: Option<Duration>) -> Result<(), Report<A::Name>> {
+        time.or_else(|| self.rules.now()).map_or(Ok(()), |now| self.advance(now))
     }
 
     /// Sets the index of the next event, and so of what `advance` and `finish` report.
@@ -274,7 +282,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
         } else if chosen(0) {
             self.step(event)
         } else {
-            A::time(event).map_or(Ok(()), |now| self.advance(now))
+            self.pass(A::time(event))
         }
     }
 }

@@ -45,7 +45,7 @@ struct Machine<'a> {
     graph: &'a Graph<Symbol>,
     facts: &'a [Facts],
     effects: &'a [Vec<MoveId>],
-    moves: Vec<Move>,
+    moves: &'a [Move],
 }
 
 impl Machine<'_> {
@@ -113,13 +113,8 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
         state.edges.iter().map(lower).collect()
     });
     let effects: Vec<_> = effects.collect();
-    let machine = Machine {
-        program,
-        graph: &traces,
-        facts: &facts,
-        effects: &effects,
-        moves: moves.list.clone(),
-    };
+    let machine =
+        Machine { program, graph: &traces, facts: &facts, effects: &effects, moves: &moves.list };
     let (routes, indexes) = indexes::build(&machine);
     let (cases, lingers) = (cases::build(&machine, &routes, &indexes), machine.lingers());
     if moves.list.len() > u16::MAX.into() {

@@ -33,13 +33,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
                 let guard = match checks.iter().find(fails) {
                     Some(&Check::Passes(form)) => self.table.guard_of(form),
                     Some(check) => {
-                        let is_first = |(other, _): &(Row, _)| {
-                            let state = |row| self.rows[row].state;
-                            state(row)
-                                .cmp(&state(*other))
-                                .then_with(|| self.by_values(row, *other))
-                                .is_lt()
-                        };
+                        let is_first = |(other, _): &(Row, _)| self.by_state(row, *other).is_lt();
                         if stale.as_ref().is_none_or(is_first) {
                             let found = self.stale(row, transition, check, event);
                             stale = found.map(|it| (row, it)).or(stale);
@@ -48,12 +42,8 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
                     }
                     // The guards just after the event have failed.
                     None => {
-                        self.table.traces[transition.target].transitions.iter().find_map(|it| {
-                            self.table[it.effect].checks.iter().find_map(|check| match *check {
-                                Check::Holds(guard) => Some(guard),
-                                _ => None,
-                            })
-                        })
+                        let after = self.table.traces[transition.target].transitions;
+                        after.iter().find_map(|it| self.guards(it).next())
                     }
                 };
                 if let Some(guard) = guard {

@@ -43,9 +43,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         }
         let mut rows: smallvec::SmallVec<[Row; 4]> =
             self.runs(session).take(MOST_CONSULTED).collect();
-        sort(&mut rows, &|a, b| {
-            self.rows[a].state.cmp(&self.rows[b].state).then_with(|| self.by_values(a, b))
-        });
+        sort(&mut rows, &|a, b| self.by_state(a, b));
         rows
     }
 

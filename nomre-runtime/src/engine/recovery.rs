@@ -72,9 +72,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
         let (store, table) = (&mut self.store, event.table);
         store.spread(session);
         let mut known: Vec<_> = store.runs(session).collect();
-        sort(&mut known, &|a, b| {
-            store.rows[a].state.cmp(&store.rows[b].state).then_with(|| store.by_values(a, b))
-        });
+        sort(&mut known, &|a, b| store.by_state(a, b));
         let Some(&model) = known.first() else { return false };
         let (from, states) = (store.state(Reader::run(model)), table.traces.states);
         let occupied: Vec<_> = known.iter().map(|&row| store.rows[row].state).collect();

@@ -65,18 +65,10 @@ pub struct Search<N, H, V = ()> {
     reported: Position,
 }
 
-impl<N: NameType, H: BuildHasher> Search<N, H> {
-    /// A search for a pattern without `each` or `never`.
-    pub fn new(table: &'static Table, free: &[N], hasher: H) -> Self {
-        Self::with_variables(table, free, (), hasher)
-    }
-}
-
 impl<N: NameType, H: BuildHasher, V: Variables> Search<N, H, V> {
-    /// The like, given the variables that each run starts with.
-    pub fn with_variables(table: &'static Table, free: &[N], initial: V, hasher: H) -> Self {
-        let mut engine =
-            Engine::on(Store::new(table, Purpose::Searching, free.to_vec(), initial, hasher));
+    /// A search for a pattern without `each` or `never`, given the variables that each run starts with.
+    pub fn new(table: &'static Table, free: Vec<N>, initial: V, hasher: H) -> Self {
+        let mut engine = Engine::on(Store::new(table, Purpose::Searching, free, initial, hasher));
         engine.store.empty_crowd(Row::WHOLE);
         engine.store.now = crate::store::Moment::at(Duration::ZERO);
         Self { engine, candidates: VecDeque::new(), next_start: 0, reported: 0 }

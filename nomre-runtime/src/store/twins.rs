@@ -88,15 +88,15 @@ impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
         order.then_with(|| fingerprint(one).cmp(&fingerprint(other)))
     }
 
-    /// Orders runs in one state by when they took their values.
-    pub fn by_values(&self, one: Row, other: Row) -> Ordering {
+    /// Orders runs by their states, and then by when they took their values.
+    pub fn by_state(&self, one: Row, other: Row) -> Ordering {
         let times = |row| {
             self.cells(row, self.state(Reader::run(row)).held).map(|(_, cell)| match *cell {
                 Cell::Holds(_, since) => Some(since),
                 Cell::Unset(..) => None,
             })
         };
-        times(one).cmp(times(other))
+        self.rows[one].state.cmp(&self.rows[other].state).then_with(|| times(one).cmp(times(other)))
     }
 
     #[inline]

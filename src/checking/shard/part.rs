@@ -6,7 +6,7 @@ use core::hash::BuildHasher;
 use core::ops::Range;
 use core::time::Duration;
 
-use nomre_runtime::{Engine, Report, Violation};
+use nomre_runtime::{Report, Violation};
 
 use super::rank::{Call, Rank};
 use super::refusal::Unsplittable;
@@ -63,8 +63,7 @@ impl<A: Alphabet, H: BuildHasher> Shard<A, H> {
         assert!(monitor.index() == 0, "a shard needs a monitor that has been given no event");
         let router = Router::new(&monitor)?;
         let rules = monitor.tables().iter().map(|table| table.name).collect();
-        let limits = monitor.rules.engines().next().map(Engine::limits).unwrap_or_default();
-        let monitor = monitor.with_limits(limits.violations(usize::MAX));
+        let monitor = monitor.with_whole_reports();
         Ok(Self { monitor, router, number, count, ranker: Ranker { rules, next: (0, 0) } })
     }
 
@@ -84,11 +83,7 @@ impl<A: Alphabet, H: BuildHasher> Shard<A, H> {
         let destinations = self.router.route(event);
         let is_ours = |rule: usize| destinations[rule].shards(self.count).contains(&self.number);
         self.monitor.set_index(index);
-        let mut result = self.monitor.step_only(event, is_ours);
-        // An event without a time has that of the one before, at which a bound of no length ends.
-        if !A::IS_SET && !is_ours(0) && A::time(event).is_none() {
-            result = self.move_to(None);
-        }
+        let result = self.monitor.step_only(event, is_ours);
         self.ranker.rank(call, result)
     }
 
@@ -105,7 +100,7 @@ impl<A: Alphabet, H: BuildHasher> Shard<A, H> {
         }
         let call = self.ranker.events(indices.clone());
         self.monitor.set_index(indices.start);
-        let result = self.move_to(time);
+        let result = self.monitor.pass(time);
         self.ranker.rank(call, result)
     }
 
@@ -128,11 +123,6 @@ impl<A: Alphabet, H: BuildHasher> Shard<A, H> {
     /// The monitor, for this shard's sessions and next deadline.
     pub fn monitor(&self) -> &Monitor<A, H> {
         &self.monitor
-    }
-
-    #[inline]
-    fn move_to(&mut self, time: Option<Duration>) -> Result<(), Report<A::Name>> {
-        time.or_else(|| self.monitor.now()).map_or(Ok(()), |now| self.monitor.advance(now))
     }
 }
 

@@ -8,7 +8,6 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
 use std::vec::Vec;
 
-use nomre_runtime::Engine;
 use serde::Serialize;
 
 use super::failure::Failure;
@@ -55,9 +54,8 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
     ///
     /// A name of a type of your own must be `Serialize`, for `--json`.
     pub fn new(monitor: Monitor<A, H>) -> Self {
-        let limits = monitor.rules.engines().next().map(Engine::limits).unwrap_or_default();
         Self {
-            monitor: monitor.with_limits(limits.violations(usize::MAX)),
+            monitor: monitor.with_whole_reports(),
             sample: None,
             excuses: Vec::new(),
             arguments: std::env::args_os().skip(1).collect(),

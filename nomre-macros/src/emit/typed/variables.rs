@@ -17,14 +17,8 @@ impl Emitter<'_> {
         &self.block.rules[rule].input.pattern.variables
     }
 
-    /// The rules that declare variables.
-    fn declaring(&self) -> impl Iterator<Item = usize> {
-        (0..self.programs.len()).filter(|&rule| !self.declared(rule).is_empty())
-    }
-
     fn has_variables(&self) -> bool {
-        self.declaring().next().is_some()
-            || self.programs.iter().any(|program| !program.guards.is_empty())
+        self.variants().next().is_some()
     }
 
     pub(super) fn variables_type(&self) -> TokenStream {
