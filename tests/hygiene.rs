@@ -146,3 +146,31 @@ fn in_constants_and_slices() {
     assert_eq!(ALL.iter().position(|pattern| matches(*pattern, "x")), Some(2));
     assert!(BOUND.is_match([nomre::Event::name(7_u8)]));
 }
+
+#[test]
+fn with_a_function_that_is_spelt_as_a_binder() {
+    enum Key {
+        Press(char),
+        Type(&'static str),
+    }
+    fn digit(c: char) -> bool {
+        c.is_ascii_digit()
+    }
+    fn first_is(text: &str, test: impl Fn(char) -> bool) -> bool {
+        text.starts_with(test)
+    }
+    trait Test: Fn(char) -> bool {
+        fn holds_for(&self, text: &str) -> bool {
+            text.chars().all(self)
+        }
+    }
+    impl<F: Fn(char) -> bool> Test for F {}
+
+    let pattern = nomre!(for Key; <digit: char. Press(digit)
+        Type(text)[if !digit('x') && text.starts_with(digit) && first_is(text, digit)]
+        Type(text)[if digit.holds_for(text) && [digit].iter().all(|test| (test)('1'))]
+        Type(text)[if { let test = digit; text.contains(test) && (digit)('1') }]
+    >);
+    let keys = |last| [Key::Press('a'), Key::Type("1"), Key::Type("2"), Key::Type(last)];
+    assert!(pattern.is_match(keys("3")) && !pattern.is_match(keys("x")));
+}

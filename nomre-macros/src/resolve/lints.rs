@@ -13,11 +13,17 @@ pub fn quoted_pattern(body: &Expr, errors: &mut Errors) {
     let Kind::Atom(Atom::Letter(Letter { text, span, arguments: None })) = &body.kind else {
         return;
     };
-    let has_operator = text.contains(['*', '|', '+', '?', '!', '<', '(', '{'])
-        && text.contains(|c: char| c.is_alphanumeric() || c == '_');
-    let is_sequence =
-        text.contains(' ') && text.split(' ').all(|word| word.starts_with(char::is_uppercase));
-    if has_operator || is_sequence {
+    // Text such as `Access Denied`, `Ready?` or `SELECT *` is a fair letter. Only a binder, or a
+    // starred letter among other letters, gives a pattern away.
+    let starts_with_binder = (text.strip_prefix('<').and_then(|rest| rest.split_once(". ")))
+        .is_some_and(|(names, body)| names.starts_with(char::is_lowercase) && body.contains('>'));
+    let words: Vec<_> = text.split([' ', '|']).filter(|word| !word.is_empty()).collect();
+    let is_letter =
+        |word: &&str| word.trim_start_matches(['(', '!']).starts_with(char::is_uppercase);
+    let repeats_a_letter = words.len() > 1
+        && words.iter().all(is_letter)
+        && words.iter().any(|word| word.ends_with('*'));
+    if starts_with_binder || repeats_a_letter {
         let message = format!(
             "this is one letter; remove the quotes, or write `{text:?}(..)` if you mean that"
         );

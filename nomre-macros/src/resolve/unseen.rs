@@ -1,6 +1,6 @@
 //! Names that the user's Rust reads but cannot see. rustc would only say that it cannot find them.
 
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 use super::Resolver;
 use crate::print;
@@ -55,24 +55,49 @@ impl Resolver<'_> {
 /// The identifiers that the code surely reads as values from outside, each once. One that it may
 /// bind itself, or that may be a function, is left to rustc.
 fn reads(code: &TokenStream) -> Vec<Name> {
+    if let [TokenTree::Ident(whole)] = &code.clone().into_iter().collect::<Vec<_>>()[..] {
+        return vec![Name::new(whole)];
+    }
     let (mut read, mut doubtful) = (Vec::new(), Vec::new());
     scan(code.clone(), false, &mut read, &mut doubtful);
     read.retain(|name| !doubtful.contains(name));
     read
 }
 
-/// Methods whose argument is a function, which may be spelled as a name is.
-const TAKE_FUNCTIONS: &str = "all and_then any filter filter_map find find_map flat_map fold \
-    for_each is_err_and is_none_or is_ok_and is_some_and map map_or map_or_else position \
-    skip_while take_while unwrap_or_else";
+/// Whether an operator applies to the identifier between these tokens. Anywhere else it could be a
+/// function, which can be passed, stored, borrowed and given methods as any value can.
+fn is_operand(before: &[TokenTree], after: &[TokenTree]) -> bool {
+    let sign = |token: &TokenTree| match token {
+        TokenTree::Punct(it) => Some(it.as_char()),
+        _ => None,
+    };
+    let signs_before: String = before.iter().rev().map_while(sign).take(2).collect();
+    let signs_after: String = after.iter().map_while(sign).take(2).collect();
+    let starts_with_operator = |signs: &str| {
+        signs.starts_with(['+', '-', '*', '/', '%', '^', '<', '>'])
+            || ["==", "!=", "&&", "||"].contains(&signs)
+    };
+    // `signs_before` reads backwards, so `+=` and `<=` are an `=` and then another sign.
+    let follows_operator = starts_with_operator(&signs_before)
+        || signs_before.starts_with('!')
+        || signs_before.starts_with('=') && signs_before.len() == 2;
+    // In `!digit(c)` and `2 * digit.parse(text)` the operator applies to more than the name.
+    let goes_on = match after.first() {
+        Some(TokenTree::Group(group)) => group.delimiter() == Delimiter::Parenthesis,
+        Some(TokenTree::Ident(keyword)) => keyword == "as",
+        _ => signs_after.starts_with(['.', ':']) || signs_after == "!",
+    };
+    // `|| digit` may be a closure that returns the function.
+    starts_with_operator(&signs_after) || follows_operator && !goes_on && signs_before != "||"
+}
 
 fn scan(code: TokenStream, in_doubt: bool, read: &mut Vec<Name>, doubtful: &mut Vec<Name>) {
     let tokens: Vec<_> = code.into_iter().collect();
     let sign = |at: Option<usize>| match tokens.get(at?)? {
-        TokenTree::Punct(it) => Some((it.as_char(), it.spacing())),
+        TokenTree::Punct(it) => Some(it.as_char()),
         _ => None,
     };
-    let is = |at, wanted| sign(at).is_some_and(|(found, _)| found == wanted);
+    let is = |at, wanted| sign(at) == Some(wanted);
     let has_arms = (0..tokens.len()).any(|at| is(Some(at), '=') && is(Some(at + 1), '>'));
     // What ends the Rust pattern that is being passed.
     let mut pattern_end: Option<&str> = None;
@@ -84,9 +109,7 @@ fn scan(code: TokenStream, in_doubt: bool, read: &mut Vec<Name>, doubtful: &mut 
             TokenTree::Group(group) => {
                 let is_macro = previous == "!"
                     && matches!(at.checked_sub(2).map(|it| &tokens[it]), Some(TokenTree::Ident(_)));
-                let takes_function = TAKE_FUNCTIONS.split(' ').any(|it| it == previous)
-                    && !group.stream().to_string().contains('|');
-                scan(group.stream(), in_doubt || is_macro || takes_function, read, doubtful);
+                scan(group.stream(), in_doubt || is_macro, read, doubtful);
             }
             _ if pattern_end == Some(&token.to_string()) => pattern_end = None,
             TokenTree::Punct(bar) if bar.as_char() == '|' && pattern_end.is_none() => {
@@ -99,11 +122,8 @@ fn scan(code: TokenStream, in_doubt: bool, read: &mut Vec<Name>, doubtful: &mut 
             TokenTree::Ident(ident) => {
                 let is_member = previous == "." && !is(at.checked_sub(2), '.');
                 let in_path = previous == ":" && is(at.checked_sub(2), ':') || is(after, ':');
-                let is_called = sign(after) == Some(('!', Spacing::Alone))
-                    || matches!(tokens.get(at + 1), Some(TokenTree::Group(it))
-                        if it.delimiter() == Delimiter::Parenthesis);
-                let is_value =
-                    !(is_member || in_path || is_called || previous == "'" || previous == "as");
+                let is_value = !(is_member || in_path || previous == "'" || previous == "as")
+                    && is_operand(&tokens[..at], &tokens[at + 1..]);
                 let name = Name::new(ident);
                 if in_doubt {
                     doubtful.push(name);

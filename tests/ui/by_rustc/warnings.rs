@@ -26,8 +26,8 @@ fn warned() {
     //                                       ^ `ignore Log(_, ..)` skips every event that `Log(_, _)` would read; narrow or remove it
     let _ = nomre!("A B*");
     //             ^ this is one letter; remove the quotes, or write `"A B*"(..)` if you mean that
-    let _ = nomre!("Open Close");
-    //             ^ this is one letter; remove the quotes, or write `"Open Close"(..)` if you mean that
+    let _ = nomre!("<f. Open(f) Close(f)>");
+    //             ^ this is one letter; remove the quotes
 }
 
 fn quiet() {
@@ -39,6 +39,8 @@ fn quiet() {
     let _ = nomre!(for Md; ignore Text(n, _)[if *n > 0] | Text(1, ..); Text(.., 1));
     let _ = nomre!(ignore Log(_); Log Log(_, _));
     let _ = [nomre!("cmd-start"), nomre!("user login"), nomre!('*'), nomre!("A B*"(..))];
+    let _ = [nomre!("Access Denied"), nomre!("Ready?"), nomre!("C++"), nomre!("SELECT *")];
+    let _ = [nomre!("Failed (403)"), nomre!("Read | Write"), nomre!("<html>"), nomre!("A*")];
     #[expect(deprecated)]
     let _ = nomre!(A + B);
 }
