@@ -116,7 +116,7 @@ impl Doubts {
     }
 
     pub fn swallowed(&mut self, line: usize, inner: usize) {
-        let problem = format_args!("a quoted field swallows line {inner}, which looks like a row");
+        let problem = format!("a quoted field swallows line {inner}, which looks like a row");
         self.warn(Kind::Swallowed, line, problem);
     }
 
@@ -182,7 +182,7 @@ impl Doubts {
         let known = |word: &str| variants.iter().find(|name| name.eq_ignore_ascii_case(word));
         if let Some(name) = words.find_map(known) {
             let cell = excerpt(cell, 60);
-            let problem = format_args!("`{cell}` is not read as `{name}`, since it has more in it");
+            let problem = format!("`{cell}` is not read as `{name}`, since it has more in it");
             self.warn(Kind::Misplaced, line, problem);
         }
     }

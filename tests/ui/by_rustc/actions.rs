@@ -18,7 +18,7 @@ fn main() {
     //                                                   ^
     nomre!(for Net; let last: u64 = 0; Data(_, n)[do last = n]);
     //                                                      ^
-    nomre!(for Net; let last: u64 = 0; Open[if { last += 1; true }]);
+    nomre!(for Net; let last: u64 = 0; Open[if { last += 1; last > 1 }]);
     //                                           ^
     nomre!(for Net; let last: u64 = 0; Open[do if last > 0 { return; }]);
     //                                                       ^
