@@ -10,6 +10,8 @@
 /// | `Send(n, _)`, `Send(n, ..)`, `Send` | one event: a letter with arguments |
 /// | `_`, `!A`, `!(A \| B(n))` | any event; any event but these |
 /// | `e f`, `e \| f`, `e*`, `e?`, `e{2,5}`, `1`, `0` | sequence, choice, repetition, the empty word, no word |
+/// | `e & f & g` | all of them, in any order |
+/// | `let ready(o) = e;`, `ready(x)` | a named part; its use |
 /// | `<n. e>`, `<new n. e>`, `<any n. e>` | `n` is fresh in its scope; was never seen before; is anything |
 /// | `each <f. e>` | one session of `e` for each `f`, interleaved |
 /// | `never <u. e>` | every occurrence of `e`, for each `u`, is a violation |

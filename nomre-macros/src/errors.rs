@@ -47,6 +47,10 @@ impl Errors {
         if self.errors.is_empty() { std::mem::take(&mut self.warnings) } else { Vec::new() }
     }
 
+    pub fn count(&self) -> usize {
+        self.errors.len()
+    }
+
     pub fn is_full(&self) -> bool {
         self.errors.len() >= MOST_REPORTED
     }

@@ -9,7 +9,10 @@ pub const NAMES: usize = 64;
 /// The arguments of one atom.
 pub const ARGUMENTS: usize = 255;
 
-/// Atoms, binders and operators, with counted repetition written out. All ids then fit in a `u16`.
+/// The operands of one `&`. The automaton has a state for each set of them.
+pub const OPERANDS: usize = 8;
+
+/// Atoms, binders and operators, with counts, parts and `&` written out. All ids then fit in a `u16`.
 pub const SIZE: usize = 20_000;
 
 /// The transitions of one automaton.

@@ -1,4 +1,4 @@
-//! A checked pattern, in which names, letters and atoms are numbers.
+//! A checked pattern, in which names, letters and atoms are numbers, and parts are written out.
 //!
 //! The types mirror those of `nomre_runtime::table`, which documents them.
 
@@ -35,6 +35,8 @@ pub enum Node {
     Read(Label),
     Sequence(Vec<Node>),
     Choice(Vec<Node>),
+    /// The choice of all orders of two or more operands, each of which stands here once.
+    AnyOrder(Vec<Node>),
     Repeat(Box<Node>, Count),
     Bind(BinderId, Box<Node>),
     Timed(ClockId, Box<Node>),
@@ -106,6 +108,8 @@ pub struct VariantTest {
     pub outline: TokenStream,
     pub pattern: TokenStream,
     pub guard: Option<TokenStream>,
+    /// The guard as messages show it. In a part, that is with the arguments for the parameters.
+    pub guard_text: Option<String>,
     /// The variables that the guard reads.
     pub variables: Vec<VariableId>,
     /// The statements after `do`.

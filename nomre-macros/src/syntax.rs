@@ -1,5 +1,6 @@
 //! A pattern as written.
 
+use std::collections::HashMap;
 use std::fmt::{self, Display};
 use std::time::Duration;
 
@@ -28,8 +29,9 @@ pub struct Item {
 pub struct Pattern {
     pub event_type: Option<EventType>,
     pub free: Declarations,
-    pub ignore: Vec<Atom>,
+    pub ignore: Vec<Listed>,
     pub variables: Vec<Variable>,
+    pub parts: Vec<Part>,
     pub mode: Mode,
     /// Whether the body, inside its bounds and guards, is a binder of keys.
     pub keyed: bool,
@@ -51,6 +53,48 @@ pub struct Variable {
     pub value: Option<TokenStream>,
 }
 
+/// `let ready(o) = Paid(o) & Packed(o);`
+pub struct Part {
+    pub name: Name,
+    pub parameters: Declarations,
+    pub body: Expr,
+    pub extent: Extent,
+    /// If it stands before the first rule, how many of a rule's declarations do too. It cannot see
+    /// the others.
+    pub shared: Option<Shared>,
+}
+
+/// How much an expression reads, which decides where it may stand.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    /// One atom or a choice of atoms, none with an action. It may follow `!` and `ignore`.
+    Atoms,
+    /// One atom or a choice of atoms, some with an action.
+    AtomsWithAction,
+    /// Exactly one event, in any other way.
+    OneEvent,
+    Other,
+}
+
+/// The number of free names and of variables that all rules of a set have.
+#[derive(Clone, Copy)]
+pub struct Shared {
+    pub free: usize,
+    pub variables: usize,
+}
+
+/// `ready(x)`: the use of a part.
+pub struct Call {
+    pub name: Name,
+    pub arguments: Vec<Name>,
+}
+
+/// One of the alternatives after `!` or `ignore`.
+pub enum Listed {
+    Atom(Atom),
+    Part(Call),
+}
+
 pub struct EventType {
     pub ty: syn::Type,
     /// Its path without generic arguments, to put before a variant.
@@ -61,6 +105,7 @@ pub struct Expr {
     pub kind: Kind,
     /// Its first token, or its operator.
     pub span: Span,
+    /// The depth of its tree, with parts written out.
     pub height: usize,
 }
 
@@ -71,9 +116,12 @@ pub enum Kind {
     Nothing,
     Atom(Atom),
     /// `!(A | B)`, or without atoms `_`.
-    Not(Vec<Atom>),
+    Not(Vec<Listed>),
+    Part(Call),
     Sequence(Vec<Expr>),
     Choice(Vec<Expr>),
+    /// `a & b & c`
+    AnyOrder(Vec<Expr>),
     Repeat(Box<Expr>, Count),
     Binder(Binder),
     Timed(Box<Expr>, TimeBound),
@@ -189,13 +237,19 @@ pub enum Field {
 }
 
 impl Pattern {
-    /// The free names, and the names of all binders.
+    /// The free names, and the names of all binders in the body and in the parts that it uses.
     pub fn declarations(&self) -> Vec<&Declaration> {
         let mut found: Vec<_> = self.free.list.iter().collect();
+        let mut unused: HashMap<_, _> = self.parts.iter().map(|it| (&it.name.text, it)).collect();
         let mut pending = vec![&self.body];
         while let Some(expr) = pending.pop() {
             match &expr.kind {
-                Kind::Sequence(parts) | Kind::Choice(parts) => pending.extend(parts),
+                Kind::Sequence(parts) | Kind::Choice(parts) | Kind::AnyOrder(parts) => {
+                    pending.extend(parts)
+                }
+                Kind::Part(call) => {
+                    pending.extend(unused.remove(&call.name.text).map(|it| &it.body))
+                }
                 Kind::Repeat(body, _) | Kind::Timed(body, _) | Kind::Test(body, _) => {
                     pending.push(body)
                 }
@@ -213,7 +267,9 @@ impl Pattern {
 impl Expr {
     pub fn new(kind: Kind, span: Span) -> Self {
         let below = match &kind {
-            Kind::Sequence(parts) | Kind::Choice(parts) => parts.iter().map(|it| it.height).max(),
+            Kind::Sequence(parts) | Kind::Choice(parts) | Kind::AnyOrder(parts) => {
+                parts.iter().map(|it| it.height).max()
+            }
             Kind::Repeat(body, _)
             | Kind::Timed(body, _)
             | Kind::Test(body, _)

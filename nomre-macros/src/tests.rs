@@ -21,6 +21,12 @@ fn reprint(pattern: &str) -> String {
     crate::print::pattern(&input.pattern)
 }
 
+/// Declares the parts `p0` to `p{last}`. In `body`, `_0` stands for the part before.
+fn chain(body: &str, last: usize) -> String {
+    let part = |at| format!("let p{at}() = {};", body.replace("_0", &format!("p{}", at - 1)));
+    "let p0() = A;".to_owned() + &(1..=last).map(part).collect::<String>()
+}
+
 #[test]
 fn what_is_too_deep_or_too_large_is_an_error() {
     let nest = |open: &str, close: &str, depth| open.repeat(depth) + "A" + &close.repeat(depth);
@@ -50,6 +56,12 @@ fn what_is_too_deep_or_too_large_is_an_error() {
         (format!("!({}A)", "A | ".repeat(100_000)), "over 20000 parts"),
         ("(((1{1000}){1000}){1000}){0}".into(), "over 20000 parts"),
         ("<n. (n? A?){3000}>".into(), "too large"),
+        ("A & ".repeat(20_000) + "A", "at most 8 operands"),
+        (nest("(A & B & C & ", ")", 100), "over 20000 parts"),
+        (chain("_0()", 20_000) + "A", "nests more than 128"),
+        (chain("_0() _0()", 60) + "p60()", "over 20000 parts"),
+        (chain("_0() | _0()", 60) + "!p60()", "over 20000 parts"),
+        ("ignore p60();".to_owned() + &chain("_0() | _0()", 60) + "B", "over 20000 parts"),
         (format!("for E; A({}x)", "&".repeat(20_000)), "too much Rust"),
         (format!("for E; A(x)[if {}x]", "!".repeat(20_000)), "too much Rust"),
         (format!("for {}; A", nest("V<", ">", 20_000)), "too much Rust"),
@@ -71,6 +83,8 @@ fn what_is_just_within_the_limits_compiles() {
         "_{0,5000} A".to_owned(),
         format!("({})*", letters.join(" | ")),
         letters.join(" _ "),
+        chain("_0()", 120) + "p120() !p120()",
+        chain("_0() _0()", 60) + "A",
         "A + ".repeat(5000) + "A",
         "A[for 18446744073709551615.999999999s]".to_owned(),
         format!("<n. A({}..)>", "n, ".repeat(254)),
@@ -84,7 +98,7 @@ fn what_is_just_within_the_limits_compiles() {
 /// Mostly well-formed, so that it gets past the parser.
 fn soup(rng: &mut Rng, depth: usize) -> String {
     const LEAVES: &str = "n m s A B _ 1 0 !A !n A(n) A(n,_) B(m,..,n) B(n) !B(n) \"a\" 'c' \
-        A{x:n,..} B(n@1..) A(x)[if*x] B(Some(m),) A((1|2),[n,..])";
+        A{x:n,..} B(n@1..) A(x)[if*x] B(Some(m),) A((1|2),[n,..]) p(n) !p(m) q()";
     const NOISE: &str = "< > . , ; : | + * ? ! @ # & - = :: .. {} () [] {1} {2,} {,} {3,2} 1. 7 b\"x\" 'l r#in \
         ^ $ [^A] [if] [do] [for] [within] 5s 1.5 never let within do \
         for free ignore each new any if const static pub Self u8 <n. <new X:X= m!()";
@@ -115,6 +129,7 @@ fn soup(rng: &mut Rng, depth: usize) -> String {
             format!("({} | {}){}", soup(rng, depth - 1), soup(rng, depth - 1), pick(rng, "* ?  "))
         }
         15 => format!("A({})", soup(rng, depth - 1)),
+        16 => format!("({} & {})", soup(rng, depth - 1), soup(rng, depth - 1)),
         _ => format!(
             "<{} {}. {}>",
             pick(rng, "new any "),
@@ -143,6 +158,8 @@ fn any_tokens_give_a_table_or_an_error() {
         ][rng.usize(..6)];
         let variables = ["", "let v: u8 = 1 << 2;", "let v: Vec<u8>;"][rng.usize(..3)];
         let variables = if typed.is_empty() { "" } else { variables };
+        let part = if rng.u8(..8) == 0 { soup(&mut rng, 0) } else { "p(n) & A".to_owned() };
+        let variables = format!("{variables} let p(m) = A(m) | B; let q() = <n, m. {part}>;");
         let close = if open.contains("(<") { ">)" } else { ">" };
         let (bound, body) =
             (["", "", "[every 1m]", "[for 1s][within 2s]"][rng.usize(..4)], soup(&mut rng, 2));
@@ -166,6 +183,7 @@ fn patterns_print_as_they_are_written() {
     let cases = [
         "each <n. Join(n) Beat(n)* Leave(n)>[every 5s][within 2 * LIMIT]",
         "(A[for 1.5s] <n. n n>[within 250us])*",
+        "ignore a(); let a() = A | B; let b(x, y) = x & !a() y; <n. b(n, n)* (A & B | C)>",
         "never <u. Fail(u){5} Success(u)>[within 1m]",
         "never (<u. Fail(u) Success(u)>)[within 1m]",
         "for E; let most: usize; let sum: Vec<u8> = Vec::<u8>::new(); A(x)[if *x > 0][do sum.push(*x)]",

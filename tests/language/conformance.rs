@@ -13,16 +13,26 @@ pub const TRACES: &str = include_str!("cases/traces.tsv");
 pub const SESSIONS: &str = include_str!("cases/sessions.tsv");
 pub const TIMED: &str = include_str!("cases/timed.tsv");
 pub const NEVER: &str = include_str!("cases/never.tsv");
+pub const ONCE: &str = include_str!("cases/once.tsv");
 
 pub fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
     table.lines().skip(1).map(|line| line.split('\t').collect())
 }
 
+/// The rows of `once.tsv` that are about `&` alone.
+pub fn any_order_rows() -> impl Iterator<Item = Vec<&'static str>> {
+    rows(ONCE).filter(|row| !row[0].contains("[once"))
+}
+
 fn for_each_row(table: &str, check: impl Fn(&Case, &Source, &[&str])) {
+    assert!(rows(table).count() > 300);
+    for_each(rows(table), check);
+}
+
+fn for_each<'a>(rows: impl Iterator<Item = Vec<&'a str>>, check: impl Fn(&Case, &Source, &[&str])) {
     let unspaced = |text: &str| text.split_whitespace().collect::<String>();
     let texts: Vec<_> = CONFORMANCE.iter().map(|case| unspaced(case.text)).collect();
-    assert!(rows(table).count() > 300);
-    for row in rows(table) {
+    for row in rows {
         let text = unspaced(row[0]);
         let case = &CONFORMANCE[texts.iter().position(|it| *it == text).unwrap()];
         check(case, &Source::parse(row[0]), &row);
@@ -135,4 +145,10 @@ fn timed() {
 #[test]
 fn never() {
     for_each_row(NEVER, lists_every_violation);
+}
+
+#[test]
+fn any_order() {
+    assert!(any_order_rows().count() > 30);
+    for_each(any_order_rows(), lists_every_violation);
 }

@@ -10,9 +10,18 @@ use crate::code::{Action, Guard, LET};
 pub struct Source {
     pub free: Vec<String>,
     pub ignore: Vec<Atom>,
+    /// None in a pattern that has been parsed, as that writes them out.
+    pub parts: Vec<Part>,
     pub mode: Mode,
     pub keys: Vec<Binder>,
     /// With the bounds on the keys' binder round it.
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub name: String,
+    pub parameters: Vec<String>,
     pub body: Expr,
 }
 
@@ -31,6 +40,7 @@ pub enum Expr {
     Sequence(Vec<Expr>),
     /// With no parts, `0`.
     Choice(Vec<Expr>),
+    AnyOrder(Vec<Expr>),
     Repeat(Box<Expr>, usize, Option<usize>),
     Bind(Binder, Box<Expr>),
     Timed(Bound, Box<Expr>),
@@ -110,6 +120,9 @@ impl Source {
         if dialect == Dialect::Stateful {
             text += LET;
         }
+        for Part { name, parameters, body } in &self.parts {
+            text += &format!("let {name}({}) = {}; ", parameters.join(", "), body.print(dialect));
+        }
         let (body, bound) = match &self.body {
             Expr::Timed(bound, body) => (body.print(dialect), bound.print()),
             body => (body.print(dialect), String::new()),
@@ -133,7 +146,9 @@ impl Source {
             match expr {
                 Expr::Atom(atom) => atom.letter.is_none() || atom.arguments == [Argument::Rest],
                 Expr::Not(_) | Expr::Timed(..) | Expr::Test(_) => false,
-                Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter().all(plain),
+                Expr::Sequence(parts) | Expr::Choice(parts) | Expr::AnyOrder(parts) => {
+                    parts.iter().all(plain)
+                }
                 Expr::Repeat(body, ..) | Expr::Bind(_, body) => plain(body),
             }
         }
@@ -146,11 +161,33 @@ fn join<T>(items: &[T], separator: &str, print: impl Fn(&T) -> String) -> String
 }
 
 impl Expr {
+    pub fn children(&mut self) -> Vec<&mut Self> {
+        match self {
+            Self::Atom(_) | Self::Not(_) | Self::Test(_) => vec![],
+            Self::Sequence(parts) | Self::Choice(parts) | Self::AnyOrder(parts) => {
+                parts.iter_mut().collect()
+            }
+            Self::Repeat(body, ..) | Self::Bind(_, body) | Self::Timed(_, body) => vec![body],
+        }
+    }
+
+    /// What `&` means: the choice of all orders of its operands.
+    pub fn orders(operands: &[Self]) -> Self {
+        let starting_with = |first: usize| {
+            let rest = [&operands[..first], &operands[first + 1..]].concat();
+            Self::Sequence(vec![operands[first].clone(), Self::orders(&rest)])
+        };
+        match operands.len() {
+            0 => Self::Sequence(vec![]),
+            count => Self::Choice((0..count).map(starting_with).collect()),
+        }
+    }
+
     /// The bounds in it, outermost first.
     pub fn bounds(&self) -> Vec<&Bound> {
         match self {
             Self::Atom(_) | Self::Not(_) | Self::Test(_) => vec![],
-            Self::Sequence(parts) | Self::Choice(parts) => {
+            Self::Sequence(parts) | Self::Choice(parts) | Self::AnyOrder(parts) => {
                 parts.iter().flat_map(Self::bounds).collect()
             }
             Self::Repeat(body, ..) | Self::Bind(_, body) => body.bounds(),
@@ -162,7 +199,7 @@ impl Expr {
     pub fn shortest(&self) -> Option<usize> {
         match self {
             Self::Atom(_) | Self::Not(_) => Some(1),
-            Self::Sequence(parts) => parts.iter().map(Self::shortest).sum(),
+            Self::Sequence(parts) | Self::AnyOrder(parts) => parts.iter().map(Self::shortest).sum(),
             Self::Choice(parts) => parts.iter().filter_map(Self::shortest).min(),
             Self::Repeat(_, 0, _) | Self::Test(_) => Some(0),
             Self::Repeat(body, min, _) => Some(min * body.shortest()?),
@@ -176,6 +213,9 @@ impl Expr {
             Self::Not(atoms) => Self::Not(atoms.iter().rev().cloned().collect()),
             Self::Sequence(parts) => Self::Sequence(parts.iter().map(Self::mirrored).collect()),
             Self::Choice(parts) => Self::Choice(parts.iter().rev().map(Self::mirrored).collect()),
+            Self::AnyOrder(parts) => {
+                Self::AnyOrder(parts.iter().rev().map(Self::mirrored).collect())
+            }
             Self::Repeat(body, min, max) => Self::Repeat(body.mirrored().into(), *min, *max),
             Self::Bind(binder, body) => Self::Bind(binder.clone(), body.mirrored().into()),
             Self::Timed(bound, body) => Self::Timed(bound.clone(), body.mirrored().into()),
@@ -186,6 +226,10 @@ impl Expr {
         match self {
             Self::Sequence(parts) if !parts.is_empty() => join(parts, " ", |it| it.item(dialect)),
             Self::Choice(parts) if !parts.is_empty() => join(parts, " | ", |it| it.print(dialect)),
+            Self::AnyOrder(parts) => join(parts, " & ", |it| match it {
+                Self::Sequence(_) => it.print(dialect),
+                _ => it.item(dialect),
+            }),
             _ => self.item(dialect),
         }
     }
@@ -197,7 +241,9 @@ impl Expr {
             Self::Not(atoms) => format!("!({})", join(atoms, " | ", |it| it.print(dialect))),
             Self::Sequence(parts) if parts.is_empty() => "1".into(),
             Self::Choice(parts) if parts.is_empty() => "0".into(),
-            Self::Sequence(_) | Self::Choice(_) => format!("({})", self.print(dialect)),
+            Self::Sequence(_) | Self::Choice(_) | Self::AnyOrder(_) => {
+                format!("({})", self.print(dialect))
+            }
             Self::Repeat(body, 0, None) => body.item(dialect) + "*",
             Self::Repeat(body, 0, Some(1)) => body.item(dialect) + "?",
             Self::Repeat(body, min, max) => {
@@ -233,6 +279,13 @@ impl Binder {
 impl Atom {
     pub fn new(letter: Option<String>, arguments: Vec<Argument>) -> Self {
         Self { letter, arguments, guard: None, action: None }
+    }
+
+    pub fn names(&mut self) -> impl Iterator<Item = &mut String> {
+        self.arguments.iter_mut().filter_map(|argument| match argument {
+            Argument::Name(name) => Some(name),
+            Argument::Skip | Argument::Rest => None,
+        })
     }
 
     fn print(&self, dialect: Dialect) -> String {

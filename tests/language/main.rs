@@ -13,6 +13,7 @@ mod expr;
 mod members;
 mod monitors;
 mod parse;
+mod parts;
 mod random;
 mod reference;
 mod script;

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::code::{Action, Guard};
-use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Source, Timing};
+use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Part, Source, Timing};
+use crate::parts;
 
 /// Each unit of time, in nanoseconds.
 pub const UNITS: [(&str, u64); 7] = [
@@ -33,13 +34,14 @@ impl Source {
         let free = if parser.eat("free") { parser.list(",", ";", Parser::word) } else { vec![] };
         let ignore =
             if parser.eat("ignore") { parser.list("|", ";", Parser::atom) } else { vec![] };
+        let parts = std::iter::from_fn(|| parser.eat("let").then(|| parser.part())).collect();
         let modes = [("each", Mode::Each), ("never", Mode::Never)];
         let mode = modes.into_iter().find(|it| parser.eat(it.0)).map_or(Mode::Whole, |it| it.1);
         let keyed = mode != Mode::Whole && parser.eat("<");
         let keys = if keyed { parser.list(",", ".", Parser::binder) } else { vec![] };
         let body = parser.choice();
         parser.eat(">");
-        Self { free, ignore, mode, keys, body: parser.operators(body) }
+        Self { free, ignore, parts, mode, keys, body: parser.operators(body) }.written_out()
     }
 }
 
@@ -47,7 +49,11 @@ impl Source {
 struct Parser<'a>(Vec<&'a str>);
 
 fn is_name(token: &str) -> bool {
-    token.starts_with(char::is_lowercase)
+    token.starts_with(char::is_lowercase) && !token.starts_with(parts::PREFIX)
+}
+
+fn joined(operator: fn(Vec<Expr>) -> Expr, mut parts: Vec<Expr>) -> Expr {
+    if parts.len() == 1 { parts.remove(0) } else { operator(parts) }
 }
 
 impl Parser<'_> {
@@ -73,21 +79,35 @@ impl Parser<'_> {
         Binder { kind: kind.map_or(Kind::Plain, |it| it.1), name: self.word() }
     }
 
+    fn part(&mut self) -> Part {
+        let name = self.word();
+        self.eat("(");
+        let parameters = self.list(",", ")", Self::word);
+        self.eat("=");
+        let body = self.choice();
+        self.eat(";");
+        Part { name, parameters, body }
+    }
+
     fn choice(&mut self) -> Expr {
         let mut alternatives = vec![];
         while alternatives.is_empty() || self.eat("|") || self.eat("+") {
-            let mut parts = vec![];
-            while self.0.last().is_some_and(|next| !"|+)>".contains(next)) {
-                let item = self.item();
-                parts.push(self.operators(item));
+            let mut operands = vec![self.sequence()];
+            while self.eat("&") {
+                operands.push(self.sequence());
             }
-            alternatives.push(if parts.len() == 1 {
-                parts.remove(0)
-            } else {
-                Expr::Sequence(parts)
-            });
+            alternatives.push(joined(Expr::AnyOrder, operands));
         }
-        if alternatives.len() == 1 { alternatives.remove(0) } else { Expr::Choice(alternatives) }
+        joined(Expr::Choice, alternatives)
+    }
+
+    fn sequence(&mut self) -> Expr {
+        let mut parts = vec![];
+        while self.0.last().is_some_and(|next| !"|+&)>;".contains(next)) {
+            let item = self.item();
+            parts.push(self.operators(item));
+        }
+        joined(Expr::Sequence, parts)
     }
 
     fn bound(&mut self) -> Bound {

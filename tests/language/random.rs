@@ -4,7 +4,7 @@ use fastrand::Rng;
 use nomre::{Event, Name};
 
 use crate::code::{Action, Guard};
-use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Source, Timing};
+use crate::expr::{Argument, Atom, Binder, Bound, Dialect, Expr, Kind, Mode, Source, Timing};
 use crate::parse::{UNITS, duration};
 
 const LETTERS: [(&str, usize); 7] =
@@ -33,12 +33,15 @@ pub struct Shape {
     pub flavour: Flavour,
     pub mode: Mode,
     pub timed: bool,
+    /// Whether it has `&`.
+    pub any_order: bool,
 }
 
 struct Maker<'a> {
     rng: &'a mut Rng,
     flavour: Flavour,
     mode: Mode,
+    any_order: bool,
     /// The unit of the bounds, if there are to be any.
     unit: Option<&'static str>,
     free: Vec<String>,
@@ -52,10 +55,14 @@ pub fn pattern(rng: &mut Rng, shape: Shape) -> Source {
     // A short script must be able to bring an occurrence about.
     let is_in_reach =
         |it: &Source| it.mode != Mode::Never || matches!(it.body.shortest(), Some(..6));
-    drafts.find(|it| it.body.bounds().is_empty() != shape.timed && is_in_reach(it)).unwrap()
+    let has_shape = |it: &Source| {
+        it.body.bounds().is_empty() != shape.timed
+            && it.print(Dialect::Untyped).contains('&') == shape.any_order
+    };
+    drafts.find(|it| has_shape(it) && is_in_reach(it)).unwrap()
 }
 
-fn draft(rng: &mut Rng, Shape { flavour, mode, timed }: Shape) -> Source {
+fn draft(rng: &mut Rng, Shape { flavour, mode, timed, any_order }: Shape) -> Source {
     let free = ["s", "t"][..[0, 0, 1, 2][rng.usize(..4)]].iter().map(|&it| it.to_owned()).collect();
     let key_names = &["f", "g"][..match mode {
         Mode::Whole => 0,
@@ -69,12 +76,19 @@ fn draft(rng: &mut Rng, Shape { flavour, mode, timed }: Shape) -> Source {
     let keys: Vec<_> = key_names.iter().map(key).collect();
     let scope = keys.iter().map(|key| (key.clone(), true)).collect();
     let unit = timed.then(|| UNITS[rng.usize(..UNITS.len())].0);
-    let mut maker = Maker { rng, flavour, mode, unit, free, keys: keys.len(), scope };
+    let mut maker = Maker { rng, flavour, mode, any_order, unit, free, keys: keys.len(), scope };
 
     let ignores = flavour != Flavour::Paper && maker.rng.u8(..6) == 0;
     let ignore = ignores.then(|| Atom::new(Some("B".into()), vec![Argument::Rest]));
     let body = if keys.is_empty() { maker.expr(4) } else { maker.session() };
-    Source { free: maker.free, ignore: ignore.into_iter().collect(), mode, keys, body }
+    Source {
+        free: maker.free,
+        ignore: ignore.into_iter().collect(),
+        parts: vec![],
+        mode,
+        keys,
+        body,
+    }
 }
 
 /// The most events that an expression reads, up to two. `None` if it has no word.
@@ -82,7 +96,7 @@ fn longest(expr: &Expr) -> Option<usize> {
     let longest = match expr {
         Expr::Atom(_) | Expr::Not(_) => Some(1),
         Expr::Test(_) => Some(0),
-        Expr::Sequence(parts) => parts.iter().map(longest).sum(),
+        Expr::Sequence(parts) | Expr::AnyOrder(parts) => parts.iter().map(longest).sum(),
         Expr::Choice(parts) => parts.iter().filter_map(longest).max(),
         Expr::Repeat(body, _, max) => longest(body).map(|it| it * max.unwrap_or(2)),
         Expr::Bind(_, body) | Expr::Timed(_, body) => longest(body),
@@ -96,6 +110,7 @@ impl Maker<'_> {
         let body = match self.rng.u8(..5) {
             0 => Expr::Sequence(vec![Expr::Choice(vec![start(self), start(self)]), self.expr(3)]),
             1 => self.bind(|maker| Expr::Sequence(vec![start(maker), maker.expr(3)])),
+            2 if self.any_order => self.operands(|it| Expr::Sequence(vec![start(it), it.expr(1)])),
             _ => Expr::Sequence(vec![start(self), self.expr(3)]),
         };
         let body = if self.rng.u8(..8) == 0 { Expr::Repeat(body.into(), 0, None) } else { body };
@@ -137,7 +152,23 @@ impl Maker<'_> {
         Expr::Sequence(vec![Expr::Atom(learn), between, Expr::Atom(recall), self.expr(depth - 2)])
     }
 
+    /// An `&`. No operand may count on the names that another gives their values.
+    fn operands(&mut self, operand: impl Fn(&mut Self) -> Expr) -> Expr {
+        let (before, mut after) = (self.scope.clone(), self.scope.clone());
+        let mut operands = vec![];
+        for _ in 0..self.rng.usize(2..4) {
+            self.scope.clone_from(&before);
+            operands.push(operand(self));
+            after.iter_mut().zip(&self.scope).for_each(|(it, other)| it.1 |= other.1);
+        }
+        self.scope = after;
+        Expr::AnyOrder(operands)
+    }
+
     fn unbounded(&mut self, depth: usize) -> Expr {
+        if self.any_order && depth > 1 && self.rng.u8(..4) == 0 {
+            return self.operands(|maker| maker.expr(depth - 2));
+        }
         let before = self.scope.clone();
         match if depth == 0 { 20 } else { self.rng.usize(..14 + 4 * (4 - depth)) } {
             0..5 => {

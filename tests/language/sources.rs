@@ -5,7 +5,7 @@ use std::fmt::Write;
 use fastrand::Rng;
 
 use crate::case::{Case, Ev, Observer, Scripted, Twin};
-use crate::conformance::{NEVER, SESSIONS, TIMED, TRACES, WORDS, rows};
+use crate::conformance::{NEVER, SESSIONS, TIMED, TRACES, WORDS, any_order_rows, rows};
 use crate::expr::{Dialect, Mode, Source};
 use crate::random::{self, Flavour, Shape};
 
@@ -17,6 +17,7 @@ pub static RANDOM: &[(Case, Option<Twin>)] = include!("generated/random.rs");
 #[allow(deprecated, reason = "likewise")]
 pub static SCRIPTED: &[Scripted] = include!("generated/scripted.rs");
 /// With a variable. They exist only typed, and each has its text as if it were untyped.
+#[allow(deprecated, reason = "likewise")]
 pub static STATEFUL: &[(&str, Observer)] = include!("generated/stateful.rs");
 
 /// Patterns that chance is unlikely to find, one a line, in the letters of `Ev`. They come first
@@ -27,6 +28,7 @@ fn conformance() -> String {
     let mut patterns: Vec<_> = [WORDS, TRACES, SESSIONS, TIMED, NEVER]
         .into_iter()
         .flat_map(rows)
+        .chain(any_order_rows())
         .map(|row| row[0])
         .collect();
     patterns.sort_unstable();
@@ -36,6 +38,20 @@ fn conformance() -> String {
 
 pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |it| it.parse().unwrap())
+}
+
+/// The shapes of `count` patterns, which take turns at the `kinds`, and then of some more with `&`.
+fn shapes(kinds: &[(Flavour, Mode, bool)], count: u64) -> Vec<Shape> {
+    let some = |count: u64, any_order| {
+        let kinds = kinds.iter().cycle().take(count as usize);
+        kinds.map(move |&(flavour, mode, timed)| Shape { flavour, mode, timed, any_order })
+    };
+    some(count, false).chain(some(count / 6, true)).collect()
+}
+
+/// Gives parts to two in three of the patterns that have `&`.
+fn perhaps_with_parts(rng: &mut Rng, source: Source, shape: Shape) -> Source {
+    if shape.any_order && rng.u8(..3) > 0 { source.with_parts(rng) } else { source }
 }
 
 /// The arguments of `twin!`.
@@ -58,10 +74,12 @@ fn random() -> String {
         (Flavour::Tidy, Mode::Each),
     ];
     let mut text = String::new();
-    for (_, (flavour, mode)) in (0..setting("NOMRE_PATTERNS", 400)).zip(kinds.into_iter().cycle()) {
-        let source = random::pattern(&mut rng, Shape { flavour, mode, timed: false });
+    let kinds = kinds.map(|(flavour, mode)| (flavour, mode, false));
+    for shape in shapes(&kinds, setting("NOMRE_PATTERNS", 400)) {
+        let source = random::pattern(&mut rng, shape);
+        let source = perhaps_with_parts(&mut rng, source, shape);
         let typed = typed(&mut rng, &source);
-        let twin = match flavour {
+        let twin = match shape.flavour {
             Flavour::Paper | Flavour::Wild => "None".to_owned(),
             _ => format!("Some(twin!({typed}))"),
         };
@@ -72,7 +90,7 @@ fn random() -> String {
 
 fn scripted() -> String {
     let mut rng = Rng::with_seed(setting("NOMRE_SEED", 1));
-    let shapes = [
+    let kinds = [
         (Flavour::Wild, Mode::Whole, true),
         (Flavour::Tangled, Mode::Whole, true),
         (Flavour::Wild, Mode::Each, true),
@@ -86,10 +104,12 @@ fn scripted() -> String {
         (Flavour::Tangled, Mode::Never, true),
     ];
     let mut sources: Vec<_> = CHOSEN.lines().map(|line| (Source::parse(line), true)).collect();
-    let shapes = shapes.into_iter().cycle().take(setting("NOMRE_PATTERNS", 400) as usize / 2);
-    for (flavour, mode, timed) in shapes {
-        let source = random::pattern(&mut rng, Shape { flavour, mode, timed });
-        sources.push((source, flavour != Flavour::Wild));
+    // Those with `&` draw on numbers of their own, so that they leave the choice of twins alone.
+    let mut other_rng = rng.clone();
+    for shape in shapes(&kinds, setting("NOMRE_PATTERNS", 400) / 2) {
+        let rng = if shape.any_order { &mut other_rng } else { &mut rng };
+        let source = random::pattern(rng, shape);
+        sources.push((perhaps_with_parts(rng, source, shape), shape.flavour != Flavour::Wild));
     }
     let option = |item: Option<String>| item.map_or("None".into(), |it| format!("Some({it})"));
     let case = |source: &Source| format!("case!({})", source.print(Dialect::Untyped));
@@ -108,15 +128,17 @@ fn scripted() -> String {
 fn stateful() -> String {
     let mut rng = Rng::with_seed(setting("NOMRE_SEED", 1));
     let modes = [Mode::Whole, Mode::Each, Mode::Never, Mode::Each, Mode::Never].into_iter().cycle();
+    let kinds: Vec<_> =
+        modes.zip(0..10).map(|(mode, at)| (Flavour::Stateful, mode, at % 2 == 1)).collect();
     // Before the first action, `v == 1` would refuse everything.
     let has_code = |text: String| {
         let (before, after) = text.split_once("[do").unwrap_or_default();
         !before.contains("== 1") && after.contains("[if")
     };
-    let random = (0..setting("NOMRE_PATTERNS", 400) / 20).zip(modes).map(|(at, mode)| {
-        let shape = Shape { flavour: Flavour::Stateful, mode, timed: at % 2 == 1 };
+    let random = shapes(&kinds, setting("NOMRE_PATTERNS", 400) / 20).into_iter().map(|shape| {
         let mut drafts = std::iter::repeat_with(|| random::pattern(&mut rng, shape));
-        drafts.find(|it| it.free.is_empty() && has_code(it.print(Dialect::Untyped))).unwrap()
+        let source = drafts.find(|it| it.free.is_empty() && has_code(it.print(Dialect::Untyped)));
+        perhaps_with_parts(&mut rng, source.unwrap(), shape)
     });
     let mut text = String::new();
     for source in include_str!("cases/chosen_stateful.txt").lines().map(Source::parse).chain(random)

@@ -63,6 +63,7 @@ impl<'a> Thompson<'a> {
                 let entries = parts.iter().map(|it| self.compile(it, scope, next)).collect();
                 self.add(Step::Fork(entries), scope)
             }
+            Node::AnyOrder(operands) => self.any_order(operands, scope, next),
             Node::Repeat(body, count) => self.repeat(body, *count, scope, next),
             Node::Timed(clock, body) => {
                 let stop = self.add(Step::Stop(next), (scope.0, Some(*clock)));
@@ -72,6 +73,22 @@ impl<'a> Thompson<'a> {
             Node::Test(guard) => self.add(Step::Test(*guard, next), scope),
             Node::Bind(binder, body) => self.bind(*binder, body, scope, next),
         }
+    }
+
+    /// Makes one fork for each set of operands that are still to come, which all orders share.
+    fn any_order(&mut self, operands: &'a [Node], scope: Nesting, next: NodeId) -> NodeId {
+        // A set is an index with one bit for each operand, so its subsets come before it.
+        let mut forks = vec![next];
+        for to_come in 1..1_usize << operands.len() {
+            let mut entries = Vec::new();
+            for (at, operand) in operands.iter().enumerate() {
+                if to_come & 1 << at != 0 {
+                    entries.push(self.compile(operand, scope, forks[to_come & !(1 << at)]));
+                }
+            }
+            forks.push(self.add(Step::Fork(entries), scope));
+        }
+        forks[forks.len() - 1]
     }
 
     fn bind(&mut self, binder: BinderId, body: &'a Node, scope: Nesting, next: NodeId) -> NodeId {

@@ -133,7 +133,7 @@ fn guards(program: &Program) -> Vec<TokenStream> {
     let forms = (0..program.forms.len()).map(FormId).filter(|&form| program.reads_variables(form));
     let of_forms = forms.filter_map(|form| {
         let variant = program[form].variant.as_ref()?;
-        Some((Some(form), print::rust(variant.guard.as_ref()?), &variant.variables))
+        Some((Some(form), variant.guard_text.clone()?, &variant.variables))
     });
     let guards = alone.chain(of_forms).map(|(form, text, variables)| {
         let (form, variables) = (form.data(), variables.data());

@@ -7,7 +7,7 @@ use super::body::at_repetition;
 use super::brackets::{ACTION_ON_NEGATED, at_brackets, brackets_with};
 use super::cursor::{Cursor, Gap};
 use crate::limits;
-use crate::syntax::{Argument, Atom, Letter, Name};
+use crate::syntax::{Argument, Atom, Letter, Listed, Name};
 
 pub const REPEATED_ARGUMENTS: &str =
     "these are arguments, not a group; remove the space before them, or remove the parentheses";
@@ -90,6 +90,9 @@ impl Parser<'_> {
     /// The arguments of a letter, if parentheses follow that are no group. `None` is an error.
     fn arguments(&mut self, cursor: &mut Cursor) -> Option<Option<Vec<Argument>>> {
         let Some(parentheses) = cursor.group(Delimiter::Parenthesis) else { return Some(None) };
+        if self.starts_with_part(&parentheses) {
+            return Some(None);
+        }
         let (span, gap) = (parentheses.span(), cursor.gap());
         let arguments = match argument_list(&parentheses) {
             Ok(arguments) => arguments,
@@ -114,7 +117,7 @@ impl Parser<'_> {
     }
 
     /// What follows a `!`.
-    pub(super) fn negated(&mut self, cursor: &mut Cursor, bang: Span) -> Option<Vec<Atom>> {
+    pub(super) fn negated(&mut self, cursor: &mut Cursor, bang: Span) -> Option<Vec<Listed>> {
         if cursor.is_empty() || cursor.punct_at(0).is_some() {
             return self.refuse(bang, "`!` needs an atom: `!A` or `!(A | B)`");
         }
@@ -122,7 +125,7 @@ impl Parser<'_> {
     }
 
     /// All the tokens as atoms separated by `|`, after the word or sign `owner`.
-    pub(super) fn atoms(&mut self, cursor: &mut Cursor, owner: &str) -> Option<Vec<Atom>> {
+    pub(super) fn atoms(&mut self, cursor: &mut Cursor, owner: &str) -> Option<Vec<Listed>> {
         let mut atoms = Vec::new();
         loop {
             if cursor.is_empty() || cursor.punct_at(0).is_some() {
@@ -143,7 +146,7 @@ impl Parser<'_> {
         }
     }
 
-    fn atom_or_list(&mut self, cursor: &mut Cursor, owner: &str) -> Option<Vec<Atom>> {
+    fn atom_or_list(&mut self, cursor: &mut Cursor, owner: &str) -> Option<Vec<Listed>> {
         let span = cursor.span();
         if let Some(group) = cursor.group(Delimiter::Parenthesis).or(cursor.group(Delimiter::None))
         {
@@ -153,7 +156,10 @@ impl Parser<'_> {
         if cursor.eat_keyword("_").is_some() {
             return self.not_an_atom(span, owner);
         }
-        Some(vec![self.atom(cursor, false)?])
+        if self.at_part(cursor) {
+            return Some(vec![Listed::Part(self.call(cursor)?)]);
+        }
+        Some(vec![Listed::Atom(self.atom(cursor, false)?)])
     }
 
     fn not_an_atom<T>(&mut self, span: Span, owner: &str) -> Option<T> {

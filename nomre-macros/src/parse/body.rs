@@ -1,4 +1,4 @@
-//! Choice, sequence, repetition, groups and binders.
+//! Choice, any order, sequence, repetition, groups and binders.
 
 use proc_macro2::{Delimiter, Group, Span, TokenTree};
 
@@ -28,14 +28,9 @@ impl Parser<'_> {
         // What to say, and where, if the operator just passed has nothing after it.
         let mut dangling = None;
         loop {
-            let parts = self.sequence(cursor, within);
+            let parts = self.any_order(cursor, within, dangling.as_ref());
             let operator = cursor.punct_at(0).filter(|punct| "|+".contains(*punct));
-            let lone = |punct| {
-                (
-                    cursor.span(),
-                    format!("`{punct}` needs a pattern on each side; write `1` for the empty word"),
-                )
-            };
+            let lone = |punct| (cursor.span(), needs_operands(punct));
             let next = match (operator, parts.last()) {
                 (Some('+'), Some(last)) => Some((cursor.span(), one_or_more(last))),
                 _ => operator.map(lone),
@@ -51,7 +46,7 @@ impl Parser<'_> {
             self.plus = self.plus.or((operator == Some('+')).then_some(at));
             let before = cursor.gap();
             cursor.next();
-            let has_operand = !cursor.punct_at(0).is_some_and(|next| "|+>".contains(next));
+            let has_operand = !cursor.punct_at(0).is_some_and(|next| "|+&>".contains(next));
             if operator == Some('+')
                 && (before, cursor.gap()) == (Gap::Touching, Gap::Spaced)
                 && has_operand
@@ -62,11 +57,51 @@ impl Parser<'_> {
         }
     }
 
+    /// The parts of a sequence, or as the only part a list with `&`. `dangling` is the error for
+    /// the operator before, should nothing follow it.
+    fn any_order(
+        &mut self,
+        cursor: &mut Cursor,
+        within: Within,
+        dangling: Option<&(Span, String)>,
+    ) -> Vec<Expr> {
+        let start = cursor.span();
+        let first = self.sequence(cursor, within);
+        if !cursor.at_punct('&') || self.gave_up {
+            return first;
+        }
+        let first_sign = cursor.span();
+        let mut operands = vec![match dangling {
+            _ if !first.is_empty() => self.join(Kind::Sequence, first, start),
+            Some((span, message)) => self.invalid(*span, message),
+            None => self.invalid(first_sign, needs_operands('&')),
+        }];
+        while let Some(sign) = cursor.eat_punct('&').filter(|_| !self.gave_up) {
+            if operands.len() == limits::OPERANDS {
+                let limit = limits::OPERANDS;
+                let message = format!(
+                    "`&` takes at most {limit} operands; split the rule, or note in a variable what has come"
+                );
+                return vec![self.give_up(sign, message)];
+            }
+            if cursor.eat_punct('&').is_some() {
+                self.error(sign, "for both in any order, write one `&`");
+            }
+            let span = cursor.span();
+            let parts = self.sequence(cursor, within);
+            operands.push(match parts.is_empty() {
+                true => self.invalid(sign, needs_operands('&')),
+                false => self.join(Kind::Sequence, parts, span),
+            });
+        }
+        vec![self.node(Kind::AnyOrder(operands), first_sign)]
+    }
+
     fn sequence(&mut self, cursor: &mut Cursor, within: Within) -> Vec<Expr> {
         let mut parts = Vec::new();
         while !cursor.is_empty() && !self.gave_up {
             match cursor.punct_at(0) {
-                Some('|' | '+') => break,
+                Some('|' | '+' | '&') => break,
                 Some('>') if within == Within::Binder => break,
                 _ => parts.push(self.repeated(cursor, parts.last())),
             }
@@ -83,7 +118,7 @@ impl Parser<'_> {
         if expr.height > limits::DEPTH { self.too_deep(span) } else { expr }
     }
 
-    fn too_deep(&mut self, span: Span) -> Expr {
+    pub(super) fn too_deep(&mut self, span: Span) -> Expr {
         self.give_up(
             span,
             format!("the pattern nests more than {} deep; flatten it", limits::DEPTH),
@@ -139,6 +174,9 @@ impl Parser<'_> {
         }
         if let Some(invalid) = self.inner_mode(cursor) {
             return invalid;
+        }
+        if self.at_part(cursor) {
+            return self.part_as_item(cursor);
         }
         if at_repetition(cursor) {
             cursor.next();
@@ -229,6 +267,10 @@ impl Parser<'_> {
         }
         self.node(Kind::Binder(Binder { names, body: Box::new(body), closed }), open)
     }
+}
+
+fn needs_operands(operator: char) -> String {
+    format!("`{operator}` needs a pattern on each side; write `1` for the empty word")
 }
 
 fn one_or_more(operand: &Expr) -> String {

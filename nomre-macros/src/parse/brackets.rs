@@ -6,7 +6,7 @@ use super::Parser;
 use super::cursor::{Cursor, check_nesting};
 use super::duration;
 use crate::print;
-use crate::syntax::{Bound, Expr, Kind, TimeBound};
+use crate::syntax::{Bound, Expr, Extent, Kind, TimeBound};
 
 pub const ACTION_ON_NEGATED: &str =
     "a negated atom reads other events, so it has no `do`; move this to an atom of its own";
@@ -110,7 +110,7 @@ impl Parser<'_> {
         body: &Expr,
         span: Span,
     ) {
-        if bound.kind == Bound::For || !is_one_event(body) {
+        if bound.kind == Bound::For || self.extent(body) == Extent::Other {
             return;
         }
         let events = before.map(|before| format!("{} {}", print::item(before), print::item(body)));
@@ -120,16 +120,6 @@ impl Parser<'_> {
             "`{keyword}` on a single event bounds nothing; put it round several: `({events}){bound}`"
         );
         self.error(span, message);
-    }
-}
-
-fn is_one_event(expr: &Expr) -> bool {
-    match &expr.kind {
-        Kind::Atom(_) | Kind::Not(_) => true,
-        Kind::Choice(parts) => parts.iter().all(is_one_event),
-        Kind::Binder(binder) => is_one_event(&binder.body),
-        Kind::Test(body, _) => is_one_event(body),
-        _ => false,
     }
 }
 

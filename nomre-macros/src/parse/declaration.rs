@@ -18,23 +18,29 @@ impl Parser<'_> {
         let mut names = Declarations::default();
         loop {
             match self.declaration(cursor, list) {
-                Some(new) if names.list.iter().any(|old| old.name == new.name) => {
-                    let message =
-                        format!("`{}` is in this list twice; rename or remove one", new.name);
-                    self.error(new.name.span(), message);
-                }
-                Some(new) if names.list.len() == limits::NAMES => {
-                    self.give_up(
-                        new.name.span(),
-                        format!("more than {} names in one list", limits::NAMES),
-                    );
-                }
-                Some(new) => names.list.push(new),
+                Some(new) => self.declare(new, &mut names),
                 None => names.broken = true,
             }
             if cursor.eat_punct(',').is_none() {
                 return names;
             }
+        }
+    }
+
+    /// Adds a name to a list, unless that has it already or is full.
+    pub(super) fn declare(&mut self, new: Declaration, names: &mut Declarations) {
+        let name = &new.name;
+        self.check_not_a_part(name, "name");
+        self.declared.insert(name.text.clone());
+        if names.list.iter().any(|old| old.name == *name) {
+            self.error(
+                name.span(),
+                format!("`{name}` is in this list twice; rename or remove one"),
+            );
+        } else if names.list.len() == limits::NAMES {
+            self.give_up(name.span(), format!("more than {} names in one list", limits::NAMES));
+        } else {
+            names.list.push(new);
         }
     }
 
@@ -44,7 +50,6 @@ impl Parser<'_> {
         let colon = cursor.eat_punct(':');
         let ty = colon.and_then(|colon| self.declared_type(cursor, colon));
         let name = name?;
-        self.declared.insert(name.text.clone());
         if list == List::Free && self.typed && colon.is_none() {
             let message = format!("say what type `with` takes for it, such as `{name}: u32`");
             self.error(name.span(), message);

@@ -8,6 +8,7 @@ mod cursor;
 mod declaration;
 mod duration;
 mod item;
+mod part;
 mod rustfmt;
 mod variable;
 mod variant;
@@ -19,8 +20,9 @@ use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 pub use self::block::block;
 use self::cursor::Cursor;
 pub use self::item::separate;
+use self::part::{Parts, at_part_declaration};
 use crate::errors::Errors;
-use crate::syntax::{Atom, Declarations, EventType, Expr, Input, Kind, Mode, Name, Pattern};
+use crate::syntax::{Declarations, EventType, Expr, Input, Kind, Listed, Mode, Name, Pattern};
 
 struct Parser<'a> {
     errors: &'a mut Errors,
@@ -37,6 +39,7 @@ struct Parser<'a> {
     gave_up: bool,
     /// All names that have been declared so far, whether still in scope or not.
     declared: HashSet<String>,
+    parts: Parts,
     /// The first `+`.
     plus: Option<Span>,
     /// Whether a `^` or `$` has been reported.
@@ -62,6 +65,7 @@ pub fn input(tokens: TokenStream, errors: &mut Errors) -> Input {
         closed_early: 0,
         gave_up: false,
         declared: HashSet::new(),
+        parts: Parts::announced_in(&cursor),
         plus: None,
         anchored: false,
     };
@@ -79,6 +83,10 @@ impl Parser<'_> {
         let event_type = self.clause(cursor, "for").and_then(|it| self.event_type(it));
         let free = self.clause(cursor, "free").map(|it| self.free_names(it)).unwrap_or_default();
         let is_free = |keyword| free.list.iter().any(|it| it.name.text == keyword);
+        // It is natural to declare a part before the `ignore` that uses it.
+        while at_part_declaration(cursor) {
+            self.part(cursor);
+        }
         let ignore = if is_free("ignore") && cursor.distance_to(';').is_none() {
             None
         } else {
@@ -91,7 +99,7 @@ impl Parser<'_> {
             ["for", "free", "ignore"].into_iter().find(|it| cursor.at_keyword(it))
             && cursor.distance_to(';').is_some()
         {
-            let advice = match variables.is_empty() {
+            let advice = match variables.is_empty() && self.parts.is_empty() {
                 true => "`for`, `free`, `ignore` in this order, once each",
                 false => "it before any `let`",
             };
@@ -108,9 +116,7 @@ impl Parser<'_> {
         };
         let keyed = mode != Mode::Whole && before_binder;
         let body = if mode == Mode::Whole { self.body(cursor) } else { self.outer(cursor, mode) };
-        for span in std::mem::take(&mut self.cut_short) {
-            self.error(span, body::UNCLOSED);
-        }
+        self.report_unclosed();
         if let Some(plus) = self.plus.take()
             && !self.typed
             && !self.gave_up
@@ -121,7 +127,15 @@ impl Parser<'_> {
         }
         // What was parsed before giving up lacks its end, and checking it would only mislead.
         let body = if self.gave_up { Expr::new(Kind::Invalid, body.span) } else { body };
-        Pattern { event_type, free, ignore, variables, mode, keyed, body }
+        let mut parts = std::mem::take(&mut self.parts).into_declared();
+        parts.retain(|_| !self.gave_up);
+        Pattern { event_type, free, ignore, variables, parts, mode, keyed, body }
+    }
+
+    fn report_unclosed(&mut self) {
+        for span in std::mem::take(&mut self.cut_short) {
+            self.error(span, body::UNCLOSED);
+        }
     }
 
     /// The tokens between a keyword and its `;`.
@@ -161,7 +175,7 @@ impl Parser<'_> {
         names
     }
 
-    fn ignored(&mut self, mut clause: Cursor) -> Vec<Atom> {
+    fn ignored(&mut self, mut clause: Cursor) -> Vec<Listed> {
         self.atoms(&mut clause, "ignore").unwrap_or_default()
     }
 

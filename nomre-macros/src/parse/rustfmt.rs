@@ -31,7 +31,7 @@ fn is_rust(mut cursor: Cursor, depth: usize) -> bool {
             (TokenTree::Punct(punct), _) => match (punct.as_char(), after_operand) {
                 ('?', true) => true,
                 (',', true) => cursor.is_empty(),
-                ('|' | '+' | '*', true) | ('!' | '*', false) => false,
+                ('|' | '+' | '*' | '&', true) | ('!' | '*' | '&', false) => false,
                 ('.', false) if cursor.eat_punct('.').is_some() => true,
                 _ => return false,
             },

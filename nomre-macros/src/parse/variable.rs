@@ -1,17 +1,23 @@
-//! The `let` clauses.
+//! The `let` clauses, and those among them that declare variables.
 
 use proc_macro2::Span;
 
 use super::Parser;
 use super::cursor::Cursor;
+use super::part::{at_part_declaration, looks_like_a_part};
 use crate::limits;
 use crate::syntax::{Name, Variable};
 
 impl Parser<'_> {
+    /// Parses the `let` clauses, and keeps those that declare parts in the parser.
     /// `is_name` says that `let` is a free name, which the body may then start with.
     pub(super) fn variables(&mut self, cursor: &mut Cursor, is_name: bool) -> Vec<Variable> {
         let mut variables: Vec<Variable> = Vec::new();
         while !is_name || cursor.distance_to(';').is_some() {
+            if at_part_declaration(cursor) {
+                self.part(cursor);
+                continue;
+            }
             let keyword = cursor.span();
             let Some(clause) = self.clause(cursor, "let") else { break };
             match self.variable(clause, keyword) {
@@ -30,6 +36,11 @@ impl Parser<'_> {
     }
 
     fn variable(&mut self, mut clause: Cursor, keyword: Span) -> Option<Variable> {
+        if let Some(name) = clause.ident_at(0).filter(|_| looks_like_a_part(&clause)) {
+            let message = format!("a part always has parentheses; write `let {name}() = …;`");
+            self.give_up(name.span(), message);
+            return None;
+        }
         if !self.typed {
             // The guards and actions that use it would each say the same.
             self.give_up(keyword, "variables need a typed pattern; start with `for Type;`");
@@ -42,6 +53,7 @@ impl Parser<'_> {
         let Some(name) = ident.as_ref().map(Name::new).filter(|it| !it.is_capitalised()) else {
             return self.refuse(span, "expected a name in lower case: `let last: u64 = 0;`");
         };
+        self.check_not_a_part(&name, "variable");
         if clause.eat_punct(':').is_none() {
             return self.refuse(span, format!("say what type it has, such as `let {name}: u64`"));
         }

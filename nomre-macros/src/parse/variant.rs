@@ -54,6 +54,9 @@ impl Parser<'_> {
             return Some(None);
         };
         let (gap, round) = (cursor.gap(), group.delimiter() == Delimiter::Parenthesis);
+        if round && self.starts_with_part(&group) {
+            return Some(None);
+        }
         if round && is_group(&Cursor::inside(&group)) {
             if gap != Gap::Touching {
                 return Some(None);

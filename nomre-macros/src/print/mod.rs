@@ -2,14 +2,14 @@
 
 mod rust;
 
-use proc_macro2::Delimiter;
+use proc_macro2::{Delimiter, TokenStream};
 use quote::ToTokens;
 
 use self::rust::{Syntax, spaced};
 pub use self::rust::{rust, rust_type};
 use crate::syntax::{
-    Argument, Atom, Count, Declarations, Expr, Field, Fields, Freshness, Kind, Mode, Name, Pattern,
-    TimeBound, Variable,
+    Argument, Atom, Call, Count, Declarations, Expr, Field, Fields, Freshness, Kind, Listed, Mode,
+    Name, Part, Pattern, TimeBound, Variable,
 };
 
 pub fn pattern(pattern: &Pattern) -> String {
@@ -26,6 +26,10 @@ pub fn pattern(pattern: &Pattern) -> String {
     for Variable { name, ty, value } in &pattern.variables {
         let value = value.as_ref().map(|it| format!(" = {}", rust(it))).unwrap_or_default();
         text += &format!("let {name}: {}{value}; ", rust_type(ty));
+    }
+    for Part { name, parameters, body, .. } in &pattern.parts {
+        let (parameters, body) = (declarations(parameters), expr(body, Level::Choice));
+        text += &format!("let {name}({parameters}) = {body}; ");
     }
     let body = expr(&pattern.body, Level::Choice);
     match pattern.mode {
@@ -59,6 +63,7 @@ pub fn bound(bound: &TimeBound) -> String {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
     Choice,
+    AnyOrder,
     Sequence,
     Item,
 }
@@ -73,9 +78,13 @@ fn expr(expr: &Expr, needed: Level) -> String {
             1 => (format!("!{}", atoms(list)), Level::Item),
             _ => (format!("!({})", atoms(list)), Level::Item),
         },
+        Kind::Part(it) => (call(it), Level::Item),
+        Kind::AnyOrder(operands) => {
+            (join(operands, " & ", |it| self::expr(it, Level::Sequence)), Level::AnyOrder)
+        }
         Kind::Sequence(parts) => (sequence(parts), Level::Sequence),
         Kind::Choice(parts) => {
-            (join(parts, " | ", |it| self::expr(it, Level::Sequence)), Level::Choice)
+            (join(parts, " | ", |it| self::expr(it, Level::AnyOrder)), Level::Choice)
         }
         Kind::Repeat(body, times) => (self::expr(body, Level::Item) + &count(*times), Level::Item),
         Kind::Timed(body, it) => (item(body) + &bound(it), Level::Item),
@@ -96,7 +105,10 @@ fn expr(expr: &Expr, needed: Level) -> String {
 fn lone_atom(expr: &Expr) -> Option<&Atom> {
     match &expr.kind {
         Kind::Atom(atom) => Some(atom),
-        Kind::Not(list) if list.len() == 1 => list.first(),
+        Kind::Not(list) => match &list[..] {
+            [Listed::Atom(atom)] => Some(atom),
+            _ => None,
+        },
         _ => None,
     }
 }
@@ -141,16 +153,27 @@ fn join<T>(items: &[T], separator: &str, text: impl Fn(&T) -> String) -> String 
     items.iter().map(text).collect::<Vec<_>>().join(separator)
 }
 
-fn atoms(list: &[Atom]) -> String {
-    join(list, " | ", atom)
+fn atoms(list: &[Listed]) -> String {
+    join(list, " | ", |listed| match listed {
+        Listed::Atom(it) => atom(it),
+        Listed::Part(it) => call(it),
+    })
+}
+
+fn call(call: &Call) -> String {
+    format!("{}({})", call.name, join(&call.arguments, ", ", Name::to_string))
 }
 
 pub fn atom(atom: &Atom) -> String {
-    pieces(atom, &|_| false).concat()
+    pieces(atom, &|_| false, &rust).concat()
 }
 
-/// An atom's text, cut at the identifiers that are `omitted`.
-pub fn pieces(atom: &Atom, omitted: &dyn Fn(&Name) -> bool) -> Vec<String> {
+/// An atom's text, cut at the identifiers that are `omitted`. `code` prints its guard and action.
+pub fn pieces(
+    atom: &Atom,
+    omitted: &dyn Fn(&Name) -> bool,
+    code: &dyn Fn(&TokenStream) -> String,
+) -> Vec<String> {
     let mut out = Pieces { done: Vec::new(), current: String::new(), omitted };
     match atom {
         Atom::Name(name) => out.name(name),
@@ -167,8 +190,8 @@ pub fn pieces(atom: &Atom, omitted: &dyn Fn(&Name) -> bool) -> Vec<String> {
         Atom::Variant(it) => {
             out.current = it.name.to_string();
             it.fields.iter().for_each(|fields| out.fields(fields));
-            it.guard.iter().for_each(|guard| out.current += &format!("[if {}]", rust(guard)));
-            it.action.iter().for_each(|action| out.current += &format!("[do {}]", rust(action)));
+            it.guard.iter().for_each(|guard| out.current += &format!("[if {}]", code(guard)));
+            it.action.iter().for_each(|action| out.current += &format!("[do {}]", code(action)));
         }
     }
     out.done.push(out.current);

@@ -20,7 +20,7 @@ pub enum Role {
 }
 
 /// An atom, taken apart.
-pub struct Parts<'a> {
+pub struct Split<'a> {
     letter: Option<String>,
     pub arity: Arity,
     names: Vec<(&'a Name, Place)>,
@@ -30,8 +30,10 @@ pub struct Parts<'a> {
 impl<'a> Resolver<'a> {
     /// `None` for an ignored atom, and after a mistake.
     pub(super) fn atom(&mut self, atom: &'a Atom, role: Role, flow: &mut Flow) -> Option<AtomId> {
-        if role != Role::Ignored {
-            lints::ignored_atom(atom, self.ignore, self.errors);
+        if role == Role::Ignored {
+            self.ignored.push(atom);
+        } else {
+            lints::ignored_atom(atom, &self.ignored, self.errors);
         }
         let resolved = self.resolve_atom(atom, role, *flow);
         match &resolved {
@@ -43,17 +45,17 @@ impl<'a> Resolver<'a> {
     }
 
     fn resolve_atom(&mut self, atom: &'a Atom, role: Role, flow: Flow) -> Option<program::Atom> {
-        let Parts { letter, arity, names, variant } = match atom {
-            Atom::Name(name) => Parts {
+        let Split { letter, arity, names, variant } = match atom {
+            Atom::Name(name) => Split {
                 letter: None,
                 arity: Arity::Exactly(1),
                 names: vec![(name, Place::Front(0))],
                 variant: None,
             },
-            Atom::Letter(letter) => letter_parts(letter),
+            Atom::Letter(letter) => split_letter(letter),
             Atom::Variant(variant) => {
                 self.check_code(atom, variant, role);
-                self.variant_parts(variant, role)?
+                self.split_variant(variant, role)?
             }
         };
         // The expression has been counted, which covers one positive atom with one name.
@@ -65,7 +67,8 @@ impl<'a> Resolver<'a> {
         let vars: Vec<_> = vars.into_iter().collect::<Option<_>>()?;
 
         let places: Vec<_> = names.iter().map(|&(_, place)| place).collect();
-        let text = print::pieces(atom, &|it| names.iter().any(|(name, _)| std::ptr::eq(*name, it)));
+        let is_name = |it: &Name| names.iter().any(|(name, _)| std::ptr::eq(*name, it));
+        let text = print::pieces(atom, &is_name, &|code| self.code_text(code));
         let ignored = role == Role::Ignored;
         let form = self.alphabet.form(Draft {
             ignored,
@@ -82,7 +85,7 @@ impl<'a> Resolver<'a> {
         Some(program::Atom { form, names: vars })
     }
 
-    fn name(&mut self, name: &Name, role: Role, flow: Flow) -> Option<Var> {
+    fn name(&mut self, name: &'a Name, role: Role, flow: Flow) -> Option<Var> {
         if role == Role::Ignored {
             self.errors.add(name.span(), NAME_IN_IGNORE);
             return None;
@@ -92,9 +95,11 @@ impl<'a> Resolver<'a> {
             return None;
         };
         if role == Role::Negated && !flow.has_value(var) {
+            // If it is a parameter, the mistake is in the use of the part.
+            let written = self.scopes.as_written(name);
             let message =
-                format!("`{name}` may have no value here; use it before the `!`, or write `_`");
-            self.errors.add(name.span(), message);
+                format!("`{written}` may have no value here; use it before the `!`, or write `_`");
+            self.errors.add(written.span(), message);
             return None;
         }
         Some(var)
@@ -106,19 +111,27 @@ impl<'a> Resolver<'a> {
         variant.action.iter().for_each(|it| self.check_unseen("an action", it, &fields));
         for name in fields.into_iter().filter(|_| role == Role::Positive) {
             let ty = self.scopes.find(name).and_then(|it| self.scopes.declaration(it).ty.as_ref());
-            self.earlier.insert(&name.text, Earlier { name, atom, ty });
+            self.earlier.insert(&self.scopes.as_written(name).text, Earlier { name, atom, ty });
         }
     }
 
-    fn variant_parts(&mut self, variant: &'a Variant, role: Role) -> Option<Parts<'a>> {
+    fn split_variant(&mut self, variant: &'a Variant, role: Role) -> Option<Split<'a>> {
         let bindings = Bindings::of(variant);
         let (mut names, mut sound) = (Vec::new(), true);
         for binding in &bindings.list {
             let name = binding.name;
+            let is_variable = self.variables.iter().any(|it| it.name == *name);
             match self.scopes.find(name) {
                 Some(_) if binding.in_alternative => {
                     let message =
                         "a name cannot stand inside `|` here; write one atom for each alternative";
+                    self.errors.add(name.span(), message);
+                    return None;
+                }
+                // A part that serves all rules cannot know that one has such a variable, which
+                // would hide the field from the part's code.
+                Some(_) if self.scopes.is_in_call() && is_variable && bindings.is_used(name) => {
+                    let message = format!("`{name}` is also a variable of a rule; rename one");
                     self.errors.add(name.span(), message);
                     return None;
                 }
@@ -135,7 +148,7 @@ impl<'a> Resolver<'a> {
                             .field(path, self.scopes.owner(var), || bindings.access(name, ty)),
                     ));
                 }
-                None if self.variables.iter().any(|it| it.name == *name) => {
+                None if is_variable => {
                     let message = format!(
                         "`{name}` is a variable; call the field something else, and compare them in a guard"
                     );
@@ -159,12 +172,14 @@ impl<'a> Resolver<'a> {
                 "`ignore` applies before any run reads the event, so it sees no variables";
             self.errors.add(variant.name.span(), message);
         }
-        let (letter, variant) = (Some(variant.name.text.clone()), Some(bindings.test(variables)));
-        sound.then_some(Parts { letter, arity: Arity::AtLeast(0), names, variant })
+        let guard_text = variant.guard.as_ref().map(|it| self.code_text(it));
+        let letter = Some(variant.name.text.clone());
+        let variant = Some(bindings.test(variables, guard_text));
+        sound.then_some(Split { letter, arity: Arity::AtLeast(0), names, variant })
     }
 }
 
-pub fn letter_parts(letter: &Letter) -> Parts<'_> {
+pub fn split_letter(letter: &Letter) -> Split<'_> {
     let arguments = letter.arguments.as_deref().unwrap_or(&[Argument::Rest]);
     let rest = arguments.iter().position(|it| matches!(it, Argument::Rest));
     let names = arguments.iter().enumerate().filter_map(|(at, argument)| {
@@ -179,5 +194,5 @@ pub fn letter_parts(letter: &Letter) -> Parts<'_> {
         Some(_) => Arity::AtLeast(arguments.len() - 1),
         None => Arity::Exactly(arguments.len()),
     };
-    Parts { letter: Some(letter.text.clone()), arity, names: names.collect(), variant: None }
+    Split { letter: Some(letter.text.clone()), arity, names: names.collect(), variant: None }
 }

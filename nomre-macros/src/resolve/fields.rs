@@ -71,7 +71,7 @@ impl<'a> Bindings<'a> {
         self.variant.code().any(|code| uses(code.clone(), name))
     }
 
-    pub fn test(&self, variables: Vec<VariableId>) -> VariantTest {
+    pub fn test(&self, variables: Vec<VariableId>, guard_text: Option<String>) -> VariantTest {
         let may_refuse = |field: &Field| {
             !matches!(field, Field::Skip(_) | Field::Rest(_) | Field::Binding(_, None))
         };
@@ -80,6 +80,7 @@ impl<'a> Bindings<'a> {
             outline: self.pattern(&mut |field| skip(field)),
             pattern: self.pattern(&mut |field| self.filter(field, false)),
             guard: self.variant.guard.clone(),
+            guard_text,
             variables,
             action: self.variant.action.clone(),
             refutable: self.variant.guard.is_some() || fields.any(|(_, field)| may_refuse(field)),

@@ -46,6 +46,14 @@ impl Flow {
         }
     }
 
+    /// Goes on along another flow that began where this one did.
+    pub fn append(&mut self, other: Self) {
+        self.0 = self.0.zip(other.0).map(|(one, other)| Facts {
+            assigned: one.assigned.union(other.assigned),
+            at_start: one.at_start && other.at_start,
+        });
+    }
+
     /// Adds the paths of another flow.
     pub fn join(&mut self, other: Self) {
         self.0 = self.0.into_iter().chain(other.0).reduce(|one, other| Facts {

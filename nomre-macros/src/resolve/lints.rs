@@ -2,7 +2,7 @@
 
 use proc_macro2::Delimiter;
 
-use super::atom::letter_parts;
+use super::atom::split_letter;
 use crate::errors::Errors;
 use crate::print;
 use crate::program::Arity;
@@ -32,7 +32,7 @@ pub fn quoted_pattern(body: &Expr, errors: &mut Errors) {
 }
 
 /// Warns if no event that `atom` reads gets past `ignore`.
-pub fn ignored_atom(atom: &Atom, ignore: &[Atom], errors: &mut Errors) {
+pub fn ignored_atom(atom: &Atom, ignore: &[&Atom], errors: &mut Errors) {
     if let Some(ignored) = ignore.iter().find(|ignored| covers(ignored, atom)) {
         let (ignored, text) = (print::atom(ignored), print::atom(atom));
         let message = format!(
@@ -45,7 +45,7 @@ pub fn ignored_atom(atom: &Atom, ignore: &[Atom], errors: &mut Errors) {
 fn covers(ignored: &Atom, atom: &Atom) -> bool {
     match (ignored, atom) {
         (Atom::Letter(ignored), Atom::Letter(letter)) if ignored.text == letter.text => {
-            match (letter_parts(ignored).arity, letter_parts(letter).arity) {
+            match (split_letter(ignored).arity, split_letter(letter).arity) {
                 (Arity::AtLeast(least), arity) => least <= arity.least(),
                 (exact, arity) => exact == arity,
             }

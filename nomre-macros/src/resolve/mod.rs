@@ -7,6 +7,7 @@ mod code;
 mod fields;
 mod flow;
 mod lints;
+mod part;
 mod routing;
 mod scopes;
 mod unseen;
@@ -19,6 +20,7 @@ use self::alphabet::Alphabet;
 use self::atom::Role;
 pub use self::block::{block, split_atom};
 use self::flow::Flow;
+use self::part::{Parts, Pass};
 use self::scopes::Scopes;
 use self::unseen::Earlier;
 use crate::errors::Errors;
@@ -31,7 +33,10 @@ struct Resolver<'a> {
     scopes: Scopes<'a>,
     alphabet: Alphabet,
     typed: bool,
-    ignore: &'a [Atom],
+    parts: &'a Parts<'a>,
+    pass: Pass,
+    /// The atoms after `ignore`, with parts written out.
+    ignored: Vec<&'a Atom>,
     /// The fields that atoms have bound so far.
     earlier: HashMap<&'a str, Earlier<'a>>,
     /// Errors about fields that are neither names nor used. Later code may explain them better.
@@ -45,39 +50,20 @@ struct Resolver<'a> {
     clocks: Vec<Clock>,
     /// The bounds round the part in hand, outermost first.
     open_clocks: Vec<ClockId>,
-    /// The size so far, with counted repetition written out.
+    /// The size so far, with counts, parts and `&` written out.
     size: usize,
     too_large: bool,
-    /// The repetition that adds most to the size, and how much.
+    /// The operator that adds most to the size, and how much.
     costliest: (Span, usize),
 }
 
-pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
-    let mut resolver = Resolver {
-        errors,
-        scopes: Scopes::new(&pattern.free),
-        alphabet: Alphabet::default(),
-        typed: pattern.event_type.is_some(),
-        ignore: &pattern.ignore,
-        earlier: HashMap::new(),
-        unused: Vec::new(),
-        mode: pattern.mode,
-        keys: 0,
-        awaits_keys: pattern.keyed,
-        variables: &pattern.variables,
-        guards: Vec::new(),
-        clocks: Vec::new(),
-        open_clocks: Vec::new(),
-        size: 0,
-        too_large: false,
-        costliest: (pattern.body.span, 0),
-    };
-    for atom in &pattern.ignore {
-        resolver.atom(atom, Role::Ignored, &mut Flow::unreachable());
-    }
+pub fn pattern(pattern: &Pattern, errors: &mut Errors) -> Program {
+    let parts = part::sound_parts(pattern, errors);
+    let mut resolver = Resolver::new(pattern, &parts, errors);
+    resolver.listed(&pattern.ignore, Role::Ignored, &mut Flow::unreachable());
     resolver.check_variables(pattern);
     let body = resolver.expr(&pattern.body, &mut Flow::start(0));
-    resolver.errors.extend(resolver.unused.drain(..).map(|(_, error)| error));
+    resolver.report_unused();
     lints::quoted_pattern(&pattern.body, resolver.errors);
     let Resolver { scopes, alphabet, keys, guards, clocks, costliest, .. } = resolver;
     let (letters, forms, atoms, fields) = alphabet.finish();
@@ -100,6 +86,34 @@ pub fn pattern<'a>(pattern: &'a Pattern, errors: &'a mut Errors) -> Program {
 }
 
 impl<'a> Resolver<'a> {
+    fn new(pattern: &'a Pattern, parts: &'a Parts<'a>, errors: &'a mut Errors) -> Self {
+        Self {
+            errors,
+            scopes: Scopes::new(pattern),
+            alphabet: Alphabet::default(),
+            typed: pattern.event_type.is_some(),
+            parts,
+            pass: Pass::WriteOut,
+            ignored: Vec::new(),
+            earlier: HashMap::new(),
+            unused: Vec::new(),
+            mode: pattern.mode,
+            keys: 0,
+            awaits_keys: pattern.keyed,
+            variables: &pattern.variables,
+            guards: Vec::new(),
+            clocks: Vec::new(),
+            open_clocks: Vec::new(),
+            size: 0,
+            too_large: false,
+            costliest: (pattern.body.span, 0),
+        }
+    }
+
+    fn report_unused(&mut self) {
+        self.errors.extend(self.unused.drain(..).map(|(_, error)| error));
+    }
+
     fn check_variables(&mut self, pattern: &Pattern) {
         let names = pattern.declarations();
         for Variable { name, .. } in self.variables {
@@ -141,13 +155,14 @@ impl<'a> Resolver<'a> {
             Kind::Not(atoms) => {
                 self.check_negated_start(expr.span, flow);
                 flow.read(&[]);
-                let none = atoms.iter().filter_map(|it| self.atom(it, Role::Negated, flow));
-                Node::Read(Label { all: Vec::new(), none: none.collect() })
+                Node::Read(Label { all: Vec::new(), none: self.listed(atoms, Role::Negated, flow) })
             }
+            Kind::Part(call) => self.part(call, flow),
             Kind::Sequence(parts) => {
                 Node::Sequence(parts.iter().map(|it| self.expr(it, flow)).collect())
             }
             Kind::Choice(parts) => self.choice(parts, flow),
+            Kind::AnyOrder(operands) => self.any_order(operands, expr.span, flow),
             Kind::Repeat(body, count) => self.repeat(body, *count, expr.span, flow),
             Kind::Binder(binder) => self.binder(binder, expr.span, flow),
             Kind::Timed(body, bound) => self.timed(bound, expr.span, |it| it.expr(body, flow)),
@@ -168,6 +183,20 @@ impl<'a> Resolver<'a> {
         Node::Choice(nodes.collect())
     }
 
+    /// Any operand can come first, so none can rely on what another has read.
+    fn any_order(&mut self, operands: &'a [Expr], span: Span, flow: &mut Flow) -> Node {
+        let (before, size_before) = (*flow, self.size);
+        let mut nodes = Vec::new();
+        for operand in operands {
+            let mut alone = before;
+            nodes.push(self.expr(operand, &mut alone));
+            flow.append(alone);
+        }
+        // The automaton has each operand once for every set of the others.
+        self.copy(size_before, 1 << (operands.len() - 1), span);
+        Node::AnyOrder(nodes)
+    }
+
     /// The first round knows the least, so checking it checks them all.
     fn repeat(&mut self, body: &'a Expr, count: Count, span: Span, flow: &mut Flow) -> Node {
         let (before, size_before) = (*flow, self.size);
@@ -178,13 +207,17 @@ impl<'a> Resolver<'a> {
         if count.min == 0 {
             flow.join(before);
         }
-        let copies = count.max.unwrap_or(count.min).saturating_sub(1);
-        let added = (self.size - size_before).saturating_mul(copies);
+        self.copy(size_before, count.max.unwrap_or(count.min), span);
+        Node::Repeat(Box::new(body), count)
+    }
+
+    /// Counts `times` in all what has been added since the size was `size_before`.
+    fn copy(&mut self, size_before: usize, times: usize, span: Span) {
+        let added = (self.size - size_before).saturating_mul(times.saturating_sub(1));
         if added > self.costliest.1 {
             self.costliest = (span, added);
         }
         self.grow(added, span);
-        Node::Repeat(Box::new(body), count)
     }
 
     fn binder(&mut self, binder: &'a Binder, span: Span, flow: &mut Flow) -> Node {

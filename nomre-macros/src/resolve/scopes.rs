@@ -2,7 +2,7 @@
 
 use crate::errors::MOST_REPORTED;
 use crate::program::{Binder, BinderId, Owner, Var};
-use crate::syntax::{self, Declaration, Declarations, Name};
+use crate::syntax::{self, Declaration, Declarations, Name, Part, Pattern};
 
 pub struct Scopes<'a> {
     pub binders: Vec<Binder>,
@@ -13,10 +13,33 @@ pub struct Scopes<'a> {
     /// How many of the lists in scope had a mistake.
     broken: usize,
     reported: Vec<Name>,
+    parts: &'a [Part],
+    view: View<'a>,
+}
+
+/// Which names the text in hand can see. The body of a part sees none of the binders round its use.
+pub struct View<'a> {
+    /// The part that the text is in.
+    part: Option<&'a Part>,
+    /// What its parameters stand for. `None` at its declaration, where they are binders.
+    arguments: Option<Vec<Argument<'a>>>,
+    /// How many of the open binders are hidden.
+    hidden: usize,
+    /// How many binders had ended when the text began.
+    ended: usize,
+}
+
+/// A name that is passed to a part.
+#[derive(Clone, Copy)]
+pub struct Argument<'a> {
+    pub var: Var,
+    /// Where it entered the outermost part.
+    pub written: &'a Name,
 }
 
 impl<'a> Scopes<'a> {
-    pub fn new(free: &'a Declarations) -> Self {
+    pub fn new(pattern: &'a Pattern) -> Self {
+        let free = &pattern.free;
         Self {
             binders: Vec::new(),
             free: &free.list,
@@ -24,7 +47,26 @@ impl<'a> Scopes<'a> {
             ended: Vec::new(),
             broken: free.broken.into(),
             reported: Vec::new(),
+            parts: &pattern.parts,
+            view: View { part: None, arguments: None, hidden: 0, ended: 0 },
         }
+    }
+
+    /// Enters the body of a part, and returns the view to [`leave`](Self::leave) it with.
+    pub fn enter(&mut self, part: &'a Part, arguments: Option<Vec<Argument<'a>>>) -> View<'a> {
+        let (hidden, ended) = (self.depth(), self.ended.len());
+        std::mem::replace(&mut self.view, View { part: Some(part), arguments, hidden, ended })
+    }
+
+    /// Returns from the body of a part, whose binders nothing outside it knows of.
+    pub fn leave(&mut self, outer: View<'a>) {
+        self.ended.truncate(self.view.ended);
+        self.view = outer;
+    }
+
+    /// Whether the text in hand is a part that is being written out.
+    pub fn is_in_call(&self) -> bool {
+        self.view.arguments.is_some()
     }
 
     pub fn depth(&self) -> usize {
@@ -72,8 +114,32 @@ impl<'a> Scopes<'a> {
     }
 
     pub fn find(&self, name: &Name) -> Option<Var> {
-        let local = self.open.iter().rposition(|(_, it)| it.name == *name).map(Var::Local);
-        local.or_else(|| self.free.iter().position(|it| it.name == *name).map(Var::Free))
+        let free = || self.visible_free().iter().position(|it| it.name == *name).map(Var::Free);
+        self.local(name).or_else(|| Some(self.argument(name)?.var)).or_else(free)
+    }
+
+    /// The argument if this is a parameter, and else the name itself.
+    pub fn as_written<'n>(&self, name: &'n Name) -> &'n Name
+    where
+        'a: 'n,
+    {
+        self.argument(name).map_or(name, |it| it.written)
+    }
+
+    fn local(&self, name: &Name) -> Option<Var> {
+        let depth = self.open.iter().rposition(|(_, it)| it.name == *name)?;
+        (depth >= self.view.hidden).then_some(Var::Local(depth))
+    }
+
+    /// What a name stands for if it is a parameter that no binder hides.
+    fn argument(&self, name: &Name) -> Option<Argument<'a>> {
+        let at = self.view.part?.parameters.list.iter().position(|it| it.name == *name)?;
+        self.local(name).is_none().then_some(self.view.arguments.as_ref()?[at])
+    }
+
+    fn visible_free(&self) -> &'a [Declaration] {
+        let shared = self.view.part.and_then(|part| part.shared);
+        shared.and_then(|it| self.free.get(..it.free)).unwrap_or(self.free)
     }
 
     /// The error for a name that is not in scope, once. `remedy` is what to write if it should stay
@@ -93,9 +159,15 @@ impl<'a> Scopes<'a> {
                 Some(error)
             }
             None => {
-                let advice = match self.nearest(name) {
-                    Some(nearest) => format!("did you mean `{nearest}`, or `{remedy}`?"),
-                    None => format!("bind it with `<{name}. …>`, or write `{remedy}`"),
+                let advice = match (self.nearest(name), self.view.part) {
+                    _ if self.parts.iter().any(|it| it.name == *name) => {
+                        format!("for the part, write `{name}(…)` with its parentheses")
+                    }
+                    (_, Some(Part { name: part, .. })) => {
+                        format!("make it a parameter of `{part}`, or write `{remedy}`")
+                    }
+                    (Some(nearest), None) => format!("did you mean `{nearest}`, or `{remedy}`?"),
+                    (None, None) => format!("bind it with `<{name}. …>`, or write `{remedy}`"),
                 };
                 Some(syn::Error::new(name.span(), format!("`{name}` is not bound; {advice}")))
             }

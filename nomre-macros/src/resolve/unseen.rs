@@ -17,6 +17,10 @@ pub struct Earlier<'a> {
 impl Resolver<'_> {
     /// `reader` says what the code is, and `visible` are the fields that it sees.
     pub(super) fn check_unseen(&mut self, reader: &str, code: &TokenStream, visible: &[&Name]) {
+        // A part's code was checked at its declaration, and where it is used means nothing to it.
+        if self.scopes.is_in_call() {
+            return;
+        }
         for read in reads(code) {
             let is_variable = self.variables.iter().any(|it| it.name == read);
             if is_variable || visible.contains(&&read) {

@@ -7,6 +7,7 @@ use nomre::{Event, Name};
 
 use super::clocks::{Clock, Instant};
 use crate::expr::{Atom, Binder, Expr, Kind, Mode, Source};
+use crate::parts;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Run<'a> {
@@ -33,6 +34,8 @@ pub struct Origin<'a> {
 enum Task<'a> {
     Match(&'a Expr),
     Repeat(&'a Expr, usize, Option<usize>),
+    /// The operands of an `&`, of which those whose bits are set have been matched.
+    AnyOrder(&'a [Expr], u8),
     Close,
     Leave,
 }
@@ -53,6 +56,10 @@ pub struct Context<'a> {
     pub free: &'a [(&'a str, Name)],
     pub history: &'a BTreeSet<Name>,
     pub carried: &'a BTreeSet<Name>,
+}
+
+fn to_come(operands: &[Expr], done: u8) -> impl Iterator<Item = (usize, &Expr)> {
+    operands.iter().enumerate().filter(move |(at, _)| done >> at & 1 == 0)
 }
 
 impl<'a> Open<'a> {
@@ -82,6 +89,9 @@ impl<'a> Run<'a> {
         let distance = |task: &Task<'_>| match *task {
             Task::Match(expr) => expr.shortest(),
             Task::Repeat(body, min @ 1.., _) => Some(min * body.shortest()?),
+            Task::AnyOrder(operands, done) => {
+                to_come(operands, done).map(|it| it.1.shortest()).sum()
+            }
             Task::Repeat(..) | Task::Close | Task::Leave => Some(0),
         };
         self.todo.iter().map(distance).sum()
@@ -132,6 +142,17 @@ impl<'a> Run<'a> {
                     Task::Repeat(body, min.saturating_sub(1), max.map(|it| it - 1)),
                     Task::Match(body),
                 ]);
+            }
+            Task::Match(Expr::AnyOrder(operands)) => self.todo.push(Task::AnyOrder(operands, 0)),
+            Task::AnyOrder(operands, done) if to_come(operands, done).next().is_none() => {}
+            Task::AnyOrder(operands, done) => {
+                for (at, operand) in to_come(operands, done) {
+                    let mut fork = self.clone();
+                    fork.todo
+                        .extend([Task::AnyOrder(operands, done | 1 << at), Task::Match(operand)]);
+                    pending.push(fork);
+                }
+                return;
             }
             Task::Match(Expr::Sequence(parts)) => {
                 self.todo.extend(parts.iter().rev().map(Task::Match))
@@ -206,7 +227,8 @@ impl<'a> Run<'a> {
         let open = &mut self.open[depth];
         open.value = Some(value.clone());
         if let Some(origin) = &mut self.origin {
-            origin.values.insert(open.identity, (&open.binder.name, value.clone()));
+            let name = open.binder.name.trim_end_matches(parts::MARK);
+            origin.values.insert(open.identity, (name, value.clone()));
         }
         match open.binder.kind {
             Kind::Any => true,

@@ -92,6 +92,16 @@ fn collect<'a>(expr: &'a Expr, known: &mut Known<'a>, live: &mut bool, sites: &m
                 *live |= branch_live;
             }
         }
+        // Each operand comes first in some order, and all have come in every order.
+        Expr::AnyOrder(operands) => {
+            let (before, was_live) = (known.clone(), *live);
+            for operand in operands {
+                let (mut alone, mut alone_live) = (before.clone(), was_live);
+                collect(operand, &mut alone, &mut alone_live, sites);
+                known.iter_mut().zip(alone).for_each(|(it, other)| it.1 |= other.1);
+                *live &= alone_live;
+            }
+        }
         Expr::Repeat(body, 0, _) => collect(body, &mut known.clone(), &mut live.clone(), sites),
         Expr::Repeat(body, ..) | Expr::Timed(_, body) => collect(body, known, live, sites),
         Expr::Bind(binder, body) => {

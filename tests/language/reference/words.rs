@@ -39,6 +39,7 @@ pub fn language<W: NominalMonoid<Name = Name> + Into<MWord>>(expr: &Expr) -> Has
             parts.iter().fold(one, |left, part| product(&left, &language(part)))
         }
         Expr::Choice(parts) => parts.iter().flat_map(language).collect(),
+        Expr::AnyOrder(operands) => language(&Expr::orders(operands)),
         Expr::Bind(binder, body) => language::<W>(body)
             .iter()
             .map(|it| it.bind(Name::new(&binder.name)))
@@ -71,6 +72,7 @@ pub fn automaton(expr: &Expr) -> Hds {
         Expr::Choice(parts) => {
             parts.iter().fold(Hds::zero(), |left, part| left.sum(&automaton(part)))
         }
+        Expr::AnyOrder(operands) => automaton(&Expr::orders(operands)),
         Expr::Bind(binder, body) => automaton(body).bind(binder.name.as_str()).unwrap(),
         Expr::Repeat(body, min, max) => {
             let body = automaton(body);
@@ -112,6 +114,7 @@ fn ends(expr: &Expr, word: &[&Symbol], start: usize, scope: &[(&str, &Name)]) ->
         (Expr::Choice(parts), _) => {
             parts.iter().flat_map(|part| ends(part, word, start, scope)).collect()
         }
+        (Expr::AnyOrder(operands), _) => ends(&Expr::orders(operands), word, start, scope),
         (Expr::Repeat(body, min, max), _) => {
             let mut all = (0..*min).fold([start].into(), |starts, _| after(&starts, body));
             let mut newest = all.clone();

@@ -18,6 +18,8 @@ nomre!(static ITEM: Item = for Md; ignore Text; Text(1, _));
 fn warned() {
     let _ = nomre!(never(A * B + C + D));
     //                         ^ `+` is choice, and rustfmt turns `A+ B` into `A + B`; write `|` for choice, or `{1,}` for one or more
+    let _ = nomre!(A * &B + C & D);
+    //                    ^ `+` is choice, and rustfmt turns `A+ B` into `A + B`; write `|` for choice, or `{1,}` for one or more
     let _ = nomre!(for Md; ignore Start(_); Start(Tag::Heading { .. }));
     //                                      ^ `ignore Start(_)` skips every event that `Start(Tag::Heading { .. })` would read; narrow or remove it
     let _ = nomre!(for Md; ignore Start(Tag::Item(1 | 2)); <n. Start(Tag::Item(n @ 2))>);

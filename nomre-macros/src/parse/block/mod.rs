@@ -9,14 +9,14 @@ use super::cursor::{Cursor, check_nesting, is_punct};
 use super::item;
 use crate::block::{Block, Rule};
 use crate::errors::Errors;
-use crate::syntax::Name;
+use crate::syntax::{Name, Shared};
 
 /// The tokens up to and with a `;`, or the last ones.
 type Statement = Vec<TokenTree>;
 
 /// The statements of a block, sorted by what they belong to.
 #[derive(Default)]
-struct Parts {
+struct Statements {
     arms: Option<proc_macro2::Group>,
     time: Option<(Span, Statement)>,
     /// Those before the first rule.
@@ -44,7 +44,7 @@ pub fn block(tokens: TokenStream, errors: &mut Errors) -> Block {
     }
 
     let mut event_type = statement(&mut cursor);
-    let Parts { arms, time, shared, rules } = Parts::cut(&mut cursor, errors);
+    let Statements { arms, time, shared, rules } = Statements::cut(&mut cursor, errors);
     // The parser wants the path of an enum, but `match` takes any type.
     let any_type = arms.as_ref().and_then(|_| {
         let written = std::mem::replace(&mut event_type, quote!(for Any;).into_iter().collect());
@@ -64,13 +64,26 @@ pub fn block(tokens: TokenStream, errors: &mut Errors) -> Block {
     } else if let Some(stray) = shared.iter().find(|it| !is_clause(it)) {
         errors.add(stray[0].span(), UNNAMED);
     }
+    // The shared clauses come first in each rule, which reports any mistakes in them.
+    let common = rules.first().map(|(name, _)| {
+        let unreported = &mut Errors::default();
+        let clauses = pattern(name, &shared, &[], unreported);
+        parse(None, &[], clauses, unreported).input.pattern
+    });
     for (name, own) in rules {
         let text = Name::new(&name);
         if parsed.iter().filter_map(|it| it.name.as_ref()).any(|it| Name::new(it) == text) {
             errors.add(name.span(), format!("there is already a rule `{name}`"));
         }
         let pattern = pattern(&name, &shared, &own, errors);
-        parsed.push(parse(Some(name), if parsed.is_empty() { head } else { &[] }, pattern, errors));
+        let mut rule =
+            parse(Some(name), if parsed.is_empty() { head } else { &[] }, pattern, errors);
+        if let Some(common) = &common {
+            let shared = Shared { free: common.free.list.len(), variables: common.variables.len() };
+            let parts = rule.input.pattern.parts.iter_mut().take(common.parts.len());
+            parts.for_each(|part| part.shared = Some(shared));
+        }
+        parsed.push(rule);
     }
     Block {
         rules: parsed,
@@ -81,9 +94,9 @@ pub fn block(tokens: TokenStream, errors: &mut Errors) -> Block {
 
 const UNNAMED: &str = "expected a rule: `rule name = …;`";
 
-impl Parts {
+impl Statements {
     fn cut(cursor: &mut Cursor, errors: &mut Errors) -> Self {
-        let mut parts = Self::default();
+        let mut sorted = Self::default();
         while !cursor.is_empty() {
             let span = cursor.span();
             let (keyword, repeated) = if at_match(cursor) {
@@ -91,18 +104,18 @@ impl Parts {
                 let arms = cursor.group(Delimiter::Brace);
                 cursor.next();
                 cursor.eat_punct(';');
-                ("match", std::mem::replace(&mut parts.arms, arms).is_some())
+                ("match", std::mem::replace(&mut sorted.arms, arms).is_some())
             } else if cursor.eat_keyword("time").is_some() {
-                ("time", parts.time.replace((span, statement(cursor))).is_some())
+                ("time", sorted.time.replace((span, statement(cursor))).is_some())
             } else {
-                parts.cut_other(cursor, errors);
+                sorted.cut_other(cursor, errors);
                 continue;
             };
-            if repeated || !parts.rules.is_empty() {
+            if repeated || !sorted.rules.is_empty() {
                 errors.add(span, format!("write `{keyword}` once, before the first rule"));
             }
         }
-        parts
+        sorted
     }
 
     fn cut_other(&mut self, cursor: &mut Cursor, errors: &mut Errors) {
