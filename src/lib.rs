@@ -52,6 +52,7 @@ pub mod __private;
 mod checking;
 mod events;
 mod generating;
+mod hints;
 mod integrations;
 mod macros;
 #[cfg(any(doc, doctest))]

@@ -22,6 +22,7 @@ pub use crate::checking::typed::{
     lend, letter, show, tag_size, time,
 };
 use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
+pub use crate::hints::{NotConstant, OwnedText};
 use crate::theory::hds::{self, Hds};
 
 /// Everything that a table's expression names.

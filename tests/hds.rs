@@ -73,6 +73,7 @@ fn an_ill_formed_automaton_is_refused_with_the_reason() {
 }
 
 #[test]
+#[expect(deprecated, reason = "nothing can violate one of the patterns")]
 fn only_the_papers_syntax_has_an_automaton() {
     for pattern in [nomre!(A(_)), nomre!(_), nomre!(!A), nomre!(ignore A; B), nomre!(each <n. n>)] {
         assert_eq!(pattern.to_hds().unwrap_err(), Error::BeyondThePaper, "{pattern}");

@@ -35,6 +35,7 @@ fn free_names_have_the_values_that_they_were_given() {
 }
 
 #[test]
+#[expect(deprecated, reason = "nothing can violate one of the patterns")]
 fn there_are_questions_without_an_answer() {
     let hard = nomre!((A | B)* A (A | B){24});
     let error = Decider::with_budget(20_000).equivalence(&hard, &hard).unwrap_err();

@@ -27,6 +27,7 @@ fn routes(monitor: Monitor<Event>, trace: &str) -> Vec<Destination> {
     trace.parse::<Trace>().unwrap().iter().map(|event| router.route(event)[0]).collect()
 }
 
+#[expect(deprecated, reason = "the pattern only routes, and nothing can violate it")]
 fn hash(name: impl Hash + Eq + Clone + std::fmt::Debug) -> u64 {
     let mut router = Router::new(&nomre!(each <k. A(k)>).monitor()).unwrap();
     let [Destination::One(hash)] = *router.route(&Event::new("A", [name])) else { panic!() };
@@ -223,6 +224,7 @@ fn a_shard_without_a_time_says_so() {
 
 #[test]
 #[should_panic = "event 3 after event 4"]
+#[expect(deprecated, reason = "nothing can violate the pattern")]
 fn events_out_of_order_are_not_checked() {
     let mut shard = Shard::new(nomre!(each <k. A(k)>).monitor(), 0, 2).unwrap();
     let _none = shard.pass(0..5, None);

@@ -90,6 +90,7 @@ fn code_may_reuse_the_spelling_of_a_name() {
 
 #[test]
 #[rustfmt::skip]
+#[expect(deprecated, reason = "`*?` looks lazy")]
 fn punctuation_is_taken_one_character_at_a_time() {
     verdicts(nomre!(<n.<m.n m>>*<k.!A>|B+C), "a b a b X", "a b A");
     verdicts(nomre!(<n.1>A*?*{2}), "A A A", "B");

@@ -5,6 +5,7 @@ mod block;
 mod emit;
 mod errors;
 mod limits;
+mod lint;
 mod parse;
 mod print;
 mod program;
@@ -28,6 +29,9 @@ fn expand(tokens: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let block = parse::block(tokens, &mut errors);
     let programs = resolve::block(&block, &mut errors);
+    if errors.count() == 0 {
+        lint::block(&block, &programs, &mut errors);
+    }
     let warnings = errors.take_warnings();
     let build = |()| programs.iter().map(automaton::build).collect::<syn::Result<Vec<_>>>();
     let expansion = match errors.into_result().and_then(build) {

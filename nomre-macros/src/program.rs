@@ -118,6 +118,15 @@ pub struct VariantTest {
     pub refutable: bool,
     /// Whether it has code, a range or alternatives where an event has a value.
     pub loose: bool,
+    pub text_filters: Vec<TextFilter>,
+}
+
+/// The Rust code that picks out a field which is matched against a string literal.
+pub struct TextFilter {
+    /// It lacks the enum's path.
+    pub pattern: TokenStream,
+    /// What the pattern binds. It has the place of the literal.
+    pub binding: syn::Ident,
 }
 
 /// The Rust code by which a name is taken from a typed event.

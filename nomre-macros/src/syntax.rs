@@ -32,6 +32,8 @@ pub struct Pattern {
     pub ignore: Vec<Listed>,
     pub variables: Vec<Variable>,
     pub parts: Vec<Part>,
+    /// The first token after the clauses, such as `each`.
+    pub start: Span,
     pub mode: Mode,
     /// Whether the body, inside its bounds and guards, is a binder of keys.
     pub keyed: bool,

@@ -5,7 +5,7 @@ use proc_macro2::TokenStream;
 
 use crate::errors::Errors;
 
-fn expand(pattern: &str) -> Option<TokenStream> {
+pub fn expand(pattern: &str) -> Option<TokenStream> {
     let inputs = crate::parse::separate(format!("nomre {pattern}").parse().ok()?);
     Some(inputs.into_iter().map(crate::expand).collect())
 }
@@ -16,8 +16,11 @@ fn error(pattern: &str) -> Option<String> {
 }
 
 fn reprint(pattern: &str) -> String {
-    let input =
-        crate::parse::input(format!("nomre {pattern}").parse().unwrap(), &mut Errors::default());
+    let input = crate::parse::input(
+        format!("nomre {pattern}").parse().unwrap(),
+        &[],
+        &mut Errors::default(),
+    );
     crate::print::pattern(&input.pattern)
 }
 

@@ -15,4 +15,9 @@ fn main() {
     nomre!(each <p. Spawn(p)> each <f. Open(f)>);
     nomre!(each <f> Open(f) Close(f));
     nomre!(<n, new m> n m);
+    nomre!(Request Reply within 5s);
+    nomre!(each <r. Request(r) Reply(r)> within 5s);
+    nomre!(for Option<u8>; never <n. Some(n) None every LIMIT>);
+    nomre!(for Option<u8>; rule paid = each <n. Some(n) None>; rule sent = each <n. paid(n) None>;);
+    nomre!(for Option<u8>; rule both = paid None; rule paid = Some;);
 }

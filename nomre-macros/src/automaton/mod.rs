@@ -8,7 +8,7 @@ pub mod indexes;
 mod minimize;
 pub mod moves;
 mod overlap;
-mod thompson;
+pub mod thompson;
 mod traces;
 mod words;
 

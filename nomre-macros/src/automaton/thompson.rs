@@ -8,7 +8,7 @@ use crate::program::{BinderId, ClockId, Count, GuardId, Label, Node, Program, Sc
 /// The innermost binder and the innermost bound round a node.
 type Nesting = (Scope, Option<ClockId>);
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub usize);
 
 pub enum Step<'a> {
@@ -23,6 +23,21 @@ pub enum Step<'a> {
     Test(GuardId, NodeId),
 }
 
+impl Step<'_> {
+    pub fn successors(&self) -> &[NodeId] {
+        match self {
+            Self::Accept => &[],
+            Self::Fork(nodes) => nodes,
+            Self::Read(_, next)
+            | Self::Open(next)
+            | Self::Close(next)
+            | Self::Start(next)
+            | Self::Stop(next)
+            | Self::Test(_, next) => std::slice::from_ref(next),
+        }
+    }
+}
+
 pub struct Thompson<'a> {
     nodes: Vec<(Step<'a>, Nesting)>,
     pub start: NodeId,
@@ -34,6 +49,10 @@ impl<'a> Thompson<'a> {
         let mut thompson = Self { nodes: vec![(Step::Accept, scope)], start: NodeId(0) };
         thompson.start = thompson.compile(&program.body, scope, NodeId(0));
         thompson
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId)
     }
 
     pub fn step(&self, node: NodeId) -> &Step<'a> {

@@ -4,6 +4,7 @@
 //! user's tokens can see have names that start with `__nomre`.
 
 mod data;
+mod hints;
 mod table;
 mod typed;
 pub mod warnings;

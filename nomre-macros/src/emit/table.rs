@@ -25,7 +25,7 @@ pub fn table(
         ::core::file!(), ::core::line!(), ::core::column!());
     let name = name.map(|name| name.unraw().to_string()).data();
     let letters = (0..program.letters.len()).map(|at| letter(program, automata, at));
-    let (lengths, clocks) = clocks(program);
+    let (lengths, clocks) = clocks(&private, program);
     let guards = guards(program).data();
 
     let mut emitter = Emitter { program, uses: HashMap::new(), constants: Vec::new() };
@@ -106,7 +106,7 @@ fn letter(program: &Program, automata: &Automata, at: usize) -> TokenStream {
 }
 
 /// The user's constant expressions, which must not see the table's names, and the clocks.
-fn clocks(program: &Program) -> (Vec<TokenStream>, Vec<TokenStream>) {
+fn clocks(private: &TokenStream, program: &Program) -> (Vec<TokenStream>, Vec<TokenStream>) {
     let mut constants = Vec::new();
     let clocks = program.clocks.iter().map(|clock| {
         let length = match &clock.length {
@@ -116,6 +116,7 @@ fn clocks(program: &Program) -> (Vec<TokenStream>, Vec<TokenStream>) {
             }
             Length::Constant(value) => {
                 let name = format_ident!("__NOMRE_LENGTH_{}", constants.len());
+                let value = super::hints::length(private, value);
                 constants.push(quote!(const #name: ::core::time::Duration = #value;));
                 Some(quote!(#name))
             }

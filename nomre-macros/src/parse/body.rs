@@ -154,9 +154,28 @@ impl Parser<'_> {
                 Some(TokenTree::Punct(punct)) if punct.as_char() == '?' => Count::OPTIONAL,
                 _ => Count::STAR,
             };
+            if cursor.at_punct('?') {
+                self.warn_if_seems_lazy(count, cursor.span());
+            }
             expr = self.node(Kind::Repeat(Box::new(expr), count), span);
         }
         expr
+    }
+
+    /// Warns of a `?` straight after a repetition, which elsewhere asks for the shortest match.
+    fn warn_if_seems_lazy(&mut self, count: Count, question_mark: Span) {
+        let written = print::count(count);
+        let plain = match count {
+            Count { min: 0, .. } => "the `?` changes nothing".to_owned(),
+            Count { max: None, .. } => format!("means `(…{written})?`"),
+            // `A{2}?` and `A{2,3}?` are fair ways to make a count optional.
+            Count { max: Some(_), .. } => return,
+        };
+        let message = format!(
+            "`{written}?` is not lazy, and {plain}; to stop at the first `B(k)`, write `!B(k)*` \
+             before it, or add `[once]` after the binder of `never`"
+        );
+        self.errors.warn(question_mark, message);
     }
 
     fn count(&mut self, braces: &Group) -> Count {
@@ -172,7 +191,7 @@ impl Parser<'_> {
         if cursor.at_punct('<') {
             return self.binder(cursor);
         }
-        if let Some(invalid) = self.inner_mode(cursor) {
+        if let Some(invalid) = self.inner_mode(cursor).or_else(|| self.bare_bound(cursor)) {
             return invalid;
         }
         if self.at_part(cursor) {

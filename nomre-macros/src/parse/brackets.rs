@@ -6,7 +6,7 @@ use super::Parser;
 use super::cursor::{Cursor, check_nesting};
 use super::duration;
 use crate::print;
-use crate::syntax::{Bound, Expr, Extent, Kind, TimeBound};
+use crate::syntax::{Bound, Expr, Extent, Kind, Name, TimeBound};
 
 pub const ACTION_ON_NEGATED: &str =
     "a negated atom reads other events, so it has no `do`; move this to an atom of its own";
@@ -65,6 +65,22 @@ impl Parser<'_> {
         };
         // The fields that they would have used must not be reported too.
         self.invalid(span, message)
+    }
+
+    /// Refuses a bound that lacks its brackets, as in `A B within 5s`.
+    pub(super) fn bare_bound(&mut self, cursor: &Cursor) -> Option<Expr> {
+        let word =
+            cursor.ident_at(0).filter(|&it| Bound::ALL.iter().any(|kind| it == kind.keyword()))?;
+        let length = match cursor.rest().get(1)? {
+            _ if self.is_declared(&Name::new(word)) => return None,
+            TokenTree::Literal(literal) => literal.to_string(),
+            TokenTree::Ident(ident) if !self.is_declared(&Name::new(ident)) => "…".to_owned(),
+            TokenTree::Group(_) => "…".to_owned(),
+            TokenTree::Ident(_) | TokenTree::Punct(_) => return None,
+        };
+        let message =
+            format!("a bound goes in brackets, after a binder or group: `(A B)[{word} {length}]`");
+        Some(self.give_up(word.span(), message))
     }
 
     /// What to say of brackets that mean nothing where they stand.

@@ -40,13 +40,15 @@ struct Parser<'a> {
     /// All names that have been declared so far, whether still in scope or not.
     declared: HashSet<String>,
     parts: Parts,
+    rules: &'a [Name],
     /// The first `+`.
     plus: Option<Span>,
     /// Whether a `^` or `$` has been reported.
     anchored: bool,
 }
 
-pub fn input(tokens: TokenStream, errors: &mut Errors) -> Input {
+/// Parses one pattern. `rules` are the names of the rules in its set.
+pub fn input(tokens: TokenStream, rules: &[Name], errors: &mut Errors) -> Input {
     let mut tokens = tokens.into_iter();
     let krate = tokens.next();
     let (item, tokens) = item::split(tokens.collect());
@@ -66,6 +68,7 @@ pub fn input(tokens: TokenStream, errors: &mut Errors) -> Input {
         gave_up: false,
         declared: HashSet::new(),
         parts: Parts::announced_in(&cursor),
+        rules,
         plus: None,
         anchored: false,
     };
@@ -106,6 +109,7 @@ impl Parser<'_> {
             let message = format!("misplaced `{keyword}`; write {advice}");
             self.give_up(cursor.span(), message);
         }
+        let start = cursor.span();
         let before_binder = cursor.punct_at(1) == Some('<');
         let mode = if cursor.at_keyword("each") && (before_binder || !is_free("each")) {
             Mode::Each
@@ -129,7 +133,7 @@ impl Parser<'_> {
         let body = if self.gave_up { Expr::new(Kind::Invalid, body.span) } else { body };
         let mut parts = std::mem::take(&mut self.parts).into_declared();
         parts.retain(|_| !self.gave_up);
-        Pattern { event_type, free, ignore, variables, parts, mode, keyed, body }
+        Pattern { event_type, free, ignore, variables, parts, start, mode, keyed, body }
     }
 
     fn report_unclosed(&mut self) {
@@ -201,7 +205,9 @@ impl Parser<'_> {
         while brackets::at_brackets(cursor) && !self.gave_up {
             body = self.bracketed(cursor, None, body);
         }
-        if self.inner_mode(cursor).is_none() && !cursor.is_empty() {
+        if self.inner_mode(cursor).or_else(|| self.bare_bound(cursor)).is_none()
+            && !cursor.is_empty()
+        {
             let message = match cursor.punct_at(0) {
                 Some('*' | '?') => {
                     format!("`{keyword}` applies any number of times already; remove this")

@@ -33,6 +33,13 @@ impl Parser<'_> {
         } else if name.ident == "if" {
             self.give_up(start, "a guard goes in brackets: `[if condition]`");
             return None;
+        } else if !name.is_capitalised() && !self.is_declared(&name) && self.rules.contains(&name) {
+            let message = format!(
+                "`{name}` is a rule, and no pattern can use one; name what they share as a part, \
+                 with `let {name}(…) = …;` before the first rule"
+            );
+            self.give_up(start, message);
+            return None;
         } else if !name.is_capitalised() && !self.is_declared(&name) && at_fields(cursor) {
             let variant = name.capitalised();
             self.error(start, format!("a variant starts with a capital; write `{variant}`"));

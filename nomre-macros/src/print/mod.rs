@@ -127,7 +127,7 @@ fn sequence(parts: &[Expr]) -> String {
     texts.join(" ")
 }
 
-fn count(count: Count) -> String {
+pub fn count(count: Count) -> String {
     match count {
         Count::STAR => "*".to_owned(),
         Count::OPTIONAL => "?".to_owned(),

@@ -8,13 +8,15 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::code::uses;
-use crate::program::{FieldAccess, VariableId, VariantTest};
+use crate::program::{FieldAccess, TextFilter, VariableId, VariantTest};
 use crate::syntax::{Field, Fields, Name, Variant};
 
 pub struct Bindings<'a> {
     variant: &'a Variant,
     /// Left to right.
     pub list: Vec<Binding<'a>>,
+    /// The fields that are string literals or a choice with one, each with its first literal.
+    texts: Vec<(&'a Field, Span)>,
 }
 
 pub struct Binding<'a> {
@@ -26,7 +28,7 @@ pub struct Binding<'a> {
 
 impl<'a> Bindings<'a> {
     pub fn of(variant: &'a Variant) -> Self {
-        let mut bindings = Self { variant, list: Vec::new() };
+        let mut bindings = Self { variant, list: Vec::new(), texts: Vec::new() };
         if let Some(fields) = &variant.fields {
             bindings.collect_all(fields, &variant.name.text, false);
         }
@@ -51,6 +53,9 @@ impl<'a> Bindings<'a> {
     }
 
     fn collect(&mut self, field: &'a Field, path: String, in_alternative: bool) {
+        if let Some(literal) = string_literal(field).filter(|_| !in_alternative) {
+            self.texts.push((field, literal));
+        }
         match field {
             Field::Skip(_) | Field::Rest(_) | Field::Filter(..) => {}
             Field::Binding(name, filter) => {
@@ -85,13 +90,25 @@ impl<'a> Bindings<'a> {
             action: self.variant.action.clone(),
             refutable: self.variant.guard.is_some() || fields.any(|(_, field)| may_refuse(field)),
             loose: self.variant.code().next().is_some() || self.variant.fields.iter().any(is_loose),
+            text_filters: self.texts.iter().map(|&(it, span)| self.text_filter(it, span)).collect(),
         }
+    }
+
+    fn text_filter(&self, text: &Field, literal: Span) -> TextFilter {
+        let binding = Ident::new("__nomre_text", Span::mixed_site().located_at(literal));
+        TextFilter { pattern: self.picking(&|field| std::ptr::eq(field, text), &binding), binding }
+    }
+
+    /// A pattern that binds the `wanted` field, and tests only what lies on the way to it.
+    fn picking(&self, wanted: &dyn Fn(&Field) -> bool, binding: &Ident) -> TokenStream {
+        self.pattern(&mut |field| only(field, wanted, binding).unwrap_or_else(|| skip(field)))
     }
 
     pub fn access(&self, name: &Name, ty: Option<&syn::Type>) -> FieldAccess {
         let binding = Ident::new("__nomre_name", name.span());
-        let pattern =
-            self.pattern(&mut |field| only(field, name, &binding).unwrap_or_else(|| skip(field)));
+        let is_name =
+            |field: &Field| matches!(field, Field::Binding(it, _) if std::ptr::eq(it, name));
+        let pattern = self.picking(&is_name, &binding);
         let path = self.list.iter().find(|it| std::ptr::eq(it.name, name));
         let path = path.map(|it| it.path.clone()).unwrap_or_default();
         FieldAccess { path, pattern, binding, owners: BTreeSet::new(), ty: ty.cloned() }
@@ -159,10 +176,20 @@ fn skip(field: &Field) -> TokenStream {
     quote_spanned!(span=> _)
 }
 
-/// A field reduced to the way to one occurrence of a name, if it holds that.
-fn only(field: &Field, wanted: &Name, binding: &Ident) -> Option<TokenStream> {
+fn string_literal(field: &Field) -> Option<Span> {
     match field {
-        Field::Binding(name, _) if std::ptr::eq(name, wanted) => Some(quote!(#binding)),
+        Field::Filter(tokens, span) => {
+            syn::parse2::<syn::LitStr>(tokens.clone()).ok().map(|_| *span)
+        }
+        Field::Or(cases, _) => cases.iter().find_map(string_literal),
+        _ => None,
+    }
+}
+
+/// A field reduced to the way to the `wanted` one, if it holds that.
+fn only(field: &Field, wanted: &dyn Fn(&Field) -> bool, binding: &Ident) -> Option<TokenStream> {
+    match field {
+        _ if wanted(field) => Some(quote!(#binding)),
         Field::Binding(_, filter) => only(filter.as_ref()?, wanted, binding),
         Field::Compound(head, fields) => {
             let mut found = false;

@@ -3,6 +3,7 @@
 mod alphabet;
 mod atom;
 mod block;
+mod changes;
 mod code;
 mod fields;
 mod flow;
@@ -19,6 +20,8 @@ use proc_macro2::Span;
 use self::alphabet::Alphabet;
 use self::atom::Role;
 pub use self::block::{block, split_atom};
+pub use self::changes::{Change, changes};
+pub use self::code::uses;
 use self::flow::Flow;
 use self::part::{Parts, Pass};
 use self::scopes::Scopes;

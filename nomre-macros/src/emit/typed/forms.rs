@@ -7,6 +7,7 @@ use syn::parse::Parser;
 
 use super::{Emitter, event, local};
 use crate::emit::data::Data;
+use crate::emit::hints;
 
 /// The bodies of the methods of `Parts`, and the parameters that they use.
 pub struct Questions {
@@ -42,6 +43,10 @@ impl Emitter<'_> {
                 test.guard.as_ref().or(test.action.as_ref()).map(|_| use_bindings(&test.pattern));
             let guard = test.guard.as_ref().filter(|_| !is_late).map(|it| quote!(if { #it }));
             reads.push(quote!((#id, #pattern) #guard => { #used true }));
+            for filter in &test.text_filters {
+                let (pattern, hint) = (adapt(&filter.pattern), hints::text_filter(private, filter));
+                reads.push(quote!((#id, #pattern) #hint => false,));
+            }
             if let Some(guard) = test.guard.as_ref().filter(|_| is_late) {
                 let answer = self.reading(rule, &variables, guard, &quote!(false));
                 passes.push(quote!((#id, #pattern) => { #used #answer }));

@@ -30,7 +30,7 @@ pub fn block(tokens: TokenStream, errors: &mut Errors) -> Block {
     let (head, rest) = rest.split_at(item::head_length(rest));
     let mut cursor = Cursor::new(rest.iter().cloned().collect(), Span::call_site());
     let alone = |tokens, errors: &mut Errors| Block {
-        rules: vec![Rule { name: None, input: super::input(tokens, errors) }],
+        rules: vec![Rule { name: None, input: super::input(tokens, &[], errors) }],
         arms: None,
         time: None,
     };
@@ -50,8 +50,10 @@ pub fn block(tokens: TokenStream, errors: &mut Errors) -> Block {
         let written = std::mem::replace(&mut event_type, quote!(for Any;).into_iter().collect());
         rust::<syn::Type>(written[0].span(), &written[1..], "a type: `for Record;`", errors)
     });
+    let names: Vec<_> = rules.iter().map(|(name, _)| Name::new(name)).collect();
     let parse = |name, head: &[TokenTree], pattern: TokenStream, errors: &mut Errors| {
-        let mut input = super::input(quote!(#(#krate)* #(#head)* #(#event_type)* #pattern), errors);
+        let mut input =
+            super::input(quote!(#(#krate)* #(#head)* #(#event_type)* #pattern), &names, errors);
         if let (Some(event_type), Some(ty)) = (&mut input.pattern.event_type, &any_type) {
             event_type.ty = ty.clone();
         }
