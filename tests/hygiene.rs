@@ -156,8 +156,8 @@ fn with_a_function_that_is_spelt_as_a_binder() {
     fn digit(c: char) -> bool {
         c.is_ascii_digit()
     }
-    fn first_is(text: &str, test: impl Fn(char) -> bool) -> bool {
-        text.starts_with(test)
+    fn first_is(text: &str, wanted: impl Fn(char) -> bool) -> bool {
+        text.starts_with(wanted)
     }
     trait Test: Fn(char) -> bool {
         fn holds_for(&self, text: &str) -> bool {
@@ -168,7 +168,7 @@ fn with_a_function_that_is_spelt_as_a_binder() {
 
     let pattern = nomre!(for Key; <digit: char. Press(digit)
         Type(text)[if !digit('x') && text.starts_with(digit) && first_is(text, digit)]
-        Type(text)[if digit.holds_for(text) && [digit].iter().all(|test| (test)('1'))]
+        Type(text)[if digit.holds_for(text) && [digit; 2].iter().all(|test| (test)('1'))]
         Type(text)[if { let test = digit; text.contains(test) && (digit)('1') }]
     >);
     let keys = |last| [Key::Press('a'), Key::Type("1"), Key::Type("2"), Key::Type(last)];
