@@ -38,7 +38,10 @@ async fn traffic(events: Sender<Net>) {
 
 /// Gives each report to `alert` as soon as it is due, with the time.
 async fn watch(mut events: Receiver<Net>, mut alert: impl FnMut(Duration, Report<u64>)) {
-    let (start, mut monitor) = (Instant::now(), REPLIES.monitor());
+    // This is tokio's `Instant`. That of `std` does not follow the paused clock, so by it every reply
+    // would be in time.
+    let start = Instant::now();
+    let mut monitor = REPLIES.monitor();
     let mut tell = |result: Result<(), _>| result.unwrap_or_else(|it| alert(start.elapsed(), it));
     loop {
         let deadline = monitor.next_deadline();

@@ -21,10 +21,10 @@ nomre! {
 
 /// The layer calls this on the thread that logs.
 fn work(record: &Record) -> Option<Work> {
-    let (job, thread) = (record.field("job")?.to_owned(), thread::current().id());
+    let thread = thread::current().id();
     match record.name() {
-        "start" => Some(Work::Start { job, thread }),
-        "finish" => Some(Work::Finish { job, thread }),
+        "start" => Some(Work::Start { job: record.field("job")?.to_owned(), thread }),
+        "finish" => Some(Work::Finish { job: record.field("job")?.to_owned(), thread }),
         _ => None,
     }
 }

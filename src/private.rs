@@ -23,6 +23,7 @@ pub use crate::checking::typed::{
 };
 use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
 pub use crate::hints::{NotConstant, OwnedText};
+pub use crate::integrations::witness::Witness;
 use crate::theory::hds::{self, Hds};
 
 /// Everything that a table's expression names.

@@ -287,6 +287,25 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     }
 }
 
+/// What the `tracing` layer needs.
+#[cfg(feature = "tracing")]
+impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
+    /// The last time that it was told.
+    pub(crate) fn now(&self) -> Option<Duration> {
+        self.rules.now()
+    }
+
+    /// The caps, which are the same for every rule.
+    pub(crate) fn limits(&self) -> Limits {
+        self.rules.engines().next().expect("a monitor has a rule").limits()
+    }
+
+    /// Whether every rule is a `never` pattern.
+    pub(crate) fn only_forbids(&self) -> bool {
+        self.tables().iter().all(|table| table.mode == nomre_runtime::table::Mode::Never)
+    }
+}
+
 /// The monitor of a typed pattern that needs no `with`.
 impl<S: Typed<Free = ()>> Default for Monitor<S> {
     fn default() -> Self {

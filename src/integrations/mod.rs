@@ -6,3 +6,4 @@ pub mod logs;
 mod serde;
 #[cfg(feature = "tracing")]
 pub mod tracing;
+pub(crate) mod witness;

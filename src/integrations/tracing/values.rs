@@ -6,7 +6,6 @@ use core::fmt::{self, Debug};
 
 use tracing::field::{Field, Visit};
 
-use super::handle::Busy;
 use crate::{Name, Trace};
 
 #[derive(Clone, Default)]
@@ -14,7 +13,7 @@ pub(super) struct Values(Vec<(&'static str, Name)>);
 
 impl Values {
     pub fn of(record: impl FnOnce(&mut dyn Visit)) -> Self {
-        let (_busy, mut values) = (Busy::enter(), Self::default());
+        let mut values = Self::default();
         record(&mut values);
         values
     }

@@ -33,6 +33,7 @@ impl Emitter<'_> {
             #(#witnesses)*
             let #plain = #event;
             if !#private::covers(#inline || #covered) {
+                #private::Witness(#plain).skipped();
                 #(#uncovered)*
             }
         }
@@ -41,14 +42,18 @@ impl Emitter<'_> {
     fn arms(&self, subject: &TokenStream, arms: &[Arm]) -> TokenStream {
         let (heads, outcomes) =
             (arms.iter().map(|it| &it.head), arms.iter().map(|it| self.outcome(&it.outcome)));
-        quote!(match #subject { #(#heads => #outcomes,)* _ => ::core::option::Option::None })
+        let uncovered = self.outcome(&Outcome::Uncovered);
+        quote!(match #subject { #(#heads => #outcomes,)* _ => #uncovered })
     }
 
     /// An expression that is `None` if the value is not covered, so that `?` can say so too.
     fn outcome(&self, outcome: &Outcome) -> TokenStream {
         match outcome {
             Outcome::Letter(letter) => self.letter(letter),
-            Outcome::Uncovered => quote!(::core::option::Option::None),
+            Outcome::Uncovered => {
+                let (private, event) = (&self.private, local("__nomre_event"));
+                quote!({ #private::Witness(#event).uncovered(); ::core::option::Option::None })
+            }
             Outcome::Match(subject, arms) => self.arms(&quote!(#subject), arms),
             Outcome::If(condition, branches) => {
                 let [then, otherwise] = branches.each_ref().map(|it| self.outcome(it));
