@@ -284,3 +284,38 @@ fn a_filtered_or_raw_log_has_no_leaks_and_is_not_clean() {
     assert!(run(log).2.contains("cannot look for leaks"));
     assert!(run("OPEN) = 3\nNEW_THREAD) = 11\nclose(0) = 0\n").2.contains("trace with `-f`"));
 }
+
+#[test]
+fn a_filter_that_hides_a_use_after_close_is_warned_of_where_it_can_be_told() {
+    let whole = r#"execve("./w", ["./w"], 0x1 /* 1 var */) = 0
+access("/etc/ld.so.preload", R_OK) = -1 ENOENT (No such file or directory)
+openat(AT_FDCWD, "/etc/ld.so.cache", O_RDONLY|O_CLOEXEC) = 3
+close(3) = 0
+OPEN) = 3
+write(3, "a", 1) = 1
+close(3) = 0
+write(3, "b", 1) = BAD
+exit_group(0) = ?
++++ exited with 0 +++
+"#;
+    let only = |numbers: &[usize]| {
+        let lines: Vec<_> = whole.split_inclusive('\n').collect();
+        run(&numbers.iter().map(|number| lines[number - 1]).collect::<String>())
+    };
+    for (filter, lines) in [
+        ("-z", &[1, 3, 4, 5, 6, 7, 10][..]),
+        ("-z -qq", &[1, 3, 4, 5, 6, 7]),
+        ("-P a", &[5, 6, 7, 10]),
+        ("-e trace=openat,close", &[3, 4, 5, 7, 10]),
+        ("-e trace=openat,close -qq", &[3, 4, 5, 7]),
+        ("-e trace=execve,openat,close,exit_group", &[1, 3, 4, 5, 7, 9, 10]),
+    ] {
+        let (status, _, errors) = only(lines);
+        assert!(status == 0 && errors.contains("so the log is filtered"), "{filter}: {errors}");
+    }
+    assert_eq!(run(whole).2, "");
+    // A whole log of a clean run, and one of a running program that loads a library.
+    for lines in [&[1, 2, 3, 4, 5, 6, 7, 9, 10][..], &[5, 7, 3, 4, 9, 10]] {
+        assert_eq!(only(lines), (0, String::new(), String::new()));
+    }
+}

@@ -71,6 +71,18 @@ impl Gaps {
         Some(format!("line {line}: cannot look for leaks: {cause}"))
     }
 
+    /// Why calls that the kernel refused may be missing, though the log's descriptors add up.
+    /// `loader` is the line of [`Loader::unannounced`].
+    pub fn sign_of_filter(&self, loader: Option<usize>) -> Option<String> {
+        let exit = self.exited.filter(|_| !self.any_exit);
+        let (line, sign) = (exit.map(|line| (line, "a process exits with no call of `exit`")))
+            .or(loader.map(|line| (line, "a program starts without its loader's usual calls")))?;
+        Some(format!(
+            "line {line}: {sign}, so the log is filtered, and a use after close may not show; \
+             trace without `-z`, `-e trace`, `-e status` or `-P`"
+        ))
+    }
+
     /// Why a leak might be none.
     pub fn caveat(&self) -> Option<&'static str> {
         if self.any_thread && !self.any_pid {
@@ -80,5 +92,48 @@ impl Gaps {
         } else {
             None
         }
+    }
+}
+
+/// Watches glibc's loader. It looks for `/etc/ld.so.preload`, which is seldom there, before it opens
+/// `/etc/ld.so.cache`. A filter on the kind of call or on success hides the first and not the second.
+#[derive(Default)]
+pub struct Loader {
+    stage: Stage,
+    unannounced: Option<usize>,
+}
+
+#[derive(Default, PartialEq)]
+enum Stage {
+    #[default]
+    NoCall,
+    /// A program has started, and its loader has not looked for libraries yet.
+    Started,
+    /// A running program may open the cache at any time, to load a library.
+    Running,
+    /// The log has shown the first call, so it has no filter that hides it.
+    Announced,
+}
+
+impl Loader {
+    /// Takes in a call as the log has it, with its paths.
+    pub fn note(&mut self, line: usize, call: &str) {
+        if self.stage == Stage::Announced || call.contains("\"/etc/ld.so.preload\"") {
+            self.stage = Stage::Announced;
+        } else if call.starts_with("execve(") {
+            self.stage = Stage::Started;
+        } else if call.starts_with("open") && call.contains("\"/etc/ld.so.cache\"") {
+            if self.stage != Stage::Running {
+                self.unannounced.get_or_insert(line);
+            }
+            self.stage = Stage::Running;
+        } else if self.stage == Stage::NoCall {
+            self.stage = Stage::Running;
+        }
+    }
+
+    /// The first line on which a starting program opens the cache without the call before it.
+    pub fn unannounced(&self) -> Option<usize> {
+        self.unannounced.filter(|_| self.stage != Stage::Announced)
     }
 }

@@ -6,8 +6,11 @@
 //! cargo run --example file_descriptors -- FILE
 //! ```
 //!
-//! The status is 0 if the log is clean, 1 if it has violations, and 2 if it cannot be read. A log
-//! that is filtered or raw is never clean: it shows calls that the kernel refused, but not leaks.
+//! The status is 0 if the log is clean, 1 if it has violations, and 2 if it cannot be read.
+//!
+//! Trace without a filter. `-z`, `-P` and `-e trace` leave out the very calls that show a fault, and a
+//! log does not say that it was filtered. Where that can be told, there is a warning, or status 2 if
+//! even leaks cannot be judged. Where it cannot, as under `-e trace=!write`, such a log may pass.
 
 mod call;
 mod effects;
@@ -56,7 +59,8 @@ fn check(name: &str, input: Box<dyn Read>) -> Result<bool, Failure> {
         }
     }
     let mut warnings = Vec::from_iter(log.cut_off.map(|line| format!("line {line} is cut off")));
-    match (tasks.gaps.obstacle(), monitor.finish()) {
+    let obstacle = tasks.gaps.obstacle();
+    match (obstacle.clone(), monitor.finish()) {
         (Some(obstacle), _) if !any => return Err(obstacle.into()),
         (Some(obstacle), _) => warnings.push(obstacle),
         (None, Err(leaks)) => {
@@ -66,6 +70,8 @@ fn check(name: &str, input: Box<dyn Read>) -> Result<bool, Failure> {
         }
         (None, Ok(())) => {}
     }
+    warnings
+        .extend(tasks.gaps.sign_of_filter(log.loader.unannounced()).filter(|_| obstacle.is_none()));
     out.flush()?;
     warnings.iter().for_each(|warning| eprintln!("warning: {name}: {warning}"));
     Ok(any)

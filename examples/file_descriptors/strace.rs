@@ -5,6 +5,7 @@ use std::io::Read;
 
 use crate::Failure;
 use crate::call::{Call, after_annotation, number, plain};
+use crate::gaps::Loader;
 use crate::lines::{Line, Lines};
 
 /// The id of a process or a thread.
@@ -50,6 +51,7 @@ pub struct Log {
     pub cut_off: Option<usize>,
     /// The last line, if it has no line end, so that even its result may have lost a digit.
     pub unended: Option<usize>,
+    pub loader: Loader,
 }
 
 impl Log {
@@ -63,6 +65,7 @@ impl Log {
             counts_seconds: false,
             cut_off: None,
             unended: None,
+            loader: Loader::default(),
         })
     }
 
@@ -105,7 +108,10 @@ impl Log {
                     Err(format!("line {line}: not a system call as strace writes them{hint}"))?
                 }
             };
-            self.any_call |= matches!(body, Body::Whole(_) | Body::Begun(_));
+            if matches!(body, Body::Whole(_) | Body::Begun(_)) {
+                self.any_call = true;
+                self.loader.note(line, text);
+            }
             self.in_summary = false;
             return Ok(Some(Record { line, pid, body }));
         }
