@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use memchr::{memchr, memchr2};
 use nomre::logs::MAX_LINE;
@@ -18,15 +19,19 @@ pub struct Layout {
 pub struct Log {
     pub path: PathBuf,
     pub layout: Layout,
+    /// It is opened once, as the path may lead to another file once the log has been rotated.
+    file: Mutex<File>,
 }
 
 impl Log {
     pub fn new(path: &Path, block: NonZeroU64) -> io::Result<Self> {
-        let metadata = fs::metadata(path)?;
-        if !metadata.is_file() {
+        // Opening a named pipe would wait for its writer.
+        if !fs::metadata(path)?.is_file() {
             return Err(io::Error::other("workers read parts of it, so it must be a regular file"));
         }
-        Ok(Self { path: path.into(), layout: Layout { size: metadata.len(), block: block.get() } })
+        let file = File::open(path)?;
+        let layout = Layout { size: file.metadata()?.len(), block: block.get() };
+        Ok(Self { path: path.into(), layout, file: Mutex::new(file) })
     }
 
     /// How many rounds so many workers need. Even an empty log has one, to end in.
@@ -43,19 +48,30 @@ impl Log {
             return Ok(nothing);
         }
         // The byte before the block tells whether a line starts at its first.
-        let (mut file, from) = (File::open(&self.path)?, start.saturating_sub(1));
+        let from = start.saturating_sub(1);
+        let mut file = self.file.lock().expect("no worker panics while it reads");
         file.seek(SeekFrom::Start(from))?;
         buffer.resize((end - from) as usize, 0);
-        file.read_exact(buffer)?;
+        file.read_exact(buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => shrunk(),
+            _ => error,
+        })?;
         let first = if start == 0 { Some(0) } else { memchr(b'\n', buffer).map(|at| at + 1) };
         let Some(first) = first.filter(|&it| it < buffer.len()) else { return Ok(nothing) };
         if !buffer.ends_with(b"\n") {
             let room = (size - end).min(MAX_LINE as u64 + 2);
-            BufReader::new(file.take(room)).read_until(b'\n', buffer)?;
+            let read = BufReader::new((&*file).take(room)).read_until(b'\n', buffer)?;
+            if !buffer.ends_with(b"\n") && (read as u64) < room {
+                return Err(shrunk());
+            }
         }
         let is_cut = !buffer.ends_with(b"\n") && from + (buffer.len() as u64) < size;
         Ok(Block { bytes: &buffer[first..], is_cut })
     }
+}
+
+fn shrunk() -> io::Error {
+    io::Error::other("the file has become shorter while it was read")
 }
 
 pub struct Block<'a> {

@@ -179,3 +179,25 @@ fn a_process_that_never_comes_fails_the_run() {
     assert_failed(&output, "not all processes have connected");
     assert_eq!(output.stdout, b"");
 }
+
+#[test]
+fn a_log_that_is_rotated_meanwhile_is_read_to_its_end_or_fails_the_run() {
+    let text = format!("{CLOSE}\n").repeat(40_000);
+    for is_renamed in [true, false] {
+        // Its violations fill any pipe, so most of the log is still unread after the first.
+        let log = file("rotated.jsonl", &text);
+        let mut process = cluster(&log, "--block 1000").spawn().unwrap();
+        let mut results = BufReader::new(process.stdout.take().unwrap()).lines();
+        results.next().unwrap().unwrap();
+        if is_renamed {
+            fs::rename(&log, log.with_extension("1")).unwrap();
+            fs::write(&log, "\n".repeat(text.len())).unwrap();
+            assert_eq!(results.count() + 1, 40_000);
+            assert_eq!(process.wait().unwrap().code(), Some(1));
+        } else {
+            fs::write(&log, "").unwrap();
+            assert!(results.count() < 39_000);
+            assert_failed(&process.wait_with_output().unwrap(), "has become shorter");
+        }
+    }
+}
