@@ -2,6 +2,9 @@
 //!
 //! It has a deadline, a thing that must never happen, and a variable. A copy of this file needs
 //! `nomre` with the feature `logs`, and `serde` with `derive`.
+//!
+//! Each kind of record has its own fields here, so the type is a tagged enum. Where all have the same,
+//! a struct with an enum for the kind is faster; the manual's page on logs shows one.
 
 use std::process::ExitCode;
 

@@ -9,6 +9,8 @@ pub use nomre_macros::compile;
 use nomre_runtime::table::Table;
 pub use nomre_runtime::{Lent, Variables};
 use once_cell::race::OnceBox;
+#[cfg(feature = "logs")]
+pub use serde;
 
 use crate::checking::drive::Alphabet;
 pub use crate::checking::drive::Viewer;
@@ -23,6 +25,8 @@ pub use crate::checking::typed::{
 };
 use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
 pub use crate::hints::{NotConstant, OwnedText};
+#[cfg(feature = "logs")]
+pub use crate::integrations::logs::time::TimeFormat;
 pub use crate::integrations::witness::Witness;
 use crate::theory::hds::{self, Hds};
 

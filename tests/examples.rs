@@ -118,6 +118,31 @@ fn standard_input_is_checked_as_it_arrives() {
 }
 
 #[test]
+fn an_open_stream_gets_its_warnings_and_deadlines_as_they_arise() {
+    let mut command = Command::new(env!("CARGO"));
+    command.args(["run", "--quiet", "--example", "json_log", "--", "-"]);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let mut results = BufReader::new(child.stdout.take().unwrap()).lines();
+    let mut errors = BufReader::new(child.stderr.take().unwrap()).lines();
+    let mut send = |second: u64, event: &str| {
+        let at = 1_700_000_000 + second;
+        writeln!(input, r#"{{"at":{at},"event":"{event}","id":1}}"#).unwrap();
+    };
+    send(5, "request");
+    send(9, "beat");
+    assert!(
+        errors.next().unwrap().unwrap().starts_with(r#"warning: line 2: "beat" is an unknown"#)
+    );
+    assert!(results.next().unwrap().unwrap().starts_with("line 2: overdue"));
+    send(4, "reply");
+    assert!(errors.next().unwrap().unwrap().starts_with("warning: line 3: the time is 1s before"));
+    drop(input);
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
 fn csv_log() {
     assert_eq!(run("csv_log", None).places(), (1, vec!["line 6", "line 7", "end of log"]));
     assert_eq!(run("csv_log", Some(b"")).places(), (0, vec![]));

@@ -2,6 +2,7 @@
 
 mod csv_process;
 mod growth;
+mod logs;
 mod rules;
 mod sequential;
 #[path = "../support/mod.rs"]
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
     workloads::all(&mut arena);
     rules::all(&mut arena);
     csv_process::all(&mut arena);
+    logs::all(&mut arena);
     growth::all(&mut arena);
     ExitCode::SUCCESS
 }

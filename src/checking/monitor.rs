@@ -306,6 +306,28 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     }
 }
 
+/// What the log checker needs.
+#[cfg(feature = "logs")]
+impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
+    /// Ends the trace, and hands out the violations one by one in the order of `finish`.
+    pub(crate) fn finish_each(self, each: impl FnMut(crate::Violation<A::Name>)) {
+        self.finish().err().into_iter().flatten().for_each(each);
+    }
+
+    /// Whether some rule has a time bound.
+    pub(crate) fn is_timed(&self) -> bool {
+        self.tables().iter().any(|table| table.is_timed())
+    }
+
+    /// Whether some rule has met an event that it speaks of, if only to skip it.
+    pub(crate) fn was_concerned(&self) -> bool {
+        self.tables().into_iter().zip(self.counts()).any(|(table, counts)| {
+            let letters = table.letters.iter().filter(|letter| !letter.forms.is_empty()).count();
+            counts.read + counts.refused > 0 || counts.unseen.len() < letters
+        })
+    }
+}
+
 /// The monitor of a typed pattern that needs no `with`.
 impl<S: Typed<Free = ()>> Default for Monitor<S> {
     fn default() -> Self {

@@ -79,7 +79,7 @@ fn what_cannot_be_read_is_named() {
         (&packed[..packed.len() - 3], "the gzip data is damaged or cut off"),
         (b"{\"open\":\"a\"}\n{\"close\":\"a", "line 2: the JSON is cut off"),
         (b"{\n  \"open\": \"a\"\n}\n", "line 1: the JSON is cut off"),
-        (b"[\n{\"open\":\"a\"},\n{\"close\":\"a\"}\n]\n", "line 1: this is a JSON array"),
+        (b"{\"open\":\"a\"}\n[{\"close\":\"a\"}]\n", "line 2: this is a JSON array"),
         (b"{\"open\":\"a\"}{\"close\":\"a\"}\n", "line 1: not JSON at column 13"),
         (b"{\"open\":7}\n", "line 1: invalid type: integer `7`"),
     ];

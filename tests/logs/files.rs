@@ -123,7 +123,7 @@ fn the_command_line() {
     let path = saved("named.csv.gz", gzip(b"close,a\n"));
     assert_eq!(check_with(&[path.to_str().unwrap()], "").places(), (1, vec!["line 1"]));
     check_with(&["no such file"], "").assert_says(2, "error: no such file: ");
-    check_with(&["a", "b"], "").assert_says(2, "give one file");
+    check_with(&["-", "-"], "").assert_says(2, "only once");
     check_with(&["--jsno"], "").assert_says(2, "--jsno");
     let help = check_with(&["--help"], "close,a");
     assert!(help.status == 0 && help.results.contains("--json"));

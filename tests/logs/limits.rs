@@ -3,7 +3,7 @@
 use nomre::logs::MAX_LINE;
 use nomre::{Limits, nomre};
 
-use crate::{Io, LOG, Run, check, check_with, gzip};
+use crate::{Io, LOG, Run, check, check_with, gzip, run};
 
 #[test]
 fn a_long_line_is_refused_without_being_kept() {
@@ -83,4 +83,49 @@ fn a_monitor_that_stops_gives_no_verdict() {
 fn every_unfinished_session_is_listed() {
     let log: String = (0..10_001).map(|id| format!("open,{id}\n")).collect();
     assert_eq!(check(log).results.lines().count(), 10_001);
+}
+
+#[test]
+fn a_long_line_takes_a_small_multiple_of_its_size() {
+    #[derive(serde::Deserialize)]
+    struct Plain<'a> {
+        user: &'a str,
+    }
+    #[derive(serde::Deserialize)]
+    #[serde(tag = "event")]
+    enum Tagged<'a> {
+        Login {
+            #[serde(borrow)]
+            inner: Plain<'a>,
+        },
+    }
+    #[derive(serde::Deserialize)]
+    #[serde(untagged)]
+    enum Untagged<'a> {
+        Login { user: &'a str },
+        Other {},
+    }
+    let fields = format!(r#""user":"a\\b","bulk":[{}0]"#, r#"{"a":0},"#.repeat(1 << 17));
+    let flat = format!("{{{fields}}}");
+    let nested = format!(r#"{{"event":"Login","inner":{flat}}}"#);
+    let plain = nomre!(for Plain<'_>; match { Plain { user: r"a\b" } => Login } never (Login));
+    let tagged = nomre!(for Tagged<'_>; never (Login { inner: Plain { user: r"a\b" } }));
+    let untagged = nomre!(for Untagged<'_>; never (Login { user: r"a\b" }));
+    let runs: [&dyn Fn() -> Run; 3] =
+        [&|| run!(plain, Plain, &flat), &|| run!(tagged, Tagged, &nested), &|| {
+            run!(untagged, Untagged, &flat)
+        }];
+    for run in runs {
+        let used = allocation_counter::measure(|| run().assert_finds(&["line 1"]));
+        assert!(used.bytes_max < 4 * flat.len() as u64, "{used:?}");
+    }
+
+    #[derive(serde::Deserialize)]
+    #[serde(tag = "event")]
+    enum Reading {
+        Sum { terms: Vec<u8> },
+    }
+    let rule = nomre!(for Reading; Sum { terms }[if terms.len() == 50_001]);
+    run!(rule, Reading, format!(r#"{{"event":"Sum","terms":[{}0]}}"#, "0,".repeat(50_000)))
+        .assert_finds(&[]);
 }

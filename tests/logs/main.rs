@@ -1,10 +1,17 @@
 //! The checker for logs, run inside this process. `examples.rs` runs it as a program.
 
+mod choices;
 mod doubts;
 mod files;
+mod headers;
+mod json;
 mod limits;
+mod order;
 mod output;
+mod times;
 mod types;
+mod values;
+mod wrapped;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -57,11 +64,26 @@ impl Run {
         (self.status, self.results.lines().map(|it| it.split_once(": ").unwrap().0).collect())
     }
 
+    /// Asserts that these are the places of all violations, and that there is no warning.
+    #[track_caller]
+    fn assert_finds(&self, places: &[&str]) {
+        let expected = (u8::from(!places.is_empty()), places.to_vec());
+        assert!(self.places() == expected && self.errors.is_empty(), "{places:?}: {self:#?}");
+    }
+
     #[track_caller]
     fn assert_says(&self, status: u8, words: &str) {
         assert!(self.status == status && self.errors.contains(words), "{words}: {self:#?}");
     }
 }
+
+/// Checks a log against a pattern over a type, perhaps with arguments.
+macro_rules! run {
+    ($rules:expr, $type:ty, $log:expr $(, $argument:expr)*) => {
+        crate::Run::of($rules.monitor(), &[$($argument),*], $log, |it| it.run(|row| row.read::<$type>()))
+    };
+}
+use run;
 
 fn check_with(arguments: &[&str], log: impl AsRef<[u8]>) -> Run {
     Run::of(LOG.monitor(), arguments, log, |checker| checker.run(|row| row.read::<Io>()))

@@ -3,6 +3,9 @@
 //! The log is cut into blocks, and in each round every worker takes one. `blocks` reads it, `parse`
 //! sorts its records by shard, `check` feeds a shard its share of the round in the log's order, and
 //! `print` merges what the shards find. `dataflow` has timely connect those steps.
+//!
+//! The log must be in the order of time, and only known records tell the time. Where `single` would
+//! refuse a log for its order, this warns that time goes back.
 
 mod blocks;
 mod check;

@@ -6,26 +6,26 @@ use std::boxed::Box;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::process::ExitCode;
+use std::vec;
 use std::vec::Vec;
 
 use serde::Serialize;
 
 use super::failure::Failure;
 use super::input::Source;
+use super::judge::{Excuse, Judge};
 use super::options::{HELP, Options};
 use super::output::Streams;
-use super::pass::{Format, OwnLines, Pass};
-use super::reader::Reader;
-use super::row::{Line, Outcome, Row};
+use super::pass::Pass;
+use super::reader::Format;
+use super::row::{Content, Line, Outcome, Row, Target};
 use crate::{Alphabet, DefaultHasher, Monitor, Violation};
 
 const CLEAN: u8 = 0;
 const VIOLATED: u8 = 1;
 const UNREAD: u8 = 2;
 
-pub(super) type Excuse<'a, N> = Box<dyn Fn(&Violation<N>) -> bool + 'a>;
-
-/// Checks the log that the command line names, and prints what it finds.
+/// Checks the logs that the command line names, and prints what it finds.
 ///
 /// ```no_run
 /// use nomre::{logs::Checker, nomre};
@@ -86,48 +86,74 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
     }
 
     /// Checks a log of CSV or JSON lines. `read` names the type of its events, as in
-    /// `|row| row.read::<Event>()`, and may be called more than once for a row.
+    /// `|row| row.read::<Event>()`, and may be called more than once for a row. To learn its
+    /// fields, the type is also given made-up rows, whose events go nowhere.
     ///
     /// The status is 0 if the log is clean, 1 if it has violations, and 2 if it cannot be read.
     #[must_use = "return this status from `main`"]
     pub fn run(self, read: impl Fn(Row<'_, A, H>) -> Outcome<A::Name>) -> ExitCode {
-        self.run_format(Reader::new(read)).into()
+        self.run_format(Format::Serde, |content, target| read(Row { content, target })).into()
     }
 
     /// Like [`run`](Self::run), for lines in a format of your own: `|line| line.parse(parser)`. It is
-    /// called once for each line that is not blank, in order.
+    /// called once for each line that is not blank, in order. Where rows are put in the order of their
+    /// times, it is called again for each event when that is due, and must give the same.
     #[must_use = "return this status from `main`"]
-    pub fn run_lines(self, parse: impl FnMut(Line<'_, A, H>) -> Outcome<A::Name>) -> ExitCode {
-        self.run_format(OwnLines(parse)).into()
+    pub fn run_lines(self, mut parse: impl FnMut(Line<'_, A, H>) -> Outcome<A::Name>) -> ExitCode {
+        let status = self.run_format(Format::Own, |content, target| match content {
+            Content::Line(text) => parse(Line { text, target }),
+            _ => unreachable!("a format of the user's own is read in lines"),
+        });
+        status.into()
     }
 
-    fn run_format(self, format: impl Format<A, H>) -> u8 {
+    fn run_format(
+        self,
+        format: Format,
+        read: impl for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
+    ) -> u8 {
         let Self { monitor, sample, excuses, arguments, mut streams } = self;
         let options = match Options::parse(arguments) {
             Ok(options) => options,
             Err(error) => return usage(&mut streams, error),
         };
-        let source = match (options.path, sample) {
-            _ if options.help => {
-                let _closed = writeln!(streams.results, "{HELP}");
-                return CLEAN;
-            }
-            (Some(path), _) if path == "-" => Source::StandardInput,
-            (Some(path), _) => Source::File(path.into()),
-            (None, Some(sample)) => Source::Sample(sample),
-            (None, None) if io::stdin().is_terminal() => return usage(&mut streams, "give a file"),
-            (None, None) => Source::StandardInput,
+        if options.help {
+            let _closed = writeln!(streams.results, "{HELP}");
+            return CLEAN;
+        }
+        let named = |path: &OsString| {
+            if path == "-" { Source::StandardInput } else { Source::File(path.into()) }
         };
-        match Pass::run(&source, &mut streams, options.style, monitor, format, excuses) {
-            Ok(0) => CLEAN,
-            Ok(_) => VIOLATED,
+        let sources = match (&options.paths[..], sample) {
+            ([], Some(sample)) => vec![Source::Sample(sample)],
+            ([], None) if io::stdin().is_terminal() => return usage(&mut streams, "give a file"),
+            ([], None) => vec![Source::StandardInput],
+            (paths, _) => paths.iter().map(named).collect(),
+        };
+        let judge = Judge::new(monitor, read, excuses);
+        if options.delay.is_some() && !judge.knows_times() {
+            let problem =
+                "`--sort` and `--reorder` need rules that take the time from their events";
+            return usage(&mut streams, problem);
+        }
+        match Pass::run(&sources, &options, format, judge, &mut streams) {
+            Ok(0) => return CLEAN,
+            Ok(_) => return VIOLATED,
             // Whoever reads the violations has seen enough.
-            Err(Failure::Write(error)) if error.kind() == ErrorKind::BrokenPipe => VIOLATED,
-            Err(failure) => {
-                streams.error(format_args!("{}: {failure}", source.name()));
-                UNREAD
+            Err(Failure::Write(error)) if error.kind() == ErrorKind::BrokenPipe => return VIOLATED,
+            Err(Failure::Write(error)) => {
+                streams.error(format_args!("cannot write the results: {error}"))
+            }
+            Err(Failure::File { file, flaw }) => {
+                streams.error(format_args!("{}: {flaw}", sources[file].name()))
+            }
+            Err(Failure::Strict(warnings)) => {
+                streams.error(format_args!(
+                    "`--strict` allows no warnings, and there were {warnings}"
+                ));
             }
         }
+        UNREAD
     }
 }
 

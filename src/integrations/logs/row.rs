@@ -1,69 +1,122 @@
 //! Where a row meets the user's event type.
 //!
 //! An event may borrow from its row, so its type has a lifetime that no type parameter of the
-//! checker could name. A closure names it instead, once for each row.
+//! checker could name. A closure names it instead, once for each row. The readers see that closure
+//! only as [`Events`], so they are compiled once and not for each type.
 
 use core::fmt::Display;
 use core::hash::BuildHasher;
-use std::string::ToString;
+use core::time::Duration;
 
 use serde::Deserialize;
-use serde::de::value::StrDeserializer;
 
 use super::csv::Columns;
-use super::failure::Fault;
-use super::json::{self, JsonLines};
+use super::fault::{Cause, Fault, Names, malformed};
+use super::json::{self, Unescaped};
 use super::output::excerpt;
-use super::shape::Shape;
+use super::places::Place;
+use super::schema::Probe;
 use crate::{Alphabet, DefaultHasher, Monitor, Reads, Report};
 
 /// A row of CSV or a line of JSON, which [`Checker::run`](super::Checker::run) passes.
 pub struct Row<'a, A: Alphabet, H = DefaultHasher> {
     pub(super) content: Content<'a>,
-    /// The monitor and the row's line, unless the row is only tried.
-    pub(super) target: Option<(&'a mut Monitor<A, H>, usize)>,
-}
-
-pub(super) enum Content<'a> {
-    Csv(Columns<'a>),
-    Json(&'a mut JsonLines, &'a str),
-    /// No row, but a question about the type.
-    Question(&'a mut Answer),
-}
-
-pub(super) struct Answer {
-    pub shape: Shape,
-    pub takes_any_json: bool,
-    /// It is an enum whose last variant is `#[serde(other)]`.
-    pub catches_all: bool,
-    /// The field that names the variant, if it is an enum with `#[serde(tag)]`.
-    pub tag: Option<&'static str>,
+    pub(super) target: Target<'a, A, H>,
 }
 
 /// A line in a format of your own, which [`Checker::run_lines`](super::Checker::run_lines) passes.
 pub struct Line<'a, A: Alphabet, H = DefaultHasher> {
     pub(super) text: &'a str,
-    pub(super) number: usize,
-    pub(super) monitor: &'a mut Monitor<A, H>,
+    pub(super) target: Target<'a, A, H>,
 }
 
 /// What came of a [`Row`] or a [`Line`]. Return it to the checker.
 #[must_use = "the checker prints nothing that it is not given back"]
-pub struct Outcome<N>(pub(super) Result<(Fit, Verdict<N>), Fault>);
+pub struct Outcome<N>(pub(super) Result<(Seen, Verdict<N>), Fault>);
 
 pub(super) type Verdict<N> = Result<(), Report<N>>;
 
+/// The monitor and the row's index, unless the row is only tried.
+pub(super) type Target<'a, A, H> = Option<(&'a mut Monitor<A, H>, usize)>;
+
+pub(super) enum Content<'a> {
+    Csv(Columns<'a>),
+    Json(&'a str, &'a Unescaped),
+    /// For the user's own parser.
+    Line(&'a str),
+    /// No row, but a question about the type.
+    Probe(Probe<'a>),
+}
+
+/// The user's event type, and the monitor behind it.
+pub(super) trait Events {
+    fn read(&mut self, content: Content<'_>, aim: Aim) -> Result<Seen, Fault>;
+
+    fn ask(&mut self, probe: Probe<'_>) -> Result<(), Fault> {
+        self.read(Content::Probe(probe), Aim::Try).map(drop)
+    }
+}
+
+/// What becomes of a row's event.
+#[derive(Clone, Copy)]
+pub(super) enum Aim {
+    /// It is dropped.
+    Try,
+    Check(Place),
+}
+
+/// What is left of an event once it is dropped.
+#[derive(Clone, Copy)]
+pub(super) struct Seen {
+    pub fit: Fit,
+    pub time: Option<Duration>,
+}
+
 /// How well a row and its event go together.
 #[derive(Clone, Copy)]
-pub struct Fit {
+pub(super) struct Fit {
     /// Names in the log show that the row is what it is taken for.
-    pub named: bool,
+    pub is_named: bool,
     /// The row has more fields than the event.
-    pub surplus: bool,
+    pub has_surplus: bool,
+    /// `#[serde(other)]` has taken the row.
+    pub unlisted: Option<Unlisted>,
+}
+
+/// A cell that names none of the variants that it should.
+#[derive(Clone, Copy)]
+pub(super) struct Unlisted {
+    pub column: usize,
+    pub variants: Names,
+}
+
+/// What a record has turned out to be. Every record is one of these, or ends the run.
+#[derive(Clone, Copy)]
+pub(super) enum Entry {
+    /// An event, with its time.
+    Event(Option<Duration>),
+    /// Well formed, and plainly about something else.
+    OtherKind,
+    /// A row that cannot be read, under `--skip-bad-rows`.
+    Unread,
+    /// A blank line, a title, a header or a comment.
+    NoRow,
 }
 
 impl Fit {
-    const WHOLE: Self = Self { named: true, surplus: false };
+    pub const WHOLE: Self = Self { is_named: true, has_surplus: false, unlisted: None };
+}
+
+/// Checks an event if there is a monitor, and gives its time.
+#[inline(always)]
+fn check<A: Reads<E>, E, H: BuildHasher>(
+    event: &E,
+    target: Target<'_, A, H>,
+) -> (Option<Duration>, Verdict<A::Name>) {
+    match target {
+        Some((monitor, index)) => (A::time(event), monitor.step_at(index, event)),
+        None => (A::time(event), Ok(())),
+    }
 }
 
 impl<'a, A: Alphabet, H: BuildHasher> Row<'a, A, H> {
@@ -73,20 +126,17 @@ impl<'a, A: Alphabet, H: BuildHasher> Row<'a, A, H> {
     where
         A: Reads<E>,
     {
-        let step =
-            |event: &E| self.target.map_or(Ok(()), |(monitor, line)| monitor.step_at(line, event));
-        Outcome(match self.content {
-            Content::Csv(mut columns) => columns.read(step),
-            Content::Json(json, line) => json.read(line).map(|event| (Fit::WHOLE, step(&event))),
-            Content::Question(answer) => {
-                answer.shape = Shape::of::<E>();
-                answer.tag = json::tag::<E>();
-                answer.catches_all = matches!(answer.shape, Shape::Enum)
-                    && E::deserialize(StrDeserializer::<Fault>::new("\0")).is_ok();
-                answer.takes_any_json = answer.catches_all || json::takes_anything::<E>();
-                Err(Fault::NoHeader)
+        let check = |event: &E| check(event, self.target);
+        let checked = match self.content {
+            Content::Csv(mut columns) => columns.read(check),
+            Content::Json(line, unescaped) => {
+                json::read(line, unescaped).map(|event| (Fit::WHOLE, check(&event)))
             }
-        })
+            // The `time` clause is spared the made-up event.
+            Content::Probe(probe) => E::deserialize(probe).map(|_| (Fit::WHOLE, (None, Ok(())))),
+            Content::Line(_) => unreachable!("only a parser of the user's own is given lines"),
+        };
+        Outcome(checked.map(|(fit, (time, verdict))| (Seen { fit, time }, verdict)))
     }
 }
 
@@ -103,9 +153,12 @@ impl<'a, A: Alphabet, H: BuildHasher> Line<'a, A, H> {
         A: Reads<E>,
     {
         Outcome(match parser(self.text) {
-            Ok(Some(event)) => Ok((Fit::WHOLE, self.monitor.step_at(self.number, &event))),
-            Ok(None) => Err(Fault::Foreign(excerpt(self.text, 60))),
-            Err(problem) => Err(Fault::Malformed(problem.to_string())),
+            Ok(Some(event)) => {
+                let (time, verdict) = check(&event, self.target);
+                Ok((Seen { fit: Fit::WHOLE, time }, verdict))
+            }
+            Ok(None) => Err(Cause::OtherKind(excerpt(self.text, 60)).into()),
+            Err(problem) => Err(malformed(problem)),
         })
     }
 }

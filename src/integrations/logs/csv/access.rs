@@ -1,6 +1,6 @@
 //! How structs, tuples and enums take their cells.
 
-use std::string::String;
+use core::slice;
 
 use serde::de::value::{BorrowedStrDeserializer, StrDeserializer};
 use serde::de::{
@@ -8,12 +8,15 @@ use serde::de::{
 };
 
 use super::Columns;
-use crate::integrations::logs::failure::Fault;
+use super::plan::{Slot, variant_named};
+use crate::integrations::logs::fault::{Fault, Names};
+use crate::integrations::logs::row::Unlisted;
+use crate::integrations::logs::schema::Want;
 
 pub struct InOrder<'c, 'a> {
     pub columns: &'c mut Columns<'a>,
-    /// A `Vec` takes what is left. Anything else knows when to stop asking.
-    pub to_the_end: bool,
+    /// Where a `Vec` ends, which takes what is left. Anything else knows when to stop asking.
+    pub end: Option<usize>,
 }
 
 impl<'a> SeqAccess<'a> for InOrder<'_, 'a> {
@@ -24,7 +27,7 @@ impl<'a> SeqAccess<'a> for InOrder<'_, 'a> {
         &mut self,
         seed: T,
     ) -> Result<Option<T::Value>, Fault> {
-        if self.to_the_end && self.columns.exhausted() {
+        if self.end.is_some_and(|end| self.columns.next >= end) {
             return Ok(None);
         }
         seed.deserialize(&mut *self.columns).map(Some)
@@ -33,28 +36,55 @@ impl<'a> SeqAccess<'a> for InOrder<'_, 'a> {
 
 /// The fields that a header names. One whose cell is empty is left out.
 pub struct Named<'c, 'a> {
-    pub columns: &'c mut Columns<'a>,
-    pub names: &'a [String],
+    columns: &'c mut Columns<'a>,
+    slots: slice::Iter<'a, Slot>,
+    /// What the next value is given as, in the place of its cell.
+    spelling: Option<&'static str>,
+}
+
+impl<'c, 'a> Named<'c, 'a> {
+    #[inline(always)]
+    pub fn new(columns: &'c mut Columns<'a>, slots: &'a [Slot]) -> Self {
+        Self { columns, slots: slots.iter(), spelling: None }
+    }
 }
 
 impl<'a> MapAccess<'a> for Named<'_, 'a> {
     type Error = Fault;
 
+    #[inline(always)]
     fn next_key_seed<K: DeserializeSeed<'a>>(
         &mut self,
         seed: K,
     ) -> Result<Option<K::Value>, Fault> {
-        while let Some(name) = self.names.get(self.columns.taken) {
-            if !self.columns.skip_empty() {
-                return seed.deserialize(BorrowedStrDeserializer::new(name)).map(Some);
+        for slot in self.slots.by_ref() {
+            let cell = self.columns.cells.get(slot.column);
+            if cell.is_empty() || slot.is_optional && self.columns.dialect.is_absent(cell) {
+                continue;
             }
+            self.columns.go_to(slot.column, cell);
+            self.columns.want = slot.want;
+            self.spelling = slot.spelling;
+            return seed.deserialize(BorrowedStrDeserializer::new(&slot.key)).map(Some);
         }
-        self.columns.spent = true;
+        self.columns.want = Want::Guess;
+        self.columns.is_spent = true;
         Ok(None)
     }
 
+    #[inline(always)]
     fn next_value_seed<V: DeserializeSeed<'a>>(&mut self, seed: V) -> Result<V::Value, Fault> {
-        seed.deserialize(&mut *self.columns)
+        self.columns.is_spent = false;
+        match self.spelling {
+            Some(spelling) => seed.deserialize(BorrowedStrDeserializer::new(spelling)),
+            None => seed.deserialize(&mut *self.columns),
+        }
+    }
+
+    /// serde's buffer then allocates once.
+    #[inline(always)]
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.slots.len())
     }
 }
 
@@ -68,26 +98,20 @@ pub struct Variant<'c, 'a> {
 impl<'c, 'a> Variant<'c, 'a> {
     /// Takes the cell that names the variant, in any letter case.
     #[inline(always)]
-    pub fn new(
-        columns: &'c mut Columns<'a>,
-        variants: &'static [&'static str],
-    ) -> Result<Self, Fault> {
-        let cell = columns.take();
-        // Against the whole list, which is a constant, comparing needs no call.
-        let exact = variants.iter().position(|name| *name == cell);
-        let variants = match variants {
-            [named @ .., _] if columns.catches_all && columns.variant.is_none() => named,
-            all => all,
-        };
-        let listed = exact.and_then(|at| variants.get(at));
-        let listed =
-            listed.or_else(|| variants.iter().find(|name| name.eq_ignore_ascii_case(cell)));
-        // Only the outermost enum says which event a row is. One inside it is a mere value.
-        if listed.is_none() && !columns.others && columns.variant.is_none() {
-            return Err(Fault::Unknown { column: columns.taken - 1, variants });
+    pub fn new(columns: &'c mut Columns<'a>, variants: Names) -> Result<Self, Fault> {
+        let column = columns.next;
+        let is_outermost = columns.variant.is_none();
+        let catches_all = is_outermost && columns.schema.catches_all;
+        let cell = if catches_all { columns.take() } else { columns.value()? };
+        // The enum lists its `#[serde(other)]` variant too, which is no name in a log.
+        let is_other = |name: &str| catches_all && variants.last() == Some(&name);
+        let listed = variant_named(cell, variants).filter(|name| !is_other(name));
+        if listed.is_some() {
+            columns.has_listed_variant = true;
+        } else if is_outermost && columns.is_kind(column, variants) {
+            columns.unlisted = Some(Unlisted { column, variants });
         }
-        columns.named |= listed.is_some();
-        Ok(Self { columns, cell, name: listed.unwrap_or(&cell) })
+        Ok(Self { columns, cell, name: listed.unwrap_or(cell) })
     }
 
     #[inline(always)]
@@ -130,11 +154,7 @@ impl<'a> VariantAccess<'a> for Variant<'_, 'a> {
     }
 
     #[inline(always)]
-    fn struct_variant<V: Visitor<'a>>(
-        self,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Fault> {
-        self.tuple_variant(fields.len(), visitor)
+    fn struct_variant<V: Visitor<'a>>(self, fields: Names, visitor: V) -> Result<V::Value, Fault> {
+        self.fields(|columns| columns.deserialize_struct("", fields, visitor))
     }
 }

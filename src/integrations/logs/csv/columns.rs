@@ -1,132 +1,176 @@
-//! A deserializer that hands out the cells of a row from left to right.
+//! A deserializer that hands out the cells of a row.
 //!
 //! A value takes one cell, a struct or tuple one for each field, and an enum one for its variant
-//! and then that variant's. Text is lent, so a clean row costs no allocation.
-
-use core::mem;
-use std::format;
-use std::string::String;
+//! and then that variant's. Fields that a header names go to their columns instead. Text is lent, so
+//! a clean row costs no allocation.
 
 use serde::de::{Deserialize, Deserializer, Visitor};
 
 use super::access::{InOrder, Named, Variant};
-use super::{Cells, values};
-use crate::integrations::logs::failure::{Fault, MAX_DEPTH};
-use crate::integrations::logs::row::Fit;
+use super::cells::{Cells, MAX_CELLS};
+use super::plan::Plan;
+use super::{Dialect, values};
+use crate::integrations::logs::fault::{Cause, Fault, MAX_DEPTH, Names, malformed};
+use crate::integrations::logs::output::excerpt;
+use crate::integrations::logs::row::{Fit, Unlisted};
+use crate::integrations::logs::schema::{Kinds, Schema, Shape, Want};
 use crate::integrations::logs::time;
 
 pub struct Columns<'a> {
-    cells: Cells<'a>,
-    separator: u8,
-    /// How many cells have been taken.
-    pub(super) taken: usize,
-    /// The outermost struct takes these, and goes by them.
-    header: Option<&'a [String]>,
-    /// Whether an enum is offered a name that it does not list, for `#[serde(other)]`.
-    pub(super) others: bool,
-    /// The outermost enum lists its `#[serde(other)]` variant too, which is no name in a log.
-    pub(super) catches_all: bool,
+    pub(super) cells: Cells<'a>,
+    pub(super) dialect: &'a Dialect,
+    pub(super) schema: &'a Schema,
+    line: usize,
+    /// The column that the next value takes, and its cell if that has been looked up already.
+    pub(super) next: usize,
+    next_cell: Option<&'a str>,
+    /// The outermost struct takes this, and goes by it.
+    plan: Option<&'a Plan>,
+    pub(super) want: Want,
     /// The variant whose fields are being read, as the row spells it.
     pub(super) variant: Option<&'a str>,
-    /// Whether a header or a variant's name has shown that the row is what it is taken for.
-    pub(super) named: bool,
+    /// Some enum has found its variant, which shows that the row is what it is taken for.
+    pub(super) has_listed_variant: bool,
+    /// The enum of kinds was given a name that it does not list.
+    pub(super) unlisted: Option<Unlisted>,
     /// The last cell that was wanted was empty or absent.
-    lacking: bool,
+    is_lacking: bool,
     /// A header's columns have all been taken. A type that looks at them only then, as a tagged
     /// enum does, may be at fault in any.
-    pub(super) spent: bool,
+    pub(super) is_spent: bool,
     depth: usize,
 }
 
 impl<'a> Columns<'a> {
     #[inline(always)]
-    pub fn new(
+    pub(super) fn new(
         cells: Cells<'a>,
-        separator: u8,
-        header: Option<&'a [String]>,
-        others: bool,
-        catches_all: bool,
+        line: usize,
+        dialect: &'a Dialect,
+        schema: &'a Schema,
+        plan: Option<&'a Plan>,
     ) -> Self {
-        let named = header.is_some();
-        let (taken, variant, lacking, depth) = (0, None, false, 0);
+        let first = match (schema.shape, &dialect.header) {
+            (Shape::Enum(_), Some(header)) => header.kind_column.unwrap_or(0),
+            _ => 0,
+        };
         Self {
             cells,
-            separator,
-            taken,
-            header,
-            others,
-            catches_all,
-            variant,
-            named,
-            lacking,
-            spent: false,
-            depth,
+            dialect,
+            schema,
+            line,
+            next: first,
+            next_cell: None,
+            plan,
+            want: Want::Guess,
+            variant: None,
+            has_listed_variant: false,
+            unlisted: None,
+            is_lacking: false,
+            is_spent: false,
+            depth: 0,
         }
     }
 
     /// Lends the event to `then`. Moving it out would stall the processor on every row.
     #[inline(always)]
-    pub fn read<E: Deserialize<'a>, T>(
+    pub(in crate::integrations::logs) fn read<E: Deserialize<'a>, T>(
         &mut self,
         then: impl FnOnce(&E) -> T,
     ) -> Result<(Fit, T), Fault> {
+        if self.cells.count() > MAX_CELLS {
+            return Err(malformed(format_args!("the row has more than {MAX_CELLS} cells")));
+        }
         match E::deserialize(&mut *self) {
-            Ok(ref event) => {
-                let surplus = !self.cells.is_empty() && self.cells.clone().filled() > 0;
-                Ok((Fit { named: self.named, surplus }, then(event)))
-            }
-            Err(fault) => Err(self.locate(fault)),
+            Ok(ref event) => Ok((self.fit(), then(event))),
+            Err(fault) => Err(self.locate(*fault)),
         }
     }
 
+    #[inline(always)]
+    fn fit(&self) -> Fit {
+        let header = self.dialect.header.as_ref();
+        let width = self.next.max(header.map_or(0, |header| header.names.len()));
+        // Any header will do for a type that takes any object and does not list its fields.
+        let header_proves = !(self.schema.is_buffered() && self.schema.takes_any_object);
+        Fit {
+            is_named: self.has_listed_variant || header.is_some() && header_proves,
+            has_surplus: self.unlisted.is_none() && !self.cells.end_before(width),
+            unlisted: self.unlisted,
+        }
+    }
+
+    /// Whether an enum with these variants in this column says what kind of event the row is.
+    pub(super) fn is_kind(&self, column: usize, variants: Names) -> bool {
+        let kind_column = self.dialect.header.as_ref().and_then(|header| header.kind_column);
+        let is_in_place = match (kind_column, self.schema.kinds) {
+            (Some(kind_column), _) => column == kind_column,
+            (None, Kinds::Outermost) => !self.has_listed_variant,
+            (None, _) => true,
+        };
+        is_in_place && self.schema.tells_kinds(variants)
+    }
+
+    /// Says where a fault is, and whether it only shows the row to be of another kind.
     #[cold]
-    fn locate(&self, fault: Fault) -> Fault {
-        let column = self.taken;
-        Fault::Malformed(match (fault, self.variant) {
-            (_, Some(variant)) if self.lacking => {
-                format!("`{variant}` has no id or value in column {column}")
+    fn locate(&self, cause: Cause) -> Fault {
+        let column = self.next;
+        let is_kind = |name: &str, variants| {
+            let kind_column = self.dialect.header.as_ref().and_then(|header| header.kind_column);
+            // From serde's buffer a name comes without its column.
+            let is_buffered_kind = self.schema.tells_kinds(variants)
+                && kind_column.is_none_or(|column| self.cells.get(column) == name);
+            self.unlisted.is_some() || self.schema.is_buffered() && is_buffered_kind
+        };
+        match (cause, self.variant) {
+            (_, Some(variant)) if self.is_lacking => {
+                malformed(format_args!("`{variant}` has no id or value in column {column}"))
             }
-            (_, None) if self.lacking => format!("the row has nothing in column {column}"),
-            (Fault::Malformed(problem), _) if self.spent => problem,
-            (Fault::Malformed(problem), _) => format!("column {column}: {problem}"),
-            (Fault::Foreign(name), Some(variant)) => {
-                format!("column {column}: `{variant}` cannot have `{name}`")
+            (_, None) if self.is_lacking => {
+                malformed(format_args!("the row has nothing in column {column}"))
             }
-            (fault, _) => return fault,
-        })
+            (Cause::NoVariant { name, variants }, None) if is_kind(&name, variants) => {
+                Cause::OtherKind(name).into()
+            }
+            (Cause::NoVariant { name, .. }, Some(variant)) => malformed(format_args!(
+                "column {column}: `{variant}` cannot have `{}`",
+                excerpt(&name, 60)
+            )),
+            (cause @ (Cause::Malformed(_) | Cause::NoVariant { .. }), _) if !self.is_spent => {
+                malformed(format_args!("column {column}: {cause}"))
+            }
+            (cause, _) => cause.into(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn go_to(&mut self, column: usize, cell: &'a str) {
+        self.next = column;
+        self.next_cell = Some(cell);
     }
 
     /// The next cell, which is empty if the row has ended.
     #[inline(always)]
+    fn peek(&mut self) -> &'a str {
+        self.next_cell.get_or_insert_with(|| self.cells.get(self.next))
+    }
+
+    #[inline(always)]
     pub(super) fn take(&mut self) -> &'a str {
-        self.taken += 1;
-        self.cells.next().unwrap_or_default()
+        let cell = self.next_cell.take().unwrap_or_else(|| self.cells.get(self.next));
+        self.next += 1;
+        cell
     }
 
     /// An empty cell is never `""`, or all rows without an id would share a session.
     #[inline(always)]
-    fn value(&mut self) -> Result<&'a str, Fault> {
+    pub(super) fn value(&mut self) -> Result<&'a str, Fault> {
         let cell = self.take();
         if cell.is_empty() {
-            self.lacking = true;
-            return Err(Fault::Missing(""));
+            self.is_lacking = true;
+            return Err(Cause::Missing("").into());
         }
         Ok(cell)
-    }
-
-    /// Passes the next cell if it is empty.
-    pub(super) fn skip_empty(&mut self) -> bool {
-        let empty = self.cells.clone().next().is_none_or(str::is_empty);
-        if empty {
-            self.take();
-        }
-        empty
-    }
-
-    /// Passes empty cells, and tells whether the row ends with them.
-    pub(super) fn exhausted(&mut self) -> bool {
-        while !self.cells.is_empty() && self.skip_empty() {}
-        self.cells.is_empty()
     }
 
     /// Reads a part through which a type could contain itself, as deep as a row is long.
@@ -136,7 +180,7 @@ impl<'a> Columns<'a> {
         read: impl FnOnce(&mut Self) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
         if self.depth == MAX_DEPTH {
-            return Err(Fault::TooDeep);
+            return Err(Cause::TooDeep.into());
         }
         self.depth += 1;
         let part = read(self);
@@ -144,9 +188,11 @@ impl<'a> Columns<'a> {
         part
     }
 
-    fn by_header<V: Visitor<'a>>(&mut self, visitor: V) -> Result<V::Value, Fault> {
-        let names = mem::take(&mut self.header).ok_or(Fault::NoHeader)?;
-        visitor.visit_map(Named { columns: self, names })
+    /// The plan for the row if this is its outermost struct, or for the variant that is being read.
+    #[inline(always)]
+    fn plan_for(&mut self, fields: Names) -> Option<&'a Plan> {
+        let header = self.dialect.header.as_ref()?;
+        self.plan.take().or_else(|| self.variant.and_then(|_| header.plans.variant(fields)))
     }
 }
 
@@ -175,37 +221,44 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
         deserialize_i16 visit_i16  deserialize_i32 visit_i32  deserialize_i64 visit_i64
         deserialize_i128 visit_i128 => values::integer(cell)?;
         deserialize_f32 visit_f32  deserialize_f64 visit_f64
-            => values::float(cell, columns.separator)?;
+            => values::float(cell, columns.dialect, columns.line)?;
     }
 
+    #[inline(always)]
     fn deserialize_any<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        if self.header.is_some() {
-            return self.by_header(visitor);
+        if self.plan.is_some() {
+            return self.deserialize_map(visitor);
         }
-        values::guess(self.value()?, self.separator, visitor)
+        let cell = self.value()?;
+        match self.want {
+            Want::Text => visitor.visit_borrowed_str(cell),
+            want => values::guess(cell, want, self.dialect, self.line, visitor),
+        }
     }
 
+    #[inline]
     fn deserialize_map<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.by_header(visitor)
+        let plan =
+            self.plan.take().ok_or_else(|| malformed("a map takes a whole row under a header"))?;
+        visitor.visit_map(Named::new(self, &plan.slots))
     }
 
     #[inline(always)]
     fn deserialize_struct<V: Visitor<'a>>(
         self,
         _: &'static str,
-        _: &'static [&'static str],
+        fields: Names,
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        if self.header.is_some() {
-            self.by_header(visitor)
-        } else {
-            self.deserialize_tuple(0, visitor)
+        match self.plan_for(fields) {
+            Some(plan) => visitor.visit_map(Named::new(self, &plan.slots)),
+            None => self.deserialize_tuple(fields.len(), visitor),
         }
     }
 
     #[inline(always)]
     fn deserialize_tuple<V: Visitor<'a>>(self, _: usize, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(InOrder { columns: self, to_the_end: false })
+        visitor.visit_seq(InOrder { columns: self, end: None })
     }
 
     fn deserialize_tuple_struct<V: Visitor<'a>>(
@@ -218,21 +271,26 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
     }
 
     fn deserialize_seq<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.nested(|columns| visitor.visit_seq(InOrder { columns, to_the_end: true }))
+        // Spreadsheets pad a row with empty cells, but one among the others is a value that is absent.
+        let last = (0..self.cells.count()).rfind(|&column| !self.cells.get(column).is_empty());
+        let end = Some(last.map_or(0, |last| last + 1));
+        self.nested(|columns| visitor.visit_seq(InOrder { columns, end }))
     }
 
     #[inline(always)]
     fn deserialize_enum<V: Visitor<'a>>(
         self,
         _: &'static str,
-        variants: &'static [&'static str],
+        variants: Names,
         visitor: V,
     ) -> Result<V::Value, Fault> {
         visitor.visit_enum(Variant::new(self, variants)?)
     }
 
+    #[inline(always)]
     fn deserialize_option<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        if self.skip_empty() {
+        if self.dialect.is_absent(self.peek()) {
+            self.take();
             visitor.visit_none()
         } else {
             self.nested(|it| visitor.visit_some(it))

@@ -20,8 +20,6 @@ pub struct Decoder<'a> {
     /// How many bytes at the front of `block` wait for those that decide what they are.
     waiting: usize,
     state: State,
-    /// A NUL was read. The text before it has been handed out.
-    binary: bool,
 }
 
 struct State {
@@ -29,12 +27,14 @@ struct State {
     encoding: Option<&'static Encoding>,
     at_line_start: bool,
     guessed: bool,
+    /// How many NULs the input started with.
+    leading_nuls: u64,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(input: Box<dyn Read + 'a>) -> Self {
-        let state = State { encoding: None, at_line_start: true, guessed: false };
-        Self { input, block: vec![0; BLOCK].into(), waiting: 0, state, binary: false }
+        let state = State { encoding: None, at_line_start: true, guessed: false, leading_nuls: 0 };
+        Self { input, block: vec![0; BLOCK].into(), waiting: 0, state }
     }
 
     /// Whether some byte was taken for Windows-1252.
@@ -42,26 +42,25 @@ impl<'a> Decoder<'a> {
         self.state.guessed
     }
 
-    /// Appends what one read gives, never a NUL, and tells whether more may follow.
+    /// How many NULs were skipped at the start. A program that goes on writing to a file that was
+    /// emptied for rotation leaves them there.
+    pub fn leading_nuls(&self) -> u64 {
+        self.state.leading_nuls
+    }
+
+    /// Appends what one read gives, and tells whether more may follow.
     pub fn append_to(&mut self, text: &mut String) -> io::Result<bool> {
-        if self.binary {
-            return Err(io::Error::other("not text, as it has a NUL; save the file as UTF-8"));
-        }
         let read = match self.input.read(&mut self.block[self.waiting..]) {
             Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(true),
             read => read?,
         };
-        let (old, length, mut used) = (text.len(), self.waiting + read, 0);
+        let (length, mut used) = (self.waiting + read, 0);
         while let step @ 1.. = self.state.decode(&self.block[used..length], read == 0, text) {
             used += step;
         }
         self.block.copy_within(used..length, 0);
         self.waiting = length - used;
-        if let Some(nul) = memchr::memchr(0, &text.as_bytes()[old..]) {
-            text.truncate(old + nul);
-            self.binary = true;
-        }
-        Ok(read > 0 || self.binary)
+        Ok(read > 0)
     }
 }
 
@@ -72,6 +71,12 @@ impl State {
         let undecided = self.encoding.is_none() && bytes.len() < 4;
         if bytes.is_empty() || !last && (undecided || self.at_line_start && cut_mark) {
             return 0;
+        }
+        if self.encoding.is_none()
+            && let nuls @ 1.. = leading_nuls(bytes)
+        {
+            self.leading_nuls += nuls as u64;
+            return nuls;
         }
         if self.at_line_start
             && let Some((encoding, length)) = Encoding::for_bom(bytes)
@@ -117,6 +122,16 @@ impl State {
         };
         text.push_str(valid);
         valid.len()
+    }
+}
+
+/// How many NULs at the start are surely no half of a letter in UTF-16.
+fn leading_nuls(bytes: &[u8]) -> usize {
+    match bytes {
+        [0, 1..=255, 0, 1..=255, ..] => 0,
+        [0, 0, ..] => bytes.iter().take_while(|&&byte| byte == 0).count() - 1,
+        [0, ..] => 1,
+        _ => 0,
     }
 }
 

@@ -5,32 +5,46 @@
 use core::ops::Range;
 use core::{mem, slice};
 use std::boxed::Box;
+use std::format;
 use std::io::Read;
 use std::string::String;
 
-use memchr::{memchr2, memchr3, memmem};
+use memchr::{memchr, memchr2, memchr3, memmem};
 
 use super::decode::Decoder;
 use crate::integrations::logs::csv::SEPARATORS;
-use crate::integrations::logs::failure::Failure;
+use crate::integrations::logs::failure::Flaw;
 
 /// The most bytes that a line may have, as UTF-8: 16 MiB.
 pub const MAX_LINE: usize = 16 << 20;
 
-pub const MARK: char = '\u{feff}';
+const MARK: char = '\u{feff}';
+const NOT_TEXT: &str = "not text, as it has a NUL; save the file as UTF-8";
 
 pub struct Lines<'a> {
     decoder: Decoder<'a>,
     text: String,
-    /// The number of the line at the front of `text`.
-    first: usize,
     /// Where the next record starts, and its line.
     start: usize,
     line: usize,
     scan: Scan,
     ended: bool,
-    /// Some byte-order mark has come through the decoder.
-    marked: bool,
+    /// A byte-order mark or a NUL has come through the decoder, so each record is looked over.
+    is_suspect: bool,
+    marks: Marks,
+    /// What is left of a line in which another file starts.
+    joined: Option<Span>,
+    /// The line at the front is too long, and is dropped as it arrives.
+    is_dropping: bool,
+}
+
+/// What a byte-order mark inside a line is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Marks {
+    /// The start of another file, as the one before it had no last line end.
+    PartRecords,
+    /// Text. In syslog it starts the message.
+    AreText,
 }
 
 /// Where a quote opens a field, which may then hold line ends.
@@ -82,10 +96,18 @@ struct Scan {
 }
 
 /// A record that is still in the buffer.
+#[derive(Clone)]
 pub struct Span {
     range: Range<usize>,
     line: usize,
     quoted: bool,
+}
+
+impl Span {
+    /// Stands for a line that could not be cut.
+    pub fn empty(line: usize) -> Self {
+        Self { range: 0..0, line, quoted: false }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -98,16 +120,64 @@ pub struct Record<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub fn new(input: Box<dyn Read + 'a>) -> Self {
-        let (decoder, text, scan) = (Decoder::new(input), String::new(), Scan::default());
-        Self { decoder, text, first: 1, start: 0, line: 1, scan, ended: false, marked: false }
+    pub fn new(input: Box<dyn Read + 'a>, marks: Marks) -> Self {
+        Self {
+            decoder: Decoder::new(input),
+            text: String::new(),
+            start: 0,
+            line: 1,
+            scan: Scan::default(),
+            ended: false,
+            is_suspect: false,
+            marks,
+            joined: None,
+            is_dropping: false,
+        }
     }
 
-    /// The next record in the buffer.
-    #[inline]
-    pub fn next(&mut self, quotes: Quotes) -> Result<Option<Span>, Failure> {
+    /// The next record in the buffer. After an error it goes on with the line after the faulty one.
+    #[inline(always)]
+    pub fn next(&mut self, quotes: Quotes) -> Result<Option<Span>, Flaw> {
+        if self.is_suspect { self.next_looked_over(quotes) } else { self.cut(quotes) }
+    }
+
+    #[inline(never)]
+    fn next_looked_over(&mut self, quotes: Quotes) -> Result<Option<Span>, Flaw> {
+        let mut span = match self.joined.take() {
+            Some(rest) => rest,
+            None => {
+                let Some(span) = self.cut(quotes)? else { return Ok(None) };
+                let text = &self.text[span.range.clone()];
+                if text.contains('\0') {
+                    return Err(Flaw::at(span.line, NOT_TEXT));
+                }
+                if self.marks == Marks::AreText || !text.contains(MARK) {
+                    let start = span.range.end - unmarked(text).len();
+                    return Ok(Some(Span { range: start..span.range.end, ..span }));
+                }
+                span
+            }
+        };
+        let all = self.text[span.range.clone()].trim_start_matches(MARK);
+        span.range.start = span.range.end - all.len();
+        let first = &all[..start_of_next_file(all, quotes).unwrap_or(all.len())];
+        if first.len() < all.len() {
+            let line = span.line + split_lines(first).skip(1).count();
+            let middle = span.range.start + first.len();
+            self.joined = Some(Span { range: middle..span.range.end, line, quoted: false });
+            span.range.end = middle;
+        }
+        Ok(Some(Span { quoted: first.contains('"'), ..span }))
+    }
+
+    #[inline(always)]
+    fn cut(&mut self, quotes: Quotes) -> Result<Option<Span>, Flaw> {
         let bytes = &self.text.as_bytes()[self.start..];
-        let plain = (self.scan.to == 0).then(|| memchr3(b'\n', b'\r', b'"', bytes)).flatten();
+        let plain = match quotes {
+            _ if self.scan.to > 0 || self.is_dropping => None,
+            Quotes::Nowhere => memchr2(b'\n', b'\r', bytes),
+            _ => memchr3(b'\n', b'\r', b'"', bytes),
+        };
         let (length, end) = match plain.map(|at| (at, &bytes[at..])) {
             Some((length @ ..=MAX_LINE, [b'\n', ..])) => (length, 1),
             Some((length @ ..=MAX_LINE, [b'\r', b'\n', ..])) => (length, 2),
@@ -119,9 +189,12 @@ impl<'a> Lines<'a> {
         Ok(Some(span))
     }
 
-    /// The like for any record, from where the last look at it has stopped.
+    /// Cuts a record that is no plain line, from where the last look at it has stopped.
     #[inline(never)]
-    fn scan_on(&mut self, quotes: Quotes) -> Result<Option<Span>, Failure> {
+    fn scan_on(&mut self, quotes: Quotes) -> Result<Option<Span>, Flaw> {
+        if self.is_dropping && !self.drop_line() {
+            return Ok(None);
+        }
         let bytes = &self.text.as_bytes()[self.start..];
         let mut scan = mem::take(&mut self.scan);
         let (length, end) = loop {
@@ -132,11 +205,20 @@ impl<'a> Lines<'a> {
             };
             scan.to += found.unwrap_or(rest.len());
             if scan.to > MAX_LINE {
-                return Err(Failure::TooLong { line: self.line, in_quotes: scan.in_quotes });
+                let problem = match scan.in_quotes {
+                    _ if bytes[..scan.to].contains(&0) => NOT_TEXT.into(),
+                    true => format!("a quote is not closed within {} MiB", MAX_LINE >> 20),
+                    false => format!("the line is longer than {} MiB", MAX_LINE >> 20),
+                };
+                self.is_dropping = true;
+                return Err(Flaw::at(self.line, problem));
             }
             match (&bytes[scan.to..], self.ended) {
                 ([b'"', ..], _) => scan.quote(&bytes[..scan.to], quotes),
-                ([], true) if scan.in_quotes => return Err(Failure::OpenQuote { line: self.line }),
+                ([], true) if scan.in_quotes => {
+                    self.is_dropping = true;
+                    return Err(Flaw::at(self.line, "a quote is never closed"));
+                }
                 ([], true) if scan.to > 0 => break (scan.to, 0),
                 // What follows a CR decides whether it ends the line alone.
                 ([], _) | ([b'\r'] | [b'\r', b'\r'], false) => {
@@ -157,33 +239,77 @@ impl<'a> Lines<'a> {
         Ok(Some(span))
     }
 
-    #[inline]
-    pub fn record(&self, span: Span) -> Record<'_> {
-        let text = &self.text[span.range];
-        Record {
-            text: if self.marked { unmarked(text) } else { text },
-            line: span.line,
-            quoted: span.quoted,
+    /// Drops what has arrived of the line at the front, and tells whether that was all of it.
+    fn drop_line(&mut self) -> bool {
+        let bytes = self.pending().as_bytes();
+        let length = memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len());
+        let rest = &bytes[length..];
+        if rest.is_empty() || !self.ended && matches!(rest, [b'\r'] | [b'\r', b'\r']) {
+            self.start += length;
+            return false;
+        }
+        self.start += length + line_end(rest);
+        self.line += 1;
+        self.is_dropping = false;
+        true
+    }
+
+    /// The text in the buffer that is in no record yet.
+    pub fn pending(&self) -> &str {
+        &self.text[self.start..]
+    }
+
+    /// Whether the pending text starts a line, and no record is partly cut from it.
+    pub fn is_between_records(&self) -> bool {
+        self.joined.is_none() && !self.is_dropping && self.scan.to == 0
+    }
+
+    /// Makes a record of so many bytes of the pending text. It must not end inside a line end.
+    pub fn take(&mut self, length: usize) -> Span {
+        let span = Span { range: self.start..self.start + length, line: self.line, quoted: false };
+        let mut rest = &self.text.as_bytes()[span.range.clone()];
+        while let Some(at) = memchr2(b'\n', b'\r', rest) {
+            rest = &rest[at + line_end(&rest[at..])..];
+            self.line += 1;
+        }
+        self.start += length;
+        self.scan = Scan::default();
+        span
+    }
+
+    /// Passes white space, but for CRs at the very end that may be part of a longer line end.
+    pub fn pass_white_space(&mut self) {
+        let pending = self.pending();
+        let length = match pending.trim_ascii_start().len() {
+            0 if !self.ended => pending.trim_end_matches('\r').len(),
+            rest => pending.len() - rest,
+        };
+        if length > 0 {
+            self.take(length);
         }
     }
 
-    /// Drops the records that were handed out and reads on, unless the input had ended.
-    pub fn refill(&mut self) -> Result<bool, Failure> {
-        if self.ended {
-            return Ok(false);
-        }
+    #[inline(always)]
+    pub fn record(&self, span: &Span) -> Record<'_> {
+        Record { text: &self.text[span.range.clone()], line: span.line, quoted: span.quoted }
+    }
+
+    /// Drops the records that were handed out, and reads on.
+    pub fn refill(&mut self) -> Result<(), Flaw> {
+        debug_assert!(self.joined.is_none(), "a part of a record is still in the buffer");
         self.text.drain(..mem::take(&mut self.start));
-        self.first = self.line;
         let old = self.text.len();
         let more = self.decoder.append_to(&mut self.text);
-        self.marked |= memmem::find(&self.text.as_bytes()[old..], "\u{feff}".as_bytes()).is_some();
-        self.ended = !more.map_err(|error| Failure::Read { line: self.line, error })?;
-        Ok(true)
+        let new = &self.text.as_bytes()[old..];
+        self.is_suspect |=
+            memchr(0, new).is_some() || memmem::find(new, "\u{feff}".as_bytes()).is_some();
+        self.ended = !more.map_err(|error| Flaw::at(self.line, error))?;
+        Ok(())
     }
 
-    /// The lines that `refill` would drop, and the number of the first.
-    pub fn handed_out(&self) -> (usize, &str) {
-        (self.first, &self.text[..self.start])
+    /// Whether the buffer holds the end of the input.
+    pub fn has_ended(&self) -> bool {
+        self.ended
     }
 
     /// The number of the next line.
@@ -191,40 +317,25 @@ impl<'a> Lines<'a> {
         self.line
     }
 
-    /// Whether a record could have more than one of [`Record::parts`].
-    pub fn may_be_joined(&self) -> bool {
-        self.marked
-    }
-
-    pub fn guessed_encoding(&self) -> bool {
-        self.decoder.guessed()
+    pub fn decoder(&self) -> &Decoder<'a> {
+        &self.decoder
     }
 }
 
-impl<'a> Record<'a> {
-    /// A file without a last line end shares that line with the next file, whose mark parts them.
-    /// A mark in quotes or at the start of a cell is text.
-    pub fn parts(self, quotes: Quotes) -> impl Iterator<Item = Record<'a>> {
-        let (mut rest, mut line) = (Some(self.text), self.line);
-        core::iter::from_fn(move || {
-            let all = rest?.trim_start_matches(MARK);
-            let json = all.trim_ascii_start().starts_with('{');
-            let (mut in_quotes, mut escaped, mut previous) = (false, false, None);
-            let end = all.find(|c: char| {
-                let in_cell = previous.is_some_and(|it| !quotes.separators().contains(&it));
-                in_quotes ^= c == '"' && !escaped;
-                escaped = json && c == '\\' && !escaped;
-                if c != ' ' && c != MARK {
-                    previous = Some(u8::try_from(c).unwrap_or(u8::MAX));
-                }
-                c == MARK && !in_quotes && in_cell
-            });
-            let (text, first) = (&all[..end.unwrap_or(all.len())], line);
-            rest = end.map(|end| &all[end..]);
-            line += split_lines(text).skip(1).count();
-            Some(Record { text, line: first, quoted: text.contains('"') })
-        })
-    }
+/// A file without a last line end shares that line with the next file, whose mark parts them. A mark
+/// in quotes or at the start of a cell is text.
+fn start_of_next_file(text: &str, quotes: Quotes) -> Option<usize> {
+    let json = text.trim_ascii_start().starts_with('{');
+    let (mut in_quotes, mut escaped, mut previous) = (false, false, None);
+    text.find(|c: char| {
+        let in_cell = previous.is_some_and(|it| !quotes.separators().contains(&it));
+        in_quotes ^= c == '"' && !escaped;
+        escaped = json && c == '\\' && !escaped;
+        if c != ' ' && c != MARK {
+            previous = Some(u8::try_from(c).unwrap_or(u8::MAX));
+        }
+        c == MARK && !in_quotes && in_cell
+    })
 }
 
 impl Scan {

@@ -6,68 +6,120 @@
 use std::borrow::ToOwned;
 use std::collections::VecDeque;
 use std::string::String;
+use std::vec::Vec;
 
-use super::{Lines, Quotes, Source, split_lines};
+use super::{Lines, Marks, Quotes, Source, split_lines};
 
-const KEPT_BYTES: usize = 4 << 20;
+/// No terminal shows more of a line.
+const LONGEST: usize = 2_000;
+const BLOCK: usize = 16 << 10;
 /// How many lines may be read again: this many, and as many for each line of the log.
 const ALLOWANCE: (usize, usize) = (10_000_000, 4);
 
 pub struct Recall<'s, 'a> {
     source: &'s Source<'a>,
-    /// Blocks of lines, each with the number of its first.
-    recent: VecDeque<(usize, String)>,
-    bytes: usize,
+    recent: VecDeque<Block>,
+    most_blocks: usize,
     again: Option<Lines<'a>>,
     read_again: usize,
 }
 
-impl<'s, 'a> Recall<'s, 'a> {
-    pub fn new(source: &'s Source<'a>) -> Self {
-        Self { source, recent: VecDeque::new(), bytes: 0, again: None, read_again: 0 }
+/// Some lines, in rising order.
+struct Block {
+    text: String,
+    /// Each line's number, and where it ends in `text`.
+    lines: Vec<(usize, usize)>,
+}
+
+impl Block {
+    fn is_full(&self) -> bool {
+        self.text.len() + LONGEST + size_of_val(&*self.lines) > BLOCK
     }
 
-    /// Takes a copy of what `lines` is about to drop.
-    pub fn keep(&mut self, lines: &Lines<'_>) {
-        let (first, text) = lines.handed_out();
-        if text.is_empty() {
+    fn line(&self, line: usize) -> Option<&str> {
+        let at = self.lines.binary_search_by_key(&line, |&(number, _)| number).ok()?;
+        let start = at.checked_sub(1).map_or(0, |before| self.lines[before].1);
+        Some(&self.text[start..self.lines[at].1])
+    }
+}
+
+impl<'s, 'a> Recall<'s, 'a> {
+    /// It keeps about `bytes` of the latest lines.
+    pub fn new(source: &'s Source<'a>, bytes: usize) -> Self {
+        let most_blocks = (bytes / BLOCK).max(2);
+        Self { source, recent: VecDeque::new(), most_blocks, again: None, read_again: 0 }
+    }
+
+    /// Keeps a record that starts on `line`.
+    pub fn keep(&mut self, line: usize, text: &str) {
+        for (text, line) in split_lines(text).chain(text.is_empty().then_some("")).zip(line..) {
+            self.keep_line(line, text);
+        }
+    }
+
+    /// Keeps an element of a JSON array as one line, since its first line alone may be just a brace.
+    pub fn keep_element(&mut self, line: usize, text: &str) {
+        let lines: Vec<_> = split_lines(text).take(LONGEST).map(str::trim_ascii).collect();
+        self.keep_line(line, &lines.join(" "));
+    }
+
+    fn keep_line(&mut self, line: usize, text: &str) {
+        // Of several records on one line, none stands for it but the first, with a sign of the others.
+        if let Some(block) = self.recent.back_mut()
+            && let Some((_, end)) = block.lines.last_mut().filter(|(last, _)| *last == line)
+        {
+            if !text.trim_ascii().is_empty() && !block.text.ends_with(" …") {
+                block.text.push_str(" …");
+                *end = block.text.len();
+            }
             return;
         }
-        let cost = |text: &str| text.len() + size_of::<(usize, String)>();
-        self.bytes += cost(text);
-        self.recent.push_back((first, text.to_owned()));
-        while self.bytes > KEPT_BYTES
-            && let Some((_, oldest)) = self.recent.pop_front()
-        {
-            self.bytes -= cost(&oldest);
+        if self.recent.back().is_none_or(Block::is_full) {
+            if let Some(full) = self.recent.back_mut() {
+                full.text.shrink_to_fit();
+                full.lines.shrink_to_fit();
+            }
+            if self.recent.len() == self.most_blocks {
+                self.recent.pop_front();
+            }
+            self.recent.push_back(Block { text: String::with_capacity(BLOCK), lines: Vec::new() });
+        }
+        let block = self.recent.back_mut().expect("there is a block with room");
+        let end = (0..=text.len().min(LONGEST)).rfind(|&end| text.is_char_boundary(end));
+        block.text.push_str(&text[..end.unwrap_or(0)]);
+        block.lines.push((line, block.text.len()));
+    }
+
+    pub fn line(&mut self, line: usize) -> Option<String> {
+        let later = self.recent.partition_point(|block| block.lines[0].0 <= line);
+        match later.checked_sub(1) {
+            Some(at) => self.recent[at].line(line).map(str::to_owned),
+            None => self.read_again(line),
         }
     }
 
-    pub fn line(&mut self, line: usize, lines: &Lines<'_>) -> Option<String> {
-        let later = self.recent.partition_point(|(first, _)| *first <= line);
-        let kept = later.checked_sub(1).map(|at| (self.recent[at].0, &*self.recent[at].1));
-        match Some(lines.handed_out()).filter(|(first, _)| *first <= line).or(kept) {
-            Some((first, text)) => split_lines(text).nth(line - first).map(str::to_owned),
-            None => self.read_again(line, ALLOWANCE.0 + ALLOWANCE.1.saturating_mul(lines.line())),
-        }
-    }
-
-    fn read_again(&mut self, line: usize, allowance: usize) -> Option<String> {
-        self.source.size()?;
+    fn read_again(&mut self, line: usize) -> Option<String> {
+        let &(latest, _) = self.recent.back()?.lines.last()?;
         self.again.take_if(|again| again.line() > line);
         let distance = line - self.again.as_ref().map_or(0, Lines::line);
+        let allowance = ALLOWANCE.0 + ALLOWANCE.1.saturating_mul(latest);
         self.read_again = Some(self.read_again + distance).filter(|&all| all <= allowance)?;
         let again = match &mut self.again {
             Some(again) => again,
-            none => none.insert(Lines::new(self.source.open(|stored| stored).ok()?)),
+            none => {
+                self.source.size()?;
+                none.insert(Lines::new(self.source.open(|stored| stored).ok()?, Marks::AreText))
+            }
         };
         loop {
-            match again.next(Quotes::Nowhere).ok()? {
-                Some(span) if again.line() > line => {
-                    return Some(again.record(span).text.to_owned());
+            match again.next(Quotes::Nowhere) {
+                Ok(Some(span)) if again.line() > line => {
+                    return Some(again.record(&span).text.to_owned());
                 }
-                None if !again.refill().ok()? => return None,
-                _ => {}
+                Ok(None) if again.has_ended() => return None,
+                Ok(None) => again.refill().ok()?,
+                Err(_) if again.line() >= line => return None,
+                Ok(Some(_)) | Err(_) => {}
             }
         }
     }

@@ -13,11 +13,12 @@ use flate2::read::MultiGzDecoder;
 const GZIP: &[u8] = b"\x1f\x8b";
 
 /// What people take for a log, by its first bytes, and what to do about it.
-const NOT_TEXT: [(&[u8], &str); 4] = [
+const NOT_TEXT: [(&[u8], &str); 5] = [
     (b"PK\x03\x04", "a zip archive or a workbook; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "a workbook; save it as CSV"),
     (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it into a pipe, and give `-`"),
     (b"\xfd7zX", "packed with xz; unpack it into a pipe, and give `-`"),
+    (b"BZh", "packed with bzip2; unpack it into a pipe, and give `-`"),
 ];
 
 pub enum Source<'a> {
@@ -58,7 +59,12 @@ impl<'a> Source<'a> {
         });
         let mut start = Vec::new();
         stored.by_ref().take(4).read_to_end(&mut start)?;
-        if let Some((_, what)) = NOT_TEXT.iter().find(|(magic, _)| start == *magic) {
+        // The fourth byte of bzip2 is the size of its blocks.
+        let magic = match &start[..] {
+            [first @ .., b'1'..=b'9'] if first == b"BZh" => first,
+            all => all,
+        };
+        if let Some((_, what)) = NOT_TEXT.iter().find(|(known, _)| magic == *known) {
             return Err(io::Error::other(format!("this is {what}")));
         }
         let packed = start.starts_with(GZIP);

@@ -3,6 +3,7 @@
 mod escape;
 mod piped;
 mod pretty;
+mod relocate;
 mod streams;
 mod summary;
 
@@ -10,7 +11,9 @@ use core::fmt::Debug;
 use core::time::Duration;
 use std::boxed::Box;
 use std::collections::BTreeMap;
+use std::format;
 use std::io::{Read, Write};
+use std::string::String;
 use std::vec::Vec;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -19,9 +22,11 @@ use serde::Serialize;
 pub(super) use self::escape::excerpt;
 pub use self::piped::write_plain;
 use self::pretty::Pretty;
+use self::relocate::Legend;
 pub(super) use self::streams::Streams;
 use super::failure::Failure;
-use super::input::{Lines, Source};
+use super::input::{Record, Source};
+use super::places::{Place, Places};
 use crate::{Counts, Violation};
 
 /// A run that is shorter than this shows no progress.
@@ -46,24 +51,39 @@ type Tally = BTreeMap<Option<&'static str>, u64>;
 
 pub struct Output<'s, 'a> {
     streams: &'s mut Streams<'a>,
+    /// The files' names, safe to show.
+    names: Vec<String>,
     printer: Printer<'s, 'a>,
     /// Results that are not written yet. The progress bar has to make way for every write.
     buffer: Vec<u8>,
     progress: ProgressBar,
     tally: Tally,
+    warnings: u64,
 }
 
 impl<'s, 'a> Output<'s, 'a> {
-    pub fn new(source: &'s Source<'a>, streams: &'s mut Streams<'a>, style: Option<Style>) -> Self {
+    pub fn new(
+        sources: &'s [Source<'a>],
+        streams: &'s mut Streams<'a>,
+        style: Option<Style>,
+    ) -> Self {
         let device = streams.results_to;
         let printer =
             match style.unwrap_or(if device.terminal { Style::Pretty } else { Style::Plain }) {
-                Style::Pretty => Printer::Pretty(Box::new(Pretty::new(source, device))),
+                Style::Pretty => Printer::Pretty(Box::new(Pretty::new(sources, device))),
                 Style::Plain => Printer::Plain,
                 Style::Json => Printer::Json,
             };
-        let progress = ProgressBar::with_draw_target(source.size(), ProgressDrawTarget::hidden());
-        Self { streams, printer, buffer: Vec::new(), progress, tally: Tally::new() }
+        let size = sources.iter().map(Source::size).sum();
+        Self {
+            streams,
+            names: sources.iter().map(|source| escape::escaped(&source.name())).collect(),
+            printer,
+            buffer: Vec::new(),
+            progress: ProgressBar::with_draw_target(size, ProgressDrawTarget::hidden()),
+            tally: Tally::new(),
+            warnings: 0,
+        }
     }
 
     /// Counts the bytes of `input` as progress.
@@ -71,24 +91,41 @@ impl<'s, 'a> Output<'s, 'a> {
         Box::new(self.progress.wrap_read(input))
     }
 
-    /// Prints the violations of a line, or else of the end.
+    /// Whether the style shows the log's own lines, and so needs to [`keep`](Self::keep) them.
+    #[inline(always)]
+    pub fn shows_lines(&self) -> bool {
+        matches!(self.printer, Printer::Pretty(_))
+    }
+
+    /// Keeps a record to show later. `is_element` says that it is one of a JSON array.
+    pub fn keep(&mut self, file: usize, record: Record<'_>, is_element: bool) {
+        match &mut self.printer {
+            Printer::Pretty(pretty) if is_element => {
+                pretty.recall(file).keep_element(record.line, record.text)
+            }
+            Printer::Pretty(pretty) => pretty.recall(file).keep(record.line, record.text),
+            Printer::Plain | Printer::Json => {}
+        }
+    }
+
+    /// Prints the violations of a row, or else of the end.
     pub fn violations<N: Debug + Serialize>(
         &mut self,
-        line: Option<usize>,
+        place: Option<Place>,
         violations: &[Violation<N>],
-        lines: &Lines<'_>,
+        places: &Places,
     ) -> Result<(), Failure> {
         // One line of plain text takes all the violations of an event.
         let together =
-            if line.is_some() && matches!(self.printer, Printer::Plain) { usize::MAX } else { 1 };
+            if place.is_some() && matches!(self.printer, Printer::Plain) { usize::MAX } else { 1 };
         for violations in violations.chunks(together) {
-            let out = &mut self.buffer;
+            let (out, legend) = (&mut self.buffer, Legend { places, names: &self.names });
             match &mut self.printer {
                 Printer::Pretty(pretty) => {
-                    writeln!(out, "{}\n", pretty.render(line, &violations[0], lines))
+                    writeln!(out, "{}\n", pretty.render(place, &violations[0], legend))
                 }
-                Printer::Plain => write_plain(out, line, violations),
-                Printer::Json => piped::write_json(out, line, &violations[0]),
+                Printer::Plain => legend.write_plain(out, place, violations),
+                Printer::Json => legend.write_json(out, place, &violations[0]),
             }
             .map_err(Failure::Write)?;
             violations.iter().for_each(|it| *self.tally.entry(it.rule()).or_default() += 1);
@@ -99,17 +136,28 @@ impl<'s, 'a> Output<'s, 'a> {
         Ok(())
     }
 
-    pub fn warning(&mut self, warning: &str) -> Result<(), Failure> {
+    /// Prints a warning about one file, or about all.
+    pub fn warning(&mut self, file: Option<usize>, warning: &str) -> Result<(), Failure> {
         self.flush()?;
-        self.progress.suspend(|| self.streams.warning(warning));
+        self.warnings += 1;
+        let name =
+            file.filter(|_| self.names.len() > 1).map(|file| format!("{}: ", self.names[file]));
+        let name = name.unwrap_or_default();
+        self.progress.suspend(|| self.streams.warning(format_args!("{name}{warning}")));
         Ok(())
     }
 
-    /// To be called before `lines` is refilled.
-    pub fn pause(&mut self, lines: &Lines<'_>) -> Result<(), Failure> {
-        if let Printer::Pretty(pretty) = &mut self.printer {
-            pretty.recall.keep(lines);
-        }
+    pub fn warnings(&self) -> u64 {
+        self.warnings
+    }
+
+    /// A place in words, as `line 3` or `line 3 of a.log`.
+    pub fn describe(&self, place: Place, places: &Places) -> String {
+        Legend { places, names: &self.names }.describe(place)
+    }
+
+    /// To be called before a read, which may wait for a log that is still being written.
+    pub fn pause(&mut self) -> Result<(), Failure> {
         if self.streams.errors_to.terminal
             && self.progress.is_hidden()
             && self.progress.elapsed() > PATIENCE
@@ -127,9 +175,15 @@ impl<'s, 'a> Output<'s, 'a> {
     }
 
     pub fn summary(&mut self, counts: &[Counts], lines: usize) -> Result<(), Failure> {
-        let Printer::Pretty(pretty) = &self.printer else { return Ok(()) };
+        if !self.shows_lines() {
+            return Ok(());
+        }
+        let log = match &self.names[..] {
+            [only] => only.clone(),
+            all => format!("{} files", all.len()),
+        };
         let colours = self.streams.results_to.colours;
-        summary::write(&mut self.buffer, (&pretty.name, lines), counts, &self.tally, colours)
+        summary::write(&mut self.buffer, (&log, lines), counts, &self.tally, colours)
             .map_err(Failure::Write)
     }
 

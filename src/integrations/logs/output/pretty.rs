@@ -7,10 +7,11 @@ use std::vec::Vec;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 
-use super::escape::{escaped, excerpt};
-use super::piped;
+use super::escape::excerpt;
+use super::relocate::Legend;
 use super::streams::Device;
-use crate::integrations::logs::input::{Lines, Recall, Source};
+use crate::integrations::logs::input::{Recall, Source};
+use crate::integrations::logs::places::Place;
 use crate::{Violation, ViolationKind};
 
 /// For output that has no width of its own.
@@ -18,63 +19,77 @@ const WIDTH: usize = 140;
 /// What a line's number may take of it, and a label.
 const GUTTER: usize = 12;
 const LABEL: usize = 14;
-/// Lines that are further apart get a snippet each.
-const NEAR: usize = 500;
+/// Lines that are further apart get a snippet each, as the renderer works through all between them.
+const NEAR: usize = 20;
+/// How much of the latest text is kept, of all files together.
+const KEPT_BYTES: usize = 4 << 20;
 /// A message is cut at this many characters, since a name may be as long as a line.
 const LONGEST: usize = 1_000;
 
 pub struct Pretty<'s, 'a> {
-    pub name: String,
-    pub recall: Recall<'s, 'a>,
+    recalls: Vec<Recall<'s, 'a>>,
     renderer: Renderer,
     width: usize,
 }
 
 /// A line of the log that has to do with a violation.
 struct Mark {
-    line: usize,
+    place: Place,
     label: &'static str,
     text: String,
     kind: AnnotationKind,
 }
 
 impl<'s, 'a> Pretty<'s, 'a> {
-    pub fn new(source: &'s Source<'a>, device: Device) -> Self {
+    pub fn new(sources: &'s [Source<'a>], device: Device) -> Self {
         let size = console::Term::stdout().size_checked().filter(|_| device.terminal);
         let width = size.map_or(WIDTH, |(_, columns)| columns.into()).max(60);
         let renderer = if device.colours { Renderer::styled() } else { Renderer::plain() };
         // Lines are cut here, at their end. The renderer would cut the middle to fit the label.
         let renderer = renderer.term_width(1 << 16);
-        Self { name: escaped(&source.name()), recall: Recall::new(source), renderer, width }
+        let recalls = sources.iter().map(|source| Recall::new(source, KEPT_BYTES / sources.len()));
+        Self { recalls: recalls.collect(), renderer, width }
+    }
+
+    pub fn recall(&mut self, file: usize) -> &mut Recall<'s, 'a> {
+        &mut self.recalls[file]
     }
 
     pub fn render<N: Debug>(
         &mut self,
-        line: Option<usize>,
+        place: Option<Place>,
         violation: &Violation<N>,
-        lines: &Lines<'_>,
+        legend: Legend<'_>,
     ) -> String {
-        let mut places: Vec<_> = earlier(violation).filter(|it| Some(it.0) != line).collect();
+        let earlier = earlier(violation).map(|(index, label)| (legend.places.place(index), label));
+        let mut places: Vec<_> = earlier.filter(|it| Some(it.0) != place).collect();
         places.sort_unstable();
-        places.extend(line.map(|line| (line, label(violation))));
+        places.extend(place.map(|place| (place, label(violation))));
 
         let (mut marks, mut notes) = (Vec::new(), Vec::new());
-        for (line, label) in places {
-            match self.text(line, lines) {
-                Some(text) => marks.push(Mark { line, label, text, kind: AnnotationKind::Context }),
-                None => notes.push(Level::NOTE.message(format!("line {line}: {label}"))),
+        for (place, label) in places {
+            match self.text(place) {
+                Some(text) => {
+                    marks.push(Mark { place, label, text, kind: AnnotationKind::Context })
+                }
+                None => {
+                    notes.push(Level::NOTE.message(format!("{}: {label}", legend.describe(place))))
+                }
             }
         }
         if let Some(last) = marks.last_mut() {
             last.kind = AnnotationKind::Primary;
         }
-        let near = marks.chunk_by(|a, b| b.line - a.line < NEAR);
-        let snippets: Vec<_> = near.rev().map(|marks| self.snippet(marks, lines)).collect();
+        // In a log that was sorted, an earlier row may be on a later line.
+        let near = marks.chunk_by(|Mark { place: a, .. }, Mark { place: b, .. }| {
+            a.file == b.file && (a.line + 1..a.line + NEAR).contains(&b.line)
+        });
+        let snippets: Vec<_> = near.rev().map(|marks| self.snippet(marks, legend)).collect();
 
         notes.push(Level::NOTE.with_name("rule").message(violation.location().to_string()));
 
-        let end = if line.is_none() { "end of log: " } else { "" };
-        let title = excerpt(&format!("{end}{}", piped::message(violation)), LONGEST);
+        let end = if place.is_none() { "end of log: " } else { "" };
+        let title = excerpt(&format!("{end}{}", legend.message(violation)), LONGEST);
         let indent = "error[]: ".len() + violation.rule().map_or(0, str::len);
         let title =
             Level::ERROR.primary_title(wrapped(&title, self.width.saturating_sub(indent).max(40)));
@@ -82,8 +97,8 @@ impl<'s, 'a> Pretty<'s, 'a> {
         self.renderer.render(&[title.elements(snippets).elements(notes)])
     }
 
-    fn text(&mut self, line: usize, lines: &Lines<'_>) -> Option<String> {
-        self.recall.line(line, lines).map(|text| excerpt(&text, self.width - GUTTER))
+    fn text(&mut self, place: Place) -> Option<String> {
+        self.recalls[place.file].line(place.line).map(|text| excerpt(&text, self.width - GUTTER))
     }
 
     /// The renderer wants every line from the first mark to the last. It folds those between two
@@ -91,24 +106,25 @@ impl<'s, 'a> Pretty<'s, 'a> {
     fn snippet(
         &mut self,
         marks: &[Mark],
-        lines: &Lines<'_>,
+        legend: Legend<'_>,
     ) -> Snippet<'static, Annotation<'static>> {
         let (mut source, mut annotations, mut previous) =
-            (String::new(), Vec::new(), marks[0].line);
-        for Mark { line, label, text, kind } in marks {
-            source += &match line - previous {
-                2 => format!("\n{}\n", self.text(line - 1, lines).unwrap_or_default()),
+            (String::new(), Vec::new(), marks[0].place.line);
+        for Mark { place, label, text, kind } in marks {
+            let between = Place { line: previous + 1, ..*place };
+            source += &match place.line - previous {
+                2 => format!("\n{}\n", self.text(between).unwrap_or_default()),
                 gap => "\n".repeat(gap),
             };
             let cut = text.char_indices().nth(self.width - GUTTER - LABEL);
             let underlined = cut.map_or(text.len(), |(at, _)| at);
             annotations.push(kind.span(source.len()..source.len() + underlined).label(*label));
             source += text;
-            previous = *line;
+            previous = place.line;
         }
         Snippet::source(source)
-            .path(self.name.clone())
-            .line_start(marks[0].line)
+            .path(legend.names[marks[0].place.file].clone())
+            .line_start(marks[0].place.line)
             .annotations(annotations)
     }
 }

@@ -1,0 +1,172 @@
+//! The monitor and the user's closure. This is all that the log checker knows of monitors.
+
+use core::hash::BuildHasher;
+use core::time::Duration;
+use std::boxed::Box;
+use std::vec::Vec;
+
+use super::fault::{Fault, malformed};
+use super::places::{Place, Places};
+use super::row::{Aim, Content, Events, Outcome, Seen, Target};
+use crate::{Alphabet, Counts, Monitor, Report, Violation, ViolationKind};
+
+pub type Excuse<'a, N> = Box<dyn Fn(&Violation<N>) -> bool + 'a>;
+
+pub struct Judge<'a, A: Alphabet, H, F> {
+    monitor: Monitor<A, H>,
+    read: F,
+    excuses: Vec<Excuse<'a, A::Name>>,
+    places: Places,
+    /// What the monitor has said at a place, and is not printed yet.
+    report: Option<(Place, Report<A::Name>)>,
+    /// The length of the first time bound that has started.
+    bound: Option<Duration>,
+}
+
+/// What the monitor has said at one place.
+pub struct Findings<N> {
+    pub place: Place,
+    pub violations: Vec<Violation<N>>,
+    /// Why it cannot go on.
+    pub stop: Option<Violation<N>>,
+}
+
+impl<A, H, F> Events for Judge<'_, A, H, F>
+where
+    A: Alphabet,
+    H: BuildHasher,
+    F: for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
+{
+    fn read(&mut self, content: Content<'_>, aim: Aim) -> Result<Seen, Fault> {
+        let target = match aim {
+            Aim::Try => None,
+            Aim::Check(place) => {
+                let index = self.places.index(place).ok_or_else(too_many_rows)?;
+                Some((&mut self.monitor, index))
+            }
+        };
+        let (seen, verdict) = (self.read)(content, target).0?;
+        let Aim::Check(place) = aim else { return Ok(seen) };
+        if let Err(report) = verdict {
+            debug_assert!(
+                self.report.is_none(),
+                "a report is taken before the next row is checked"
+            );
+            self.report = Some((place, report));
+        }
+        if let (None, Some(now)) = (self.bound, seen.time) {
+            self.bound = self.monitor.next_deadline().map(|deadline| deadline.saturating_sub(now));
+        }
+        Ok(seen)
+    }
+}
+
+#[cold]
+fn too_many_rows() -> Fault {
+    malformed("there are too many rows to tell their places apart; check fewer at a time")
+}
+
+impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
+    pub fn new(monitor: Monitor<A, H>, read: F, excuses: Vec<Excuse<'a, A::Name>>) -> Self {
+        Self { monitor, read, excuses, places: Places::Lines, report: None, bound: None }
+    }
+
+    /// Whether events come with their time.
+    pub fn knows_times(&self) -> bool {
+        self.monitor.is_timed()
+    }
+
+    /// The letters of all rules. To be called before the first event.
+    pub fn letters(&self) -> Vec<&'static str> {
+        self.monitor.counts().into_iter().flat_map(|counts| counts.unseen).collect()
+    }
+
+    /// To be called before the first event, unless the rows will be those of one file in order.
+    pub fn expect_any_places(&mut self) {
+        self.places = Places::coded();
+    }
+
+    pub fn places(&self) -> &Places {
+        &self.places
+    }
+
+    pub fn bound(&self) -> Option<Duration> {
+        self.bound
+    }
+
+    pub fn counts(&self) -> Vec<Counts> {
+        self.monitor.counts()
+    }
+
+    pub fn was_concerned(&self) -> bool {
+        self.monitor.was_concerned()
+    }
+
+    /// Lets the deadlines run out that have passed by the time of a row without an event.
+    pub fn tick(&mut self, place: Place, time: Duration) {
+        if self.monitor.next_deadline().is_some_and(|deadline| deadline <= time) {
+            if let Some(index) = self.places.index(place) {
+                self.monitor.set_index(index);
+            }
+            self.report = self.monitor.advance(time).err().map(|report| (place, report));
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_findings(&self) -> bool {
+        self.report.is_some()
+    }
+
+    pub fn take_findings(&mut self) -> Option<Findings<A::Name>> {
+        let (place, report) = self.report.take()?;
+        let (stops, mut violations): (Vec<_>, Vec<_>) = report.into_iter().partition(is_stop);
+        violations.retain(|violation| !is_excused(violation, &self.excuses));
+        Some(Findings { place, violations, stop: stops.into_iter().next() })
+    }
+
+    pub fn has_deadline(&self) -> bool {
+        self.monitor.next_deadline().is_some()
+    }
+
+    /// Whether the end of the log would bring no violation.
+    pub fn is_complete(&self) -> bool {
+        self.monitor.is_complete()
+    }
+
+    /// Lets time run on, and gives the first `most` violations or so that it would bring. The monitor
+    /// is of no more use then.
+    pub fn run_out(&mut self, most: usize) -> Vec<Violation<A::Name>> {
+        let mut found = Vec::new();
+        let mut now = None;
+        while let Some(deadline) =
+            self.monitor.next_deadline().filter(|&it| found.len() < most && Some(it) > now)
+        {
+            now = Some(deadline);
+            let violations = self.monitor.advance(deadline).err().into_iter().flatten();
+            found.extend(violations.filter(|violation| !is_excused(violation, &self.excuses)));
+        }
+        found
+    }
+
+    /// Ends the log, and hands out the violations one by one.
+    pub fn finish(self, mut each: impl FnMut(Violation<A::Name>, &Places)) {
+        let Self { monitor, excuses, places, .. } = self;
+        monitor.finish_each(|violation| {
+            if is_stop(&violation) || !is_excused(&violation, &excuses) {
+                each(violation, &places);
+            }
+        });
+    }
+}
+
+/// Whether a violation says that the monitor cannot go on, so that the log gets no verdict.
+pub fn is_stop<N>(violation: &Violation<N>) -> bool {
+    matches!(
+        violation.kind(),
+        ViolationKind::Limit(_) | ViolationKind::NoTime | ViolationKind::Panicked
+    )
+}
+
+fn is_excused<N>(violation: &Violation<N>, excuses: &[Excuse<'_, N>]) -> bool {
+    excuses.iter().any(|excuses| excuses(violation))
+}

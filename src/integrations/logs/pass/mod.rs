@@ -1,0 +1,133 @@
+//! One pass over the logs: from opening the files to the number of violations.
+
+mod by_time;
+mod end;
+
+use core::hash::BuildHasher;
+use std::rc::Rc;
+use std::vec::Vec;
+
+use serde::Serialize;
+
+use super::account::Account;
+use super::failure::{Failure, Flaw};
+use super::input::Source;
+use super::judge::Judge;
+use super::log::{Item, Ledger, Log, Terms};
+use super::options::Options;
+use super::output::{Output, Streams};
+use super::places::Place;
+use super::reader::Format;
+use super::row::{Content, Events, Outcome, Target};
+use super::schema::Schema;
+use crate::{Alphabet, Violation};
+
+pub struct Pass<'p, 's, 'a, A: Alphabet, H, F> {
+    sources: &'s [Source<'a>],
+    terms: Terms<'s>,
+    judge: Judge<'a, A, H, F>,
+    output: &'p mut Output<'s, 'a>,
+}
+
+impl<'a, A, H, F> Pass<'_, '_, 'a, A, H, F>
+where
+    A: Alphabet<Name: Serialize>,
+    H: BuildHasher,
+    F: for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
+{
+    /// Checks all the files, and gives the number of violations.
+    pub fn run(
+        sources: &[Source<'a>],
+        options: &Options,
+        format: Format,
+        mut judge: Judge<'a, A, H, F>,
+        streams: &mut Streams<'a>,
+    ) -> Result<u64, Failure> {
+        let schema = (format == Format::Serde).then(|| {
+            let letters = judge.letters();
+            Rc::new(Schema::learn(&mut |probe| judge.ask(probe), &letters))
+        });
+        let is_by_time = options.delay.is_some() || sources.len() > 1 && judge.knows_times();
+        if is_by_time || sources.len() > 1 {
+            judge.expect_any_places();
+        }
+        let terms = Terms { options, schema, checks_at_once: !is_by_time };
+        let mut output = Output::new(sources, streams, options.style);
+        let mut pass = Pass { sources, terms, judge, output: &mut output };
+        let ledgers = if is_by_time { pass.read_by_time() } else { pass.read_in_turn() };
+        let checked = ledgers.and_then(|ledgers| pass.end(ledgers));
+        // What was found before a failure is still worth having.
+        let violations = checked.and(output.close())?;
+        match output.warnings() {
+            warnings @ 1.. if options.strict => Err(Failure::Strict(warnings)),
+            _ => Ok(violations),
+        }
+    }
+
+    fn read_in_turn(&mut self) -> Result<Vec<Ledger>, Failure> {
+        let mut ledgers = Vec::new();
+        for file in 0..self.sources.len() {
+            let mut log = self.open(file)?;
+            loop {
+                match self.next(&mut log)? {
+                    Item::Tick(tick) => {
+                        self.judge.tick(Place { file, line: tick.line }, tick.time);
+                        self.report()?;
+                    }
+                    Item::End => break,
+                    Item::Record(..) | Item::Hungry => {}
+                }
+            }
+            ledgers.push(log.close());
+        }
+        Ok(ledgers)
+    }
+
+    fn open(&mut self, file: usize) -> Result<Log<'a>, Failure> {
+        let source = &self.sources[file];
+        let input = source.open(|stored| self.output.watch(stored));
+        let input = input.map_err(|error| Flaw::Open(error).in_file(file))?;
+        Ok(Log::new(file, input, source.size().is_none(), &self.terms))
+    }
+
+    /// The next item of a file, once all that it has brought about is printed.
+    #[inline(always)]
+    fn next(&mut self, log: &mut Log<'a>) -> Result<Item, Failure> {
+        let file = log.ledger.file;
+        let item = log.next(&mut self.judge);
+        if let (Ok(Item::Record(span, _)), true) = (&item, self.output.shows_lines()) {
+            self.output.keep(file, log.record(span), log.is_wrapped());
+        }
+        if log.ledger.account.has_warnings() {
+            self.warn(file, &mut log.ledger.account)?;
+        }
+        if self.judge.has_findings() {
+            self.report()?;
+        }
+        if let Ok(Item::Hungry) = item {
+            self.output.pause()?;
+            log.refill().map_err(|flaw| flaw.in_file(file))?;
+        }
+        item.map_err(|flaw| flaw.in_file(file))
+    }
+
+    #[cold]
+    fn warn(&mut self, file: usize, account: &mut Account) -> Result<(), Failure> {
+        account
+            .take_warnings()
+            .iter()
+            .try_for_each(|warning| self.output.warning(Some(file), warning))
+    }
+
+    /// Prints what the monitor has said since the last call.
+    #[cold]
+    fn report(&mut self) -> Result<(), Failure> {
+        let Some(findings) = self.judge.take_findings() else { return Ok(()) };
+        self.output.violations(Some(findings.place), &findings.violations, self.judge.places())?;
+        findings.stop.map_or(Ok(()), |stop| Err(stopped(&stop, findings.place)))
+    }
+}
+
+fn stopped<N: core::fmt::Debug>(stop: &Violation<N>, place: Place) -> Failure {
+    Flaw::at(place.line, stop.message().counting("line")).in_file(place.file)
+}
