@@ -1,6 +1,7 @@
 //! The checker for logs, run inside this process. `examples.rs` runs it as a program.
 
 mod choices;
+mod damage;
 mod doubts;
 mod files;
 mod headers;
