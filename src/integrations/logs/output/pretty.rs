@@ -20,7 +20,7 @@ const WIDTH: usize = 140;
 const GUTTER: usize = 12;
 const LABEL: usize = 14;
 /// Lines that are further apart get a snippet each, as the renderer works through all between them.
-const NEAR: usize = 20;
+const NEAR: usize = 500;
 /// How much of the latest text is kept, of all files together.
 const KEPT_BYTES: usize = 4 << 20;
 /// A message is cut at this many characters, since a name may be as long as a line.
