@@ -57,18 +57,19 @@ mod integrations;
 mod macros;
 #[cfg(any(doc, doctest))]
 pub mod manual;
+mod reports;
 mod theory;
 
-pub use nomre_runtime::{
-    Counts, Expected, Limit, Limits, Location, Match, Message, NameType, Recovery, Report, Session,
-    Violation, ViolationKind,
-};
+pub use nomre_runtime::NameType;
 
 pub use crate::checking::drive::{Alphabet, Reads};
+pub use crate::checking::find::Match;
 pub use crate::checking::hasher::DefaultHasher;
 pub use crate::checking::input;
+pub use crate::checking::limits::{Limit, Limits};
 pub use crate::checking::monitor::Monitor;
 pub use crate::checking::pattern::{Pattern, Template};
+pub use crate::checking::recovery::Recovery;
 pub use crate::checking::shard;
 pub use crate::checking::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
 pub use crate::events::{Event, Name, ParseError, Trace};
@@ -77,6 +78,13 @@ pub use crate::generating::generate;
 pub use crate::integrations::logs;
 #[cfg(feature = "tracing")]
 pub use crate::integrations::tracing;
+pub use crate::reports::counts::Counts;
+pub use crate::reports::expected::Expected;
+pub use crate::reports::location::Location;
+pub use crate::reports::message::Message;
+pub use crate::reports::report::Report;
+pub use crate::reports::session::Session;
+pub use crate::reports::violation::{Violation, ViolationKind};
 pub use crate::theory::language::decide;
 pub use crate::theory::words::{GWord, LWord, MWord, SWord};
 pub use crate::theory::{hds, words};

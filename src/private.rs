@@ -3,11 +3,12 @@
 pub use alloc::borrow::ToOwned;
 pub use alloc::string::String;
 pub use alloc::vec::Vec;
+use core::hash::BuildHasher;
 use core::marker::PhantomData;
 
 pub use nomre_macros::compile;
 use nomre_runtime::table::Table;
-pub use nomre_runtime::{Lent, Variables};
+pub use nomre_runtime::{Lent, Variables, layout};
 use once_cell::race::OnceBox;
 #[cfg(feature = "logs")]
 pub use serde;
@@ -17,11 +18,10 @@ pub use crate::checking::drive::Viewer;
 use crate::checking::input::LetterTable;
 use crate::checking::monitor::Monitor;
 use crate::checking::pattern::{Pattern, Template};
-pub use crate::checking::rules::{Lone, Several};
 pub use crate::checking::typed::{
-    ActionMustNotReturn, AnyRef, Argument, Describe, NOT_SEND, NotAnEnum, Parts, Peel, Set,
-    SetWithoutTime, Single, SingleWithoutTime, Uncovered, arm, clock, covers, describe_letter,
-    lend, letter, show, tag_size, time,
+    ActionMustNotReturn, AnyRef, Argument, Describe, Fingerprint, NOT_SEND, NotAnEnum, Parts, Peel,
+    Set, SetWithoutTime, Single, SingleWithoutTime, Uncovered, arm, clock, covers, describe_letter,
+    lend, show, tag_size, time,
 };
 use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
 pub use crate::hints::{NotConstant, OwnedText};
@@ -34,7 +34,6 @@ use crate::theory::hds::{self, Hds};
 pub mod data {
     pub use core::option::Option::{None, Some};
 
-    pub use nomre_runtime::location;
     pub use nomre_runtime::table::*;
 }
 
@@ -76,20 +75,32 @@ pub const fn typed_template<S: Typed, K>() -> TypedTemplate<S, K> {
 }
 
 /// Compiles only if a name has the same type in all its fields.
-#[inline(always)]
+#[inline]
 pub fn same_type<T: ?Sized>(_name: PhantomData<T>, _field: &T) {}
 
 pub fn debug(variable: &impl core::fmt::Debug) -> String {
     alloc::format!("{variable:?}")
 }
 
+pub fn equal<T: PartialEq>(one: &T, other: &T) -> bool {
+    one == other
+}
+
 pub fn names<N, const K: usize>(names: [N; K]) -> Vec<N> {
     names.into()
 }
 
-/// Makes every event take the full step, so that tests can hold the direct one against it.
+/// Makes every session a crowd with a directory, so that tests can hold the other forms against that.
 pub fn generalize<A: Alphabet>(monitor: &mut Monitor<A>) {
-    monitor.rules.engines_mut().for_each(nomre_runtime::Engine::generalize);
+    monitor.rules.generalize();
+}
+
+/// Panics unless all invariants of a monitor's engines hold.
+#[track_caller]
+pub fn validate<A: Alphabet, H: BuildHasher>(monitor: &Monitor<A, H>) {
+    for engine in monitor.rules.engines() {
+        engine.validate().unwrap_or_else(|broken| panic!("in `{}`, {broken}", engine.table().text));
+    }
 }
 
 /// The table of a pattern, for tests of its shape.

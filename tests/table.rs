@@ -42,6 +42,6 @@ fn the_usual_patterns_have_cases_for_the_direct_step() {
     ];
     for pattern in planned {
         let mut mentioned = table(&pattern).letters.iter().filter(|it| it.is_mentioned());
-        assert!(mentioned.all(|it| !it.cases.is_empty()), "{pattern}");
+        assert!(mentioned.all(|it| !it.cases.is_empty() || !it.starts.is_empty()), "{pattern}");
     }
 }

@@ -34,12 +34,15 @@ fn median(mut costs: Vec<f64>) -> f64 {
 
 impl Arena {
     pub fn new(unit: &str, meter: Meter, rounds: usize) -> Self {
-        println!("| work | nomre, {unit} | baseline, {unit} | ratio |\n| --- | --- | --- | --- |");
+        println!(
+            "| work | nomre, {unit} | baseline, {unit} | ratio | to `std` |\n| --- | --- | --- | --- | --- |"
+        );
         let filters = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
         Self { meter, rounds, filters }
     }
 
     /// Prints the median cost of each side, and their ratio.
+    #[allow(dead_code, reason = "only the benchmark of speed has rows with one baseline")]
     pub fn duel<T>(
         &mut self,
         name: &str,
@@ -47,18 +50,45 @@ impl Arena {
         ours: impl Fn(&T) -> bool,
         baseline: impl Fn(&T) -> bool,
     ) {
+        self.measure(name, inputs, &[&ours, &baseline]);
+    }
+
+    /// Like `duel`, against the two baselines that `by_hand!` makes.
+    pub fn contest<T>(
+        &mut self,
+        name: &str,
+        inputs: impl FnOnce() -> Inputs<T>,
+        ours: impl Fn(&T) -> bool,
+        (baseline, on_std): (impl Fn(&T) -> bool, impl Fn(&T) -> bool),
+    ) {
+        self.measure(name, inputs, &[&ours, &baseline, &on_std]);
+    }
+
+    fn measure<T>(
+        &self,
+        name: &str,
+        inputs: impl FnOnce() -> Inputs<T>,
+        sides: &[&dyn Fn(&T) -> bool],
+    ) {
         if !self.filters.is_empty() && !self.filters.iter().any(|it| name.contains(it)) {
             return;
         }
         let Inputs { timed, opposite } = inputs();
-        let verdict = baseline(&timed);
-        assert_eq!([ours(&timed), !ours(&opposite), !baseline(&opposite)], [verdict; 3], "{name}");
+        let verdict = sides[1](&timed);
+        assert!(
+            sides.iter().all(|side| side(&timed) == verdict && side(&opposite) != verdict),
+            "{name}"
+        );
         drop(opposite);
-        let cost =
-            |run: &dyn Fn(&T) -> bool| (self.meter)(&|| _ = black_box(run(black_box(&timed))));
-        let (theirs, ours): (Vec<_>, Vec<_>) =
-            (0..self.rounds).map(|_| (cost(&baseline), cost(&ours))).unzip();
-        let (ours, theirs) = (median(ours), median(theirs));
-        println!("| {name} | {ours:.1} | {theirs:.1} | {:.2} |", ours / theirs);
+        let mut costs = vec![Vec::new(); sides.len()];
+        for _ in 0..self.rounds {
+            for (side, costs) in sides.iter().zip(&mut costs).rev() {
+                costs.push((self.meter)(&|| _ = black_box(side(black_box(&timed)))));
+            }
+        }
+        let costs: Vec<_> = costs.into_iter().map(median).collect();
+        let (ours, theirs) = (costs[0], costs[1]);
+        let to_std = costs.get(2).map_or(String::new(), |on_std| format!("{:.2}", ours / on_std));
+        println!("| {name} | {ours:.1} | {theirs:.1} | {:.2} | {to_std} |", ours / theirs);
     }
 }

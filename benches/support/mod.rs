@@ -1,19 +1,29 @@
 //! Seeded workloads with interleaved sessions, each with the checker that one would write by hand.
 
+/// Two copies of hand-written code in which `Set` and `Map` are hash tables: with the monitors' hasher,
+/// and with that of `std`, as most people would write it.
+macro_rules! by_hand {
+    ($code:expr) => {
+        (by_hand!(nomre::DefaultHasher, $code), by_hand!(std::hash::RandomState, $code))
+    };
+    ($hasher:ty, $code:expr) => {{
+        #[allow(dead_code, reason = "a baseline may need only one of them")]
+        type Set<T> = std::collections::HashSet<T, $hasher>;
+        #[allow(dead_code, reason = "a baseline may need only one of them")]
+        type Map<K, V> = std::collections::HashMap<K, V, $hasher>;
+        $code
+    }};
+}
+
 pub mod duel;
 mod recipes;
 mod sessions;
 mod timed;
 
-use std::collections::{HashMap, HashSet};
-
 use fastrand::Rng;
-use nomre::{DefaultHasher, Monitor, Reads};
+use nomre::{Monitor, Reads};
 
 use self::duel::Arena;
-
-type Set<T> = HashSet<T, DefaultHasher>;
-type Map<K, V> = HashMap<K, V, DefaultHasher>;
 
 const EVENTS: usize = 1_000_000;
 

@@ -1,12 +1,14 @@
 //! The manual's recipes, and a letter in two roles, with 1,000 live sessions.
 
+use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::hash::BuildHasher;
 
 use fastrand::Rng;
 use nomre::nomre;
 
 use super::duel::{Arena, Inputs};
-use super::{EVENTS, Io, Map, Set, files, stream};
+use super::{EVENTS, Io, files, stream};
 
 pub fn all(arena: &mut Arena) {
     locks(arena);
@@ -32,21 +34,21 @@ fn locks(arena: &mut Arena) {
         Release(u64, u64),
     }
     let events = || lifetimes(|id| Lock::Acquire(id % 16, id), |id| Lock::Release(id % 16, id));
-    let by_hand = |events: &Vec<Lock>| {
+    let by_hand = by_hand!(|events: &Vec<Lock>| {
         let mut holders = Map::default();
         let legal = events.iter().all(|event| match *event {
             Lock::Acquire(thread, lock) => holders.insert(lock, thread).is_none(),
             Lock::Release(thread, lock) => holders.remove(&lock) == Some(thread),
         });
         legal && holders.is_empty()
-    };
+    });
     let pattern = nomre!(for Lock; each <l: u64. <any t: u64. Acquire(t, l) Release(t, l)>>);
     let inputs = || Inputs::spoiled(events(), |_| Lock::Release(0, 0));
-    arena.duel("Locks recipe", inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest("Locks recipe", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }
 
 /// Counts one fewer, and forgets the entry at zero.
-fn release<T>(counts: &mut Map<u64, (u32, T)>, key: u64) {
+fn release<T>(counts: &mut HashMap<u64, (u32, T), impl BuildHasher>, key: u64) {
     if let Entry::Occupied(mut entry) = counts.entry(key) {
         entry.get_mut().0 -= 1;
         if entry.get().0 == 0 {
@@ -69,7 +71,7 @@ fn descriptors(arena: &mut Arena) {
             Call::Exit(7)
         })
     };
-    let by_hand = |calls: &Vec<Call>| {
+    let by_hand = by_hand!(|calls: &Vec<Call>| {
         let (mut open, mut counts) = (Set::default(), Map::<_, (u32, ())>::default());
         let legal = calls.iter().all(|call| match *call {
             Call::Open(process, file) => {
@@ -83,10 +85,10 @@ fn descriptors(arena: &mut Arena) {
             Call::Exit(process) => !counts.contains_key(&process),
         });
         legal && open.is_empty()
-    };
+    });
     let pattern = nomre!(for Call;
         each <p: u64, f: u64. Open(p, f) !(Open(p, f) | Close(p, f) | Exit(p))* Close(p, f)>);
-    arena.duel("Files recipe", inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest("Files recipe", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }
 
 fn iterators(arena: &mut Arena) {
@@ -100,7 +102,7 @@ fn iterators(arena: &mut Arena) {
     // One event in twenty updates one of 500 collections, whose iterators are then left alone.
     let inputs = || {
         let (mut rng, mut events) = (Rng::with_seed(8), Vec::new());
-        let (mut versions, mut created) = ([0; 500], Map::default());
+        let (mut versions, mut created) = ([0; 500], HashMap::new());
         for event in files(EVENTS * 5 / 4, 1_000) {
             let collection = |id| id % 500;
             match event {
@@ -125,7 +127,7 @@ fn iterators(arena: &mut Arena) {
                 .concat();
         Inputs { timed: events, opposite }
     };
-    let by_hand = |events: &Vec<Use>| {
+    let by_hand = by_hand!(|events: &Vec<Use>| {
         let (mut iterators, mut collections) = (Map::default(), Map::<_, (u32, u64)>::default());
         let legal = events.iter().all(|event| match *event {
             Use::Create(collection, id) => {
@@ -148,9 +150,9 @@ fn iterators(arena: &mut Arena) {
             }
         });
         legal && iterators.is_empty()
-    };
+    });
     let pattern = nomre!(for Use; each <c: u64, i: u64. Create(c, i) Next(i)* Update(c)* Drop(i)>);
-    arena.duel("Iterators recipe", inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest("Iterators recipe", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }
 
 fn roles(arena: &mut Arena) {
@@ -163,11 +165,11 @@ fn roles(arena: &mut Arena) {
             Net::Send(0, 1)
         })
     };
-    let by_hand = |events: &Vec<Net>| {
+    let by_hand = by_hand!(|events: &Vec<Net>| {
         let mut waiting = Set::default();
         events.iter().all(|&Net::Send(a, b)| waiting.remove(&(b, a)) || waiting.insert((a, b)))
             && waiting.is_empty()
-    };
+    });
     let pattern = nomre!(for Net; each <a: u64, b: u64. Send(a, b) Send(b, a)>);
-    arena.duel("one letter in two roles", inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest("one letter in two roles", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }

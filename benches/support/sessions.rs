@@ -1,10 +1,13 @@
 //! Files that are opened, written and closed, in several wordings, and Needham-Schroeder.
 
+use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
+
 use fastrand::Rng;
-use nomre::nomre;
+use nomre::{DefaultHasher, nomre};
 
 use super::duel::{Arena, Inputs};
-use super::{EVENTS, Io, Map, Set, files, ids, stream};
+use super::{EVENTS, Io, files, ids, stream};
 
 pub fn all(arena: &mut Arena) {
     plain(arena);
@@ -13,16 +16,19 @@ pub fn all(arena: &mut Arena) {
     rising(arena);
     let pattern = nomre!(for Message; each <new n: u64. Request(n) <new m: u64. Challenge(n, m) Response(m)>>);
     let inputs = || Inputs::spoiled(runs(EVENTS, 10_000), |messages| messages[0]);
-    arena.duel(
+    arena.contest(
         "Needham-Schroeder",
         inputs,
         |it| stream(pattern.monitor(), it),
-        |it| runs_by_hand(it),
+        (
+            |it: &Vec<_>| runs_by_hand::<DefaultHasher>(it),
+            |it: &Vec<_>| runs_by_hand::<RandomState>(it),
+        ),
     );
 }
 
 #[inline]
-fn is_legal(open: &mut Set<u64>, event: &Io) -> bool {
+fn is_legal(open: &mut HashSet<u64, impl BuildHasher>, event: &Io) -> bool {
     match *event {
         Io::Open(file) => open.insert(file),
         Io::Write(file) => open.contains(&file),
@@ -32,17 +38,20 @@ fn is_legal(open: &mut Set<u64>, event: &Io) -> bool {
 
 fn plain(arena: &mut Arena) {
     let inputs = |live| move || Inputs::spoiled(files(EVENTS, live), |_| Io::Write(0));
-    let by_hand = |events: &Vec<Io>| {
+    let by_hand = by_hand!(|events: &Vec<Io>| {
         let mut open = Set::default();
         events.iter().all(|event| is_legal(&mut open, event)) && open.is_empty()
-    };
+    });
     let pattern = nomre!(for Io; each <f: u64. Open(f) Write(f)* Close(f)>);
     let ours = |events: &Vec<Io>| stream(pattern.monitor(), events);
-    arena.duel("files, 1,000 live", inputs(1_000), ours, by_hand);
-    arena.duel("files, 100,000 live", inputs(100_000), ours, by_hand);
+    arena.contest("files, 1,000 live", inputs(1_000), ours, by_hand);
+    arena.contest("files, 100,000 live", inputs(100_000), ours, by_hand);
+    // Opening and closing that many takes two million events.
+    let many = || Inputs::spoiled(files(4 * EVENTS, 1_000_000), |_| Io::Write(0));
+    arena.contest("files, 1,000,000 live", many, ours, by_hand);
 
     let undeclared = nomre!(for Io; each <f. Open(f) Write(f)* Close(f)>);
-    arena.duel(
+    arena.contest(
         "files, type not declared",
         inputs(1_000),
         |it| stream(undeclared.monitor(), it),
@@ -51,12 +60,12 @@ fn plain(arena: &mut Arena) {
 
     // Here a second `Open` is legal, so the baseline differs.
     let overlapping = nomre!(for Io; each <f: u64. Open(f) (Write(f) | !Close(f))* Close(f)>);
-    let lenient = |events: &Vec<Io>| {
+    let lenient = by_hand!(|events: &Vec<Io>| {
         let mut open = Set::default();
         events.iter().all(|it| is_legal(&mut open, it) || matches!(it, Io::Open(_)))
             && open.is_empty()
-    };
-    arena.duel(
+    });
+    arena.contest(
         "files, overlapping atoms",
         inputs(1_000),
         |it| stream(overlapping.monitor(), it),
@@ -72,11 +81,11 @@ fn plain(arena: &mut Arena) {
         let mut monitor = pattern.monitor();
         events.iter().filter(|event| monitor.step(*event).is_err()).count() == FAULTS
     };
-    let refusals_by_hand = |events: &Vec<Io>| {
+    let refusals_by_hand = by_hand!(|events: &Vec<Io>| {
         let mut open = Set::default();
         events.iter().filter(|event| !is_legal(&mut open, event)).count() == FAULTS
-    };
-    arena.duel("files, 1% refused", faulty, refusals, refusals_by_hand);
+    });
+    arena.contest("files, 1% refused", faulty, refusals, refusals_by_hand);
 }
 
 /// Adds `extra` at a random place in each of the first `EVENTS / 100` stretches of 99 events.
@@ -110,7 +119,7 @@ fn broadcasts(arena: &mut Arena) {
         });
         events.collect::<Vec<_>>()
     };
-    let by_hand = |events: &Vec<Disk>| {
+    let by_hand = by_hand!(|events: &Vec<Disk>| {
         let mut open = Set::default();
         let legal = events.iter().all(|event| match *event {
             Disk::Open(file) => open.insert(file),
@@ -120,14 +129,14 @@ fn broadcasts(arena: &mut Arena) {
             Disk::Error => open.is_empty(),
         });
         legal && open.is_empty()
-    };
+    });
     let calm = nomre!(for Disk; each <f: u64. Open(f) (Write(f) | !(Error | Open(f) | Close(f)))* Close(f)>);
     let inputs = || Inputs::spoiled(events(), |_| Disk::Error);
-    arena.duel("files, no `Error`", inputs, |it| stream(calm.monitor(), it), by_hand);
+    arena.contest("files, no `Error`", inputs, |it| stream(calm.monitor(), it), by_hand);
 
     let synced = nomre!(for Disk; each <f: u64. Open(f) (Write(f) | Sync)* Close(f)>);
     let inputs = || Inputs::spoiled(sprinkled(events(), Disk::Sync), |_| Disk::Write(0));
-    arena.duel("files, 1% `Sync`", inputs, |it| stream(synced.monitor(), it), by_hand);
+    arena.contest("files, 1% `Sync`", inputs, |it| stream(synced.monitor(), it), by_hand);
 }
 
 fn two_types(arena: &mut Arena) {
@@ -145,7 +154,7 @@ fn two_types(arena: &mut Arena) {
         });
         Inputs::spoiled(calls.collect(), |_| Call::Write(0, 0))
     };
-    let by_hand = |calls: &Vec<Call>| {
+    let by_hand = by_hand!(|calls: &Vec<Call>| {
         let mut open = Set::default();
         let legal = calls.iter().all(|call| match *call {
             Call::Open(process, file) => open.insert((process, file)),
@@ -153,9 +162,9 @@ fn two_types(arena: &mut Arena) {
             Call::Close(process, file) => open.remove(&(process, file)),
         });
         legal && open.is_empty()
-    };
+    });
     let pattern = nomre!(for Call; each <p: u32, f: u64. Open(p, f) Write(p, f)* Close(p, f)>);
-    arena.duel("files, names of two types", inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest("files, names of two types", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }
 
 fn rising(arena: &mut Arena) {
@@ -176,7 +185,7 @@ fn rising(arena: &mut Arena) {
             [&timed[..], &[Net::Open(0), Net::Data(0, 2), Net::Data(0, 2), Net::Close(0)]].concat();
         Inputs { timed, opposite }
     };
-    let by_hand = |events: &Vec<Net>| {
+    let by_hand = by_hand!(|events: &Vec<Net>| {
         let mut last = Map::default();
         let legal = events.iter().all(|event| match *event {
             Net::Open(id) => last.insert(id, 0).is_none(),
@@ -186,10 +195,10 @@ fn rising(arena: &mut Arena) {
             Net::Close(id) => last.remove(&id).is_some(),
         });
         legal && last.is_empty()
-    };
+    });
     let pattern = nomre!(for Net; let last: u64 = 0;
         each <c: u64. Open(c) Data(c, seq)[if *seq > last][do last = *seq]* Close(c)>);
-    arena.duel("rising numbers", inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest("rising numbers", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }
 
 #[derive(Clone, Copy)]
@@ -219,10 +228,8 @@ fn runs(count: usize, live: usize) -> Vec<Message> {
 }
 
 /// The verdict needs no values in the two maps, so they are sets.
-fn runs_by_hand(messages: &[Message]) -> bool {
-    let mut seen = Set::default();
-    let mut requested = Set::default();
-    let mut challenged = Set::default();
+fn runs_by_hand<H: BuildHasher + Default>(messages: &[Message]) -> bool {
+    let [mut seen, mut requested, mut challenged]: [HashSet<u64, H>; 3] = Default::default();
     let legal = messages.iter().all(|message| match *message {
         Message::Request(n) => seen.insert(n) && requested.insert(n),
         Message::Challenge(n, m) => requested.remove(&n) && seen.insert(m) && challenged.insert(m),

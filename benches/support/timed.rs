@@ -7,7 +7,7 @@ use fastrand::Rng;
 use nomre::nomre;
 
 use super::duel::{Arena, Inputs};
-use super::{EVENTS, Map, Set, ids, stream};
+use super::{EVENTS, ids, stream};
 
 const WINDOW: Duration = Duration::from_secs(60);
 
@@ -15,6 +15,9 @@ pub fn all(arena: &mut Arena) {
     for (name, live) in [("1,000", 1_000), ("100,000", 100_000)] {
         deadlines(arena, &format!("`within`, {name} live"), live);
         failures(arena, &format!("`never`, {name} live"), live);
+    }
+    for (name, users) in [("10,000", 10_000), ("100,000", 100_000)] {
+        visitors(arena, &format!("`never`, {name} users who come and go"), users);
     }
     replays(arena);
 }
@@ -43,7 +46,7 @@ fn deadlines(arena: &mut Arena, name: &str, live: usize) {
         let late = [Net::Request(0, WINDOW * 1_000), Net::Reply(0, WINDOW * 1_002)];
         Inputs { opposite: [&timed[..], &late].concat(), timed }
     };
-    let by_hand = |events: &Vec<Net>| {
+    let by_hand = by_hand!(|events: &Vec<Net>| {
         let (mut pending, mut queue) = (Map::default(), VecDeque::new());
         let legal = events.iter().all(|event| {
             let (Net::Request(_, now) | Net::Reply(_, now)) = *event;
@@ -62,10 +65,10 @@ fn deadlines(arena: &mut Arena, name: &str, live: usize) {
             }
         });
         legal && pending.is_empty()
-    };
+    });
     let pattern = nomre!(for Net; time |&(Net::Request(_, at) | Net::Reply(_, at))| at;
         each <r: u64. Request(r, _) Reply(r, _)>[within WINDOW]);
-    arena.duel(name, inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest(name, inputs, |it| stream(pattern.monitor(), it), by_hand);
 }
 
 #[derive(Clone, Copy)]
@@ -99,7 +102,7 @@ fn failures(arena: &mut Arena, name: &str, live: usize) {
             [Auth::Fail(0, end), Auth::Fail(0, end), Auth::Fail(0, end), Auth::Success(0, end)];
         Inputs { opposite: [&timed[..], &attack].concat(), timed }
     };
-    let by_hand = |events: &Vec<Auth>| {
+    let by_hand = by_hand!(|events: &Vec<Auth>| {
         let mut recent = Map::<_, VecDeque<_>>::default();
         events.iter().all(|event| match *event {
             Auth::Fail(user, now) => {
@@ -114,10 +117,51 @@ fn failures(arena: &mut Arena, name: &str, live: usize) {
                 recent.remove(&user).is_none_or(|times| times.len() < 3 || now - times[0] > WINDOW)
             }
         })
-    };
+    });
     let pattern = nomre!(for Auth; time |&(Auth::Fail(_, at) | Auth::Success(_, at))| at;
         never <u: u64. Fail(u, _){3} Success(u, _)>[within WINDOW]);
-    arena.duel(name, inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest(name, inputs, |it| stream(pattern.monitor(), it), by_hand);
+}
+
+/// One event in four is a failure, and the window spans two events of each user on average.
+fn visitors(arena: &mut Arena, name: &str, users: u64) {
+    let inputs = || {
+        let (mut rng, tick) = (Rng::with_seed(11), WINDOW / 2 / users as u32);
+        let events = (0..EVENTS as u32).map(|at| {
+            let user = rng.u64(..users);
+            if rng.u8(..4) == 0 {
+                Auth::Fail(user, tick * at)
+            } else {
+                Auth::Success(user, tick * at)
+            }
+        });
+        let (timed, end): (Vec<_>, _) = (events.collect(), tick * EVENTS as u32);
+        let attack =
+            [Auth::Fail(0, end), Auth::Fail(0, end), Auth::Fail(0, end), Auth::Success(0, end)];
+        Inputs { opposite: [&timed[..], &attack].concat(), timed }
+    };
+    // Both sides count the occurrences, and the verdict is whether their number is even.
+    let by_hand = by_hand!(|events: &Vec<Auth>| {
+        let mut recent = Map::<u64, (usize, [u64; 3])>::default();
+        let occurrences = events.iter().filter(|event| match **event {
+            Auth::Fail(user, now) => {
+                let (count, times) = recent.entry(user).or_default();
+                (*count, *times) = (*count + 1, [times[1], times[2], now.as_nanos() as u64]);
+                false
+            }
+            Auth::Success(user, now) => recent.remove(&user).is_some_and(|(count, times)| {
+                count >= 3 && now <= Duration::from_nanos(times[0]) + WINDOW
+            }),
+        });
+        occurrences.count().is_multiple_of(2)
+    });
+    let pattern = nomre!(for Auth; time |&(Auth::Fail(_, at) | Auth::Success(_, at))| at;
+        never <u: u64. Fail(u, _){3} Success(u, _)>[within WINDOW]);
+    let ours = |events: &Vec<Auth>| {
+        let mut monitor = pattern.monitor();
+        events.iter().filter(|event| monitor.step(*event).is_err()).count().is_multiple_of(2)
+    };
+    arena.contest(name, inputs, ours, by_hand);
 }
 
 /// A thousand nonces are remembered at a time, and each event lets one go.
@@ -127,7 +171,7 @@ fn replays(arena: &mut Arena) {
             ids().zip(0..EVENTS as u32).map(|(id, at)| Net::Request(id, WINDOW / 1_000 * at));
         Inputs::spoiled(events.collect(), |events| events[events.len() / 2])
     };
-    let by_hand = |events: &Vec<Net>| {
+    let by_hand = by_hand!(|events: &Vec<Net>| {
         let (mut recent, mut queue) = (Set::default(), VecDeque::new());
         events.iter().all(|event| {
             let Net::Request(id, now) = *event else { return true };
@@ -138,8 +182,8 @@ fn replays(arena: &mut Arena) {
             queue.push_back((now + WINDOW, id));
             recent.insert(id)
         })
-    };
+    });
     let pattern = nomre!(for Net; time |&(Net::Request(_, at) | Net::Reply(_, at))| at;
         each <n: u64. Request(n, _)>[for WINDOW]);
-    arena.duel("`for`, 1,000 live", inputs, |it| stream(pattern.monitor(), it), by_hand);
+    arena.contest("`for`, 1,000 live", inputs, |it| stream(pattern.monitor(), it), by_hand);
 }

@@ -49,6 +49,8 @@ pub struct Clock {
     pub length: Length,
     /// Its length as written, such as `50ms`.
     pub text: String,
+    /// The variables that its length reads.
+    pub variables: Vec<VariableId>,
     /// The bounds round its body, outermost first and ending with itself.
     pub scope: Vec<ClockId>,
 }
@@ -114,6 +116,8 @@ pub struct VariantTest {
     pub variables: Vec<VariableId>,
     /// The statements after `do`.
     pub action: Option<TokenStream>,
+    /// The variables that those statements mention.
+    pub action_variables: Vec<VariableId>,
     /// Whether it can refuse an event of its variant.
     pub refutable: bool,
     /// Whether it has code, a range or alternatives where an event has a value.
@@ -235,6 +239,11 @@ impl Program {
     /// Whether a form has an action.
     pub fn acts(&self, form: FormId) -> bool {
         self[form].variant.as_ref().is_some_and(|it| it.action.is_some())
+    }
+
+    /// Whether some atom has an action.
+    pub fn has_actions(&self) -> bool {
+        self.atoms.iter().any(|atom| self.acts(atom.form))
     }
 
     /// One place for all that are the same field, whichever types its names declare.

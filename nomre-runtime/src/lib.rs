@@ -1,37 +1,38 @@
 //! The engine that executes the tables of `nomre!`. Depend on the `nomre` crate instead: nothing
 //! here is stable unless that crate exports it.
+//!
+//! Start at [`Engine::read`]. The engine decides, and explains nothing: it hands each [`Fault`] to
+//! an [`Observer`], with a read-only view of the runs concerned.
+//!
+//! # One step, compiled for each letter
+//!
+//! The step is generic in the [`Parts`] of its event. A typed pattern has such a type for each letter,
+//! whose table and letter are constants, and the optimiser folds the step's loops over them. That is
+//! why the step takes the table from the event and not from the engine. What is rare or large is given
+//! the event [erased](Event::erased), and so is compiled once for all letters.
 
 #![no_std]
 
 extern crate alloc;
 
-mod counts;
-pub mod dense;
+mod context;
 mod engine;
-mod limits;
-mod location;
-#[cfg(feature = "serde")]
-mod serialize;
-mod session;
-pub mod show;
+mod event;
+mod fault;
+mod history;
+pub mod layout;
+mod position;
+mod run;
 mod store;
 pub mod table;
-mod view;
-mod violation;
-pub mod words;
+mod time;
 
-pub use crate::counts::Counts;
-pub use crate::engine::{Engine, Match, Recovery, Run, Search};
-pub use crate::limits::{Limit, Limits};
-pub use crate::location::{Location, location};
-pub use crate::session::Session;
-pub use crate::view::{EventView, Lent, NameType, Specialized, Untyped, Variables};
-pub use crate::violation::{Expected, Got, Message, Report, Violation, ViolationKind};
-
-/// An event's position in the input. It is wider than `usize` so that a monitor on a small target
-/// can run for long.
-type Position = u64;
-
-fn to_index(position: Position) -> usize {
-    usize::try_from(position).unwrap_or(usize::MAX)
-}
+pub use crate::context::Purpose;
+pub use crate::engine::{Caps, Engine, Outcome, Search};
+pub use crate::event::{Erased, Event, Lent, NameType, Parts, PartsFor, PartsOf, Variables};
+pub use crate::fault::{Cap, Evidence, Fault, Observer, Remedy};
+pub use crate::history::Epoch;
+pub use crate::position::Position;
+pub use crate::run::{Cell, RunData, RunView, RunningClock};
+pub use crate::store::{Broken, SessionId, SessionView};
+pub use crate::time::Moment;

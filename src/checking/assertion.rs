@@ -2,8 +2,9 @@
 
 use core::fmt::{self, Debug, Display};
 
+use crate::reports::show;
+use crate::{Counts, Location, Report};
 use nomre_runtime::table::Table;
-use nomre_runtime::{Counts, Location, Report, show};
 
 /// How many events are shown on each side of the offending one.
 const NEIGHBOURS: usize = 3;
@@ -68,7 +69,7 @@ impl Display for Idle<'_> {
         let idle = self.tables.iter().zip(self.counts).filter(|(_, counts)| counts.read == 0);
         for (at, (table, Counts { skipped, misfit, refused, unseen, .. })) in idle.enumerate() {
             f.write_str(if at == 0 { "no event was read by" } else { "\nnor by" })?;
-            source(f, (table.name, table.text, table.location))?;
+            source(f, (table.name, table.text, Location::of(table)))?;
             write!(f, "\n  {skipped} skipped, {misfit} misfit, {refused} refused")?;
             for (at, letter) in unseen.iter().enumerate() {
                 write!(f, "{} `{letter}`", if at == 0 { "; never seen:" } else { "," })?;

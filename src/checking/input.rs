@@ -14,17 +14,17 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::borrow::Borrow;
 
-use nomre_runtime::dense::Dense;
+use nomre_runtime::NameType;
 use nomre_runtime::table::{LetterId, Table};
-use nomre_runtime::words::{Symbol, WordMatcher};
-use nomre_runtime::{Engine, NameType, Report, Untyped};
 
 use crate::__private::Compiled;
-use crate::checking::drive;
+use crate::Report;
 pub use crate::checking::free::{FreeNames, FreeValues, IntoName};
-use crate::checking::hasher::DefaultHasher;
 pub use crate::checking::held::Holds;
+use crate::checking::untyped::{BareNames, for_whole_input};
 use crate::events::{Event, Name};
+use crate::theory::words::dense::Dense;
+use crate::theory::words::matcher::{Symbol, WordMatcher};
 
 /// Something that a pattern can match.
 #[diagnostic::on_unimplemented(
@@ -82,7 +82,7 @@ impl<I: IntoIterator<Item: AsEvent>> Input for I {
     type Name = <I::Item as AsEvent>::Name;
 
     fn matches(self, compiled: Compiled, free: Vec<Self::Name>) -> bool {
-        drive::is_match::<Event<_>, _>(compiled.table, free, self.into_iter())
+        for_whole_input(compiled.table, free).decide::<Event<_>, Event<_>>(self.into_iter())
     }
 }
 
@@ -93,7 +93,7 @@ impl<I: IntoIterator<Item: AsEvent>> Checkable for I {
         compiled: Compiled,
         free: Vec<Self::Name>,
     ) -> Result<(), Report<Self::Name>> {
-        drive::check::<Event<_>, _>(compiled.table, free, self.into_iter())
+        for_whole_input(compiled.table, free).check::<Event<_>, Event<_>>(self.into_iter())
     }
 }
 
@@ -122,29 +122,17 @@ impl<N> Clone for Names<'_, N> {
 
 impl<N> Copy for Names<'_, N> {}
 
-#[inline]
-fn step_name<N: NameType>(
-    engine: &mut Engine<N, DefaultHasher>,
-    name: &N,
-) -> Result<(), Report<N>> {
-    let table = engine.table();
-    engine.step(
-        LetterId::NAME,
-        Untyped { table, letter: None, names: core::slice::from_ref(name), time: None },
-    )
-}
-
 impl<N: NameType> Input for Names<'_, N> {
     type Name = N;
 
     fn matches(self, compiled: Compiled, free: Vec<N>) -> bool {
-        drive::engine(compiled.table, free).decide(self.0.iter(), step_name)
+        for_whole_input(compiled.table, free).decide::<BareNames<N>, N>(self.0.iter())
     }
 }
 
 impl<N: NameType> Checkable for Names<'_, N> {
     fn violations(self, compiled: Compiled, free: Vec<N>) -> Result<(), Report<N>> {
-        drive::engine(compiled.table, free).check(self.0.iter(), step_name)
+        for_whole_input(compiled.table, free).check::<BareNames<N>, N>(self.0.iter())
     }
 }
 
@@ -206,14 +194,14 @@ impl Input for Letters<'_> {
             Some(LetterTable { dense, symbols }) if self.0.is_ascii() => {
                 dense.accepts(self.0.as_bytes(), |byte| symbols[usize::from(byte)].into())
             }
-            _ => drive::is_match::<Event<_>, _>(compiled.table, free, self.events()),
+            _ => for_whole_input(compiled.table, free).decide::<Event<_>, Event<_>>(self.events()),
         }
     }
 }
 
 impl Checkable for Letters<'_> {
     fn violations(self, compiled: Compiled, free: Vec<Name>) -> Result<(), Report<Name>> {
-        drive::check::<Event<_>, _>(compiled.table, free, self.events())
+        for_whole_input(compiled.table, free).check::<Event<_>, Event<_>>(self.events())
     }
 }
 

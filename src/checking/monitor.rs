@@ -6,13 +6,14 @@ use core::hash::BuildHasher;
 use core::time::Duration;
 
 use nomre_runtime::table::Table;
-use nomre_runtime::{Counts, Engine, Limits, Recovery, Report, Session};
+use nomre_runtime::{Engine, Moment};
 
 use crate::checking::assertion;
-use crate::checking::drive::{Alphabet, EngineOf, Reads};
+use crate::checking::drive::{Alphabet, Reads};
 use crate::checking::hasher::DefaultHasher;
-use crate::checking::rules::{Rules, Shape};
+use crate::checking::rules::Rules;
 use crate::checking::typed::{Single, Typed};
+use crate::{Counts, Limits, Recovery, Report, Session, Violation};
 
 /// Checks a trace one event at a time.
 ///
@@ -38,14 +39,10 @@ use crate::checking::typed::{Single, Typed};
 /// ```
 #[must_use = "a monitor checks nothing until it is given events and finished"]
 pub struct Monitor<A: Alphabet, H = DefaultHasher> {
-    pub(crate) rules: Rules<A::Name, H, A::Variables>,
+    pub(crate) rules: Rules<A::Layout, H>,
 }
 
 impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
-    pub(crate) fn of(engine: EngineOf<A, H>) -> Self {
-        Self { rules: Rules::new(engine, Vec::new()) }
-    }
-
     /// Caps what the monitor may hold. In a set, each rule may hold that much.
     pub fn with_limits(mut self, limits: Limits) -> Self {
         self.rules.set_limits(limits);
@@ -65,7 +62,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// # Ok::<(), nomre::ParseError>(())
     /// ```
     pub fn with_recovery(mut self, recovery: Recovery) -> Self {
-        self.rules.engines_mut().for_each(|engine| engine.set_recovery(recovery));
+        self.rules.set_recovery(recovery);
         self
     }
 
@@ -83,7 +80,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     where
         A: Reads<E>,
     {
-        A::Shape::step::<A, E, H>(&mut self.rules, event)
+        self.rules.step::<A, E>(event, |_| true)
     }
 
     /// Like [`step`](Self::step), but gives the event an index of your choice, such as its line
@@ -128,13 +125,13 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// The violations that time brings about. They have the index of the next event.
     #[inline]
     pub fn advance(&mut self, now: Duration) -> Result<(), Report<A::Name>> {
-        if A::IS_SET { self.rules.advance(now) } else { self.rules.lone().advance(now) }
+        self.rules.advance(now)
     }
 
     /// The earliest time at which [`advance`](Self::advance) could change anything, if a clock runs.
     #[must_use]
     pub fn next_deadline(&self) -> Option<Duration> {
-        self.rules.engines().filter_map(Engine::next_deadline).min()
+        self.rules.next_deadline()
     }
 
     /// How often the time was earlier than the one before.
@@ -212,7 +209,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// How many sessions are live. Without `each` there are none.
     #[must_use]
     pub fn session_count(&self) -> usize {
-        self.rules.engines().map(Engine::session_count).sum()
+        self.rules.engines().map(Engine::live).sum()
     }
 
     /// The live sessions, oldest first. This copies them all, so call it now and then rather than
@@ -250,22 +247,27 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     }
 
     /// Lifts the cap on the size of a report, and keeps the others.
-    pub(crate) fn with_whole_reports(mut self) -> Self {
-        let limits = self.rules.lone().limits();
+    pub(crate) fn with_whole_reports(self) -> Self {
+        let limits = self.rules.limits();
         self.with_limits(limits.violations(usize::MAX))
+    }
+
+    /// The last time that it was told.
+    pub(crate) fn now(&self) -> Option<Duration> {
+        self.rules.now().and_then(Moment::instant)
     }
 
     /// Hears of an event that is not for it. One without a time has that of the one before, at
     /// which a bound of no length ends.
     #[inline]
     pub(crate) fn pass(&mut self, time: Option<Duration>) -> Result<(), Report<A::Name>> {
-        time.or_else(|| self.rules.now()).map_or(Ok(()), |now| self.advance(now))
+        time.or_else(|| self.now()).map_or(Ok(()), |now| self.advance(now))
     }
 
     /// Sets the index of the next event, and so of what `advance` and `finish` report.
     #[inline]
     pub(crate) fn set_index(&mut self, index: usize) {
-        if A::IS_SET { self.rules.set_index(index) } else { self.rules.lone().set_index(index) }
+        self.rules.set_index(index);
     }
 
     /// Like `step`, for the rules whose numbers are `chosen`. The others only learn the time.
@@ -277,32 +279,12 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     where
         A: Reads<E>,
     {
-        if A::IS_SET {
-            self.rules.step::<A, E>(event, chosen)
-        } else if chosen(0) {
-            self.step(event)
-        } else {
-            self.pass(A::time(event))
-        }
-    }
-}
-
-/// What the `tracing` layer needs.
-#[cfg(feature = "tracing")]
-impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
-    /// The last time that it was told.
-    pub(crate) fn now(&self) -> Option<Duration> {
-        self.rules.now()
+        self.rules.step::<A, E>(event, chosen)
     }
 
-    /// The caps, which are the same for every rule.
-    pub(crate) fn limits(&self) -> Limits {
-        self.rules.engines().next().expect("a monitor has a rule").limits()
-    }
-
-    /// Whether every rule is a `never` pattern.
-    pub(crate) fn only_forbids(&self) -> bool {
-        self.tables().iter().all(|table| table.mode == nomre_runtime::table::Mode::Never)
+    /// Like `finish`, but hands over the violations one by one, however many there are.
+    pub(crate) fn finish_each(mut self, each: impl FnMut(Violation<A::Name>)) {
+        self.rules.finish_each(usize::MAX, each);
     }
 }
 

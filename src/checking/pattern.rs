@@ -6,14 +6,15 @@ use core::borrow::Borrow;
 use core::fmt::{self, Debug, Display};
 use core::hash::BuildHasher;
 
-use nomre_runtime::{Engine, Match, NameType, Report};
+use nomre_runtime::NameType;
 
 use crate::__private::Compiled;
 use crate::checking::hasher::DefaultHasher;
 use crate::checking::input::{Checkable, Events, FreeNames, Input};
 use crate::checking::monitor::Monitor;
-use crate::checking::{assertion, dot, find};
+use crate::checking::{assertion, dot, find, untyped};
 use crate::events::Event;
+use crate::{Match, Report};
 
 /// A compiled pattern over [`Event`]s and words with binders. [`nomre!`](crate::nomre) makes one.
 ///
@@ -98,7 +99,7 @@ impl<F> Pattern<F> {
     where
         F: FreeNames<I::Name>,
     {
-        find::all::<Event<_>, _, _>(self.compiled.table, (self.free.names(), ()), trace.events())
+        find::all::<Event<_>, _, _>(self.compiled.table, self.free.names(), (), trace.events())
     }
 
     /// A monitor that takes one event at a time.
@@ -117,7 +118,7 @@ impl<F> Pattern<F> {
     where
         F: FreeNames<N>,
     {
-        Monitor::of(Engine::new(self.compiled.table, self.free.names(), hasher))
+        Monitor { rules: untyped::rules(self.compiled.table, self.free.names(), hasher) }
     }
 
     /// The automaton that reads plain traces, in Graphviz's DOT language.

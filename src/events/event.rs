@@ -127,10 +127,10 @@ impl<N: Hash> Hash for Event<N> {
 
 impl<N: Debug> Debug for Event<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        nomre_runtime::show::event(f, self.as_letter(), self.names())?;
+        crate::reports::show::event(f, self.as_letter(), self.names())?;
         let Some(time) = self.time() else { return Ok(()) };
         f.write_str("@")?;
-        nomre_runtime::show::duration(f, time)
+        crate::reports::show::duration(f, time)
     }
 }
 

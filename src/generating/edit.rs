@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
+use crate::ViolationKind;
 use fastrand::Rng;
-use nomre_runtime::ViolationKind;
 
 use super::source::{Source, Step};
 use super::standing::Standing;

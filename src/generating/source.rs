@@ -5,11 +5,13 @@ use core::time::Duration;
 
 use fastrand::Rng;
 use hashbrown::HashMap;
-use nomre_runtime::table::{AtomId, FormId, LetterId, Place, Table};
-use nomre_runtime::{Lent, Report, Run, Specialized, ViolationKind};
+use nomre_runtime::table::{AtomId, FormId, LetterId, Place, StateId, Table};
+use nomre_runtime::{Event, Lent, PartsOf, RunView};
 
 use crate::checking::drive::{Alphabet, Reads, Viewer};
 use crate::checking::monitor::Monitor;
+use crate::reports::violation::Got;
+use crate::{Report, ViolationKind};
 
 /// The type of a source's names.
 pub(super) type NameOf<S> = <<S as Source>::Alphabet as Alphabet>::Name;
@@ -17,6 +19,28 @@ pub(super) type NameOf<S> = <<S as Source>::Alphabet as Alphabet>::Name;
 pub(super) type VariablesOf<S> = <<S as Source>::Alphabet as Alphabet>::Variables;
 
 pub(super) type RunOf<S> = Run<NameOf<S>, VariablesOf<S>>;
+
+/// Where one run stands.
+pub(super) struct Run<N, V> {
+    pub state: StateId,
+    /// The values of that state's local names, where they have one that still matters.
+    pub values: Vec<Option<N>>,
+    pub variables: V,
+}
+
+impl<N: Clone, V: Clone> Run<N, V> {
+    pub fn of(run: RunView<'_, N, V>) -> Self {
+        let matters = |depth: u8| depth < run.table().keys || run.state().held.contains(depth);
+        let values = (0..run.state().locals.len() as u8)
+            .map(|depth| run.local(depth).filter(|_| matters(depth)).cloned());
+        Self { state: run.state_id(), values: values.collect(), variables: run.variables().clone() }
+    }
+
+    /// The run with which a session would begin.
+    pub fn unstarted(variables: &V) -> Self {
+        Self { state: StateId::START, values: Vec::new(), variables: variables.clone() }
+    }
+}
 
 /// A place in the forms of one rule.
 pub(super) type Spot = (usize, Place);
@@ -58,8 +82,8 @@ pub(super) trait Source: Sized {
         guarded: &[((usize, FormId), &VariablesOf<Self>)],
     ) -> Sight<NameOf<Self>> {
         let (tables, sight) = (self.tables(), Sight { reads: Vec::new(), names: Vec::new() });
-        let mut looker = Looker { tables, guarded, sight };
-        Self::Alphabet::show(tables[0], &self.event(recipe, time), None, &mut looker);
+        let mut looker = Looker { guarded, sight };
+        Self::Alphabet::show(tables[0], &self.event(recipe, time), &mut looker);
         looker.sight
     }
 
@@ -141,13 +165,12 @@ impl<N> Sight<N> {
 
 struct Looker<'a, N, V> {
     guarded: &'a [((usize, FormId), &'a V)],
-    tables: &'a [&'static Table],
     sight: Sight<N>,
 }
 
 impl<N, V> Viewer<N, V> for Looker<'_, N, V> {
-    fn see<R: Specialized<N, V>>(&mut self, rule: usize, letter: LetterId, view: R) {
-        let table = self.tables[rule];
+    fn see(&mut self, rule: usize, view: Event<impl PartsOf<N, V>>, _: &dyn Fn() -> Got<N>) {
+        let (table, letter) = (view.table(), view.letter_id());
         for &form in table[letter].forms.iter().chain(table[letter].ignored) {
             let guard = self.guarded.iter().find(|it| it.0 == (rule, form));
             let reads = view.reads(form) && guard.is_none_or(|it| view.passes(form, it.1));

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use nomre_runtime::table::Mode;
 
 use super::course::{Aim, Course, Distances, Way};
-use super::source::{RunOf, Source};
+use super::source::{Run, RunOf, Source};
 use crate::checking::monitor::Monitor;
 
 /// With more live sessions than this, a new one starts only if nothing else can happen. Sessions
@@ -72,12 +72,15 @@ impl<S: Source> Standing<S> {
         let least =
             |runs: &[RunOf<S>], to: &Distances| runs.iter().filter_map(|it| to.of(it.state)).min();
         let mut actors = Vec::new();
-        for (rule, (engine, course)) in monitor.rules.engines().zip(courses).enumerate() {
-            for runs in engine.runs().filter(|runs| !runs.is_empty()) {
+        for (rule, ((engine, sessions), course)) in
+            monitor.rules.sessions_by_rule().zip(courses).enumerate()
+        {
+            for session in sessions {
+                let runs: Vec<_> = engine.runs(session).map(Run::of).collect();
                 actors.push(Actor { rule, owes: least(&runs, &course.ends)?, runs, is_live: true });
             }
             if course.mode != Mode::Whole {
-                let runs = vec![engine.first_run()];
+                let runs = vec![Run::unstarted(engine.initial())];
                 actors.push(Actor { rule, runs, is_live: false, owes: 0 });
             }
         }

@@ -6,10 +6,10 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug};
 use core::time::Duration;
 
+use crate::theory::words::matcher::Occurrence;
 use fastrand::Rng;
 use hashbrown::HashMap;
 use nomre_runtime::table::{Mode, StateId};
-use nomre_runtime::words::Occurrence;
 use proptest::prelude::{Strategy, any};
 use proptest::strategy::{NewTree, ValueTree};
 use proptest::test_runner::TestRunner;

@@ -6,12 +6,12 @@ use alloc::vec::Vec;
 use core::time::Duration;
 
 use fastrand::Rng;
-use nomre_runtime::Engine;
 use nomre_runtime::table::{AtomId, FormId, LetterId, Table};
 
 use super::source::{Mint, Source, Want, Wish};
 use crate::checking::hasher::DefaultHasher;
 use crate::checking::monitor::Monitor;
+use crate::checking::untyped;
 use crate::events::{Event, Name};
 use crate::theory::language::subject::{Subject, unused};
 
@@ -25,7 +25,7 @@ impl Source for Subject {
     }
 
     fn monitor(&self) -> Monitor<Event> {
-        Monitor::of(Engine::new(self.table, self.free.clone(), DefaultHasher::default()))
+        Monitor { rules: untyped::rules(self.table, self.free.clone(), DefaultHasher::default()) }
     }
 
     fn recipe(

@@ -3,9 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::theory::words::matcher::Occurrence;
 use fastrand::Rng;
 use nomre_runtime::table::{Atom, Hds, Label, LetterId, Mode, StateId, Transition};
-use nomre_runtime::words::Occurrence;
 
 use super::course::{Course, Errand, Goal};
 use crate::events::{Event, Name};

@@ -1,159 +1,233 @@
-//! The transitions regrouped by letter, for the direct step.
+//! The transitions regrouped by letter, which is how the engine looks them up.
 //!
 //! The types mirror those of `nomre_runtime::table`, which documents them.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::indexes::{By, Class, Index, IndexId, Route};
+use super::indexes::{By, Route};
 use super::moves::{Check, Move, Operand};
-use super::traces::running;
+use super::traces::{Symbol, running};
 use super::{Budget, Machine, StateId, TooLarge};
 use crate::limits;
 use crate::program::{Arity, FormId, Label, LetterId, LocalSet, Mode, Place, Var};
 
+/// A case spans no more states than this that it does not apply to, which keeps the table linear.
+const WIDEST_GAP: usize = 16;
+
+#[derive(Clone)]
 pub struct Case {
     pub effect: Move,
+    pub first: StateId,
     pub targets: Vec<Target>,
-    pub carries: Vec<Carry>,
-    pub refiles: Vec<IndexId>,
-    pub starts: Option<usize>,
-    pub ends: bool,
-    pub rests: bool,
+    pub carries: Option<Vec<(FormId, Place)>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Target {
-    None,
-    Defer,
-    State(StateId),
+#[derive(Clone, Copy)]
+pub struct Target(pub Option<StateId>);
+
+pub struct Start {
+    pub route: usize,
+    pub case: Case,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Carry {
-    Unseen(Place),
-    IfFits(FormId, Place),
+/// What the table says about the transitions on one letter.
+#[derive(Default)]
+pub struct Dispatch {
+    pub starts: Vec<Start>,
+    /// `None` if the letter uses the cases that all letters share.
+    pub cases: Option<Vec<Case>>,
+    pub absorbing: Vec<StateId>,
 }
 
-/// What the transitions of a case share.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Key {
+/// A transition as one letter sees it, without its source.
+struct Narrowed {
     letter: LetterId,
     effect: Move,
-    carries: Vec<Carry>,
-    starts: Option<usize>,
-    ends: bool,
+    carries: Vec<(FormId, Place)>,
+    target: StateId,
+}
+
+/// Collects transitions into cases. They must come in the order of their sources.
+#[derive(Default)]
+struct Grouper {
+    cases: Vec<Case>,
+    /// The latest case for each move.
+    latest: HashMap<(Move, Option<Vec<(FormId, Place)>>), usize>,
+}
+
+impl Grouper {
+    fn add(
+        &mut self,
+        effect: Move,
+        carries: Option<Vec<(FormId, Place)>>,
+        source: StateId,
+        target: StateId,
+    ) {
+        let key = (effect, carries);
+        let open = self.latest.get(&key).map(|&at| &mut self.cases[at]).filter(|case| {
+            let end = case.first.0 + case.targets.len();
+            (end..=end + WIDEST_GAP).contains(&source.0)
+        });
+        if let Some(case) = open {
+            case.targets.resize(source.0 - case.first.0, Target(None));
+            case.targets.push(Target(Some(target)));
+        } else {
+            let (effect, carries) = key.clone();
+            self.latest.insert(key, self.cases.len());
+            self.cases.push(Case {
+                effect,
+                first: source,
+                targets: vec![Target(Some(target))],
+                carries,
+            });
+        }
+    }
+}
+
+/// Each letter's transitions, and the cases that all share if a list for each would be too large.
+pub(super) fn build(
+    machine: &Machine<'_>,
+    routes: &[Vec<Route>],
+) -> Result<(Vec<Dispatch>, Vec<Case>), TooLarge> {
+    let mut builder = Builder { machine, routes, budget: Budget(4 * limits::WORK) };
+    let mut letters: Vec<_> = routes.iter().map(|_| Dispatch::default()).collect();
+    builder.add_starts(&mut letters)?;
+    builder.budget = Budget::new();
+    let shared = match builder.add_cases(&mut letters) {
+        Ok(()) => Vec::new(),
+        // A wildcard is a transition on every letter, so many of both can multiply.
+        Err(TooLarge) => builder.shared_cases(),
+    };
+    Ok((letters, shared))
 }
 
 struct Builder<'a> {
     machine: &'a Machine<'a>,
     routes: &'a [Vec<Route>],
-    indexes: &'a [Index],
-    cases: Vec<(Key, Case)>,
-    numbers: HashMap<Key, usize>,
-    work: Budget,
-    size: Budget,
-}
-
-/// For each letter its cases, or none at all if they would be too many.
-pub(super) fn build(
-    machine: &Machine<'_>,
-    routes: &[Vec<Route>],
-    indexes: &[Index],
-) -> Vec<Vec<Case>> {
-    let (work, size) = (Budget::new(), Budget(limits::TRANSITIONS));
-    let mut builder = Builder {
-        machine,
-        routes,
-        indexes,
-        cases: Vec::new(),
-        numbers: HashMap::new(),
-        work,
-        size,
-    };
-    let mut cases: Vec<Vec<Case>> = routes.iter().map(|_| Vec::new()).collect();
-    if (0..machine.facts.len()).try_for_each(|at| builder.add_state(StateId(at))).is_ok() {
-        for (key, case) in builder.cases {
-            cases[key.letter.0].push(case);
-        }
-    }
-    cases
-}
-
-/// For each state, the only one of a letter's cases that applies from it.
-pub fn only(cases: &[Case]) -> Vec<u8> {
-    // With more, the mark for none would be the number of one.
-    let first = cases.first().filter(|_| cases.len() <= u8::MAX.into());
-    let only = |state: usize| {
-        let mut applying =
-            cases.iter().zip(0..=u8::MAX).filter(|it| it.0.targets[state] != Target::None);
-        applying.next().filter(|_| applying.next().is_none()).map_or(u8::MAX, |it| it.1)
-    };
-    (0..first.map_or(0, |it| it.targets.len())).map(only).collect()
+    budget: Budget,
 }
 
 impl Builder<'_> {
-    fn is_direct(&self, letter: LetterId) -> bool {
-        let routes = &self.routes[letter.0];
-        let is_watched = |index: IndexId| {
-            self.indexes[index.0]
-                .watches
-                .iter()
-                .any(|it| self.machine.program[it.form].letter == letter)
-        };
-        match (self.machine.program.mode, &routes[..]) {
-            (Mode::Whole, _) => true,
-            (_, []) | (Mode::Never, [_, _, ..]) => false,
-            (_, [Route { by: By::SomeKeys(index) | By::Holder(index, _), .. }]) => {
-                !is_watched(*index)
-            }
-            (Mode::Never, _) => !is_watched(IndexId(0)),
-            (_, [_]) => true,
-            (_, [first, ..]) => routes.iter().all(|it| {
-                matches!(it.by, By::AllKeys { .. } | By::Holder(..))
-                    && it.arguments == first.arguments
-            }),
+    fn has_sessions(&self) -> bool {
+        self.machine.program.mode != Mode::Whole
+    }
+
+    /// The states in which a run can be stored.
+    fn sources(&self) -> impl Iterator<Item = StateId> + use<> {
+        (usize::from(self.has_sessions())..self.machine.facts.len()).map(StateId)
+    }
+
+    fn add_starts(&mut self, letters: &mut [Dispatch]) -> Result<(), TooLarge> {
+        if !self.has_sessions() {
+            return Ok(());
         }
+        for (label, effect, edge) in self.machine.events(StateId(0)) {
+            // Without keys, even a wildcard can start a run.
+            let keys = label.all.first().map_or(Vec::new(), |&atom| self.machine.keys_of(atom));
+            for Narrowed { letter, effect, carries, target } in
+                self.by_letter(StateId(0), label, effect, edge)?
+            {
+                let has_keys =
+                    |route: &Route| matches!(route.by, By::AllKeys { .. }) && route.names == keys;
+                let route = self.routes[letter.0]
+                    .iter()
+                    .position(has_keys)
+                    .expect("a first atom names every key");
+                let targets = vec![Target(Some(target))];
+                let case = Case { effect, first: StateId(0), targets, carries: Some(carries) };
+                letters[letter.0].starts.push(Start { route, case });
+            }
+        }
+        Ok(())
     }
 
-    fn is_wide(&self, letter: LetterId) -> bool {
-        self.machine.program.mode == Mode::Never
-            || matches!(
-                self.routes[letter.0][..],
-                [Route { by: By::SomeKeys(_) | By::Nothing(_), .. }]
-            )
-    }
-
-    /// A state's transitions on each letter, as far as that letter can take them.
-    fn by_letter(&mut self, source: StateId) -> Result<Vec<(Key, StateId)>, TooLarge> {
-        let (machine, mut found) = (self.machine, Vec::new());
-        for (label, effect, (symbol, target)) in machine.events(source) {
-            let own = label.all.first().map(|&atom| machine.program.letter_of(atom).0);
-            for letter in own.map_or(0..self.routes.len(), |own| own..own + 1).map(LetterId) {
-                self.work.spend(8 + effect.checks.len() + machine.program[letter].forms.len())?;
-                if !self.is_direct(letter) {
-                    continue;
+    fn add_cases(&mut self, letters: &mut [Dispatch]) -> Result<(), TooLarge> {
+        let mut groupers: Vec<_> = letters.iter().map(|_| Grouper::default()).collect();
+        for source in self.sources() {
+            let mut onward = Vec::new();
+            for (label, effect, edge) in self.machine.events(source) {
+                onward.extend(self.by_letter(source, label, effect, edge)?);
+            }
+            if self.machine.program.mode == Mode::Each && self.machine.graph.state(source).may_end()
+            {
+                let concerned: BTreeSet<_> = onward.iter().map(|it| it.letter).collect();
+                for letter in concerned {
+                    let starts = &letters[letter.0].starts;
+                    self.budget.spend(starts.len() * onward.len())?;
+                    let is_absorbed = |start: &Start| {
+                        onward.iter().any(|it| self.absorbs(it, letter, &start.case))
+                    };
+                    if self.routes[letter.0].len() == 1
+                        && !starts.is_empty()
+                        && starts.iter().all(is_absorbed)
+                    {
+                        letters[letter.0].absorbing.push(source);
+                    }
                 }
-                let is_start = machine.program.mode != Mode::Whole && source.0 == 0;
-                let Some(effect) = self.narrowed(effect, letter, is_start) else { continue };
-                let known = machine.facts[source.0].sure.intersection(LocalSet::first(symbol.keep));
-                let remembers = machine.facts
-                    [if is_start || machine.program.mode != Mode::Whole { 0 } else { target.0 }]
-                .remembers;
-                let carries = match remembers && !self.is_wide(letter) {
-                    true => self.carries(
-                        letter,
-                        label,
-                        &effect,
-                        if is_start { LocalSet::EMPTY } else { known },
-                    ),
-                    false => Vec::new(),
+            }
+            for Narrowed { letter, effect, carries, target } in onward {
+                groupers[letter.0].add(effect, Some(carries), source, target);
+            }
+        }
+        for (letter, grouper) in letters.iter_mut().zip(groupers) {
+            letter.cases = Some(grouper.cases);
+        }
+        Ok(())
+    }
+
+    /// The transitions on any letter. Their checks tell which.
+    fn shared_cases(&self) -> Vec<Case> {
+        let mut grouper = Grouper::default();
+        for source in self.sources() {
+            for (_, effect, &(_, target)) in self.machine.events(source) {
+                grouper.add(effect.clone(), None, source, target);
+            }
+        }
+        grouper.cases
+    }
+
+    /// Whether a run that goes on by a transition does for one that starts by a case too. That is so
+    /// where both come to the same state, and a run there has nothing but its state.
+    fn absorbs(&self, onward: &Narrowed, letter: LetterId, start: &Case) -> bool {
+        let (program, target) = (self.machine.program, onward.target);
+        let is_bare = !program.has_actions()
+            && self.machine.facts[target.0].held == LocalSet::first(program.keys)
+            && self.machine.facts[target.0].awaited.is_empty()
+            && running(program, self.machine.graph.state(target).clocks).is_empty();
+        is_bare
+            && onward.letter == letter
+            && start.targets[0].0 == Some(target)
+            && onward.effect.checks.iter().all(|it| start.effect.checks.contains(it))
+    }
+
+    /// A transition as each letter sees it that can take it.
+    fn by_letter(
+        &mut self,
+        source: StateId,
+        label: &Label,
+        effect: &Move,
+        (symbol, target): &(Symbol, StateId),
+    ) -> Result<Vec<Narrowed>, TooLarge> {
+        let (program, facts, mut found) = (self.machine.program, self.machine.facts, Vec::new());
+        let is_start = self.has_sessions() && source.0 == 0;
+        let known = match is_start {
+            true => LocalSet::EMPTY,
+            false => facts[source.0].sure.intersection(LocalSet::first(symbol.keep)),
+        };
+        let own = label.all.first().map(|&atom| program.letter_of(atom).0);
+        for letter in own.map_or(0..self.routes.len(), |own| own..own + 1).map(LetterId) {
+            // Under `each` and `never`, an event that takes no route reaches no run.
+            if self.has_sessions() && self.routes[letter.0].is_empty() {
+                continue;
+            }
+            self.budget.spend(8 + effect.checks.len() + program[letter].forms.len())?;
+            if let Some(effect) = self.narrowed(effect, letter, is_start) {
+                let carries = if facts[0].needs_history {
+                    self.carries(letter, label, known)
+                } else {
+                    Vec::new()
                 };
-                // Without keys, even a wildcard can start a run.
-                let keys = label.all.first().map_or(Vec::new(), |&atom| machine.keys_of(atom));
-                let starts =
-                    self.routes[letter.0].iter().position(|it| is_start && it.names == keys);
-                let ends = machine.program.mode != Mode::Whole && machine.facts[target.0].spent;
-                found.push((Key { letter, effect, carries, starts, ends }, *target));
+                found.push(Narrowed { letter, effect, carries, target: *target });
             }
         }
         Ok(found)
@@ -163,168 +237,46 @@ impl Builder<'_> {
     fn narrowed(&self, effect: &Move, letter: LetterId, is_start: bool) -> Option<Move> {
         let program = self.machine.program;
         let always_reads = |form: FormId| {
-            let (it, has_sessions) = (&program[form], program.mode != Mode::Whole);
+            let it = &program[form];
+            // An event that has taken a route fits some form, and so all that have the same arity.
             let fit_alike =
                 || program[letter].forms.iter().all(|&other| program[other].arity == it.arity);
             it.variant.as_ref().is_none_or(|it| !it.refutable)
                 && (it.arity == Arity::AtLeast(0)
                     || letter == LetterId::NAME
-                    || has_sessions && fit_alike())
+                    || self.has_sessions() && fit_alike())
         };
         let mut effect = effect.clone();
-        effect.checks.retain(|check| {
-            !matches!(check, Check::Reads(form) if always_reads(*form)) &&
-            check.negated().is_none_or(|form| program[form].letter == letter)
-                // A session that starts has the keys of the route that its case names.
-                && !(is_start && matches!(check, Check::Same(_, Operand::Local(_))))
+        effect.checks.retain(|check| match *check {
+            Check::Reads(form) => !always_reads(form),
+            Check::Not(form, _) | Check::NotPassing(form, _) => program[form].letter == letter,
+            // A session that starts has the keys of the route that its start names.
+            Check::Same(_, Operand::Local(_)) => !is_start,
+            _ => true,
         });
         let fails = |check: &Check| matches!(check, Check::Not(form, names) if names.is_empty() && always_reads(*form));
         (!effect.checks.iter().any(fails)).then_some(effect)
     }
 
-    /// What equals a value from before, as the local names `known` are, is remembered already.
-    fn carries(
-        &self,
-        letter: LetterId,
-        label: &Label,
-        effect: &Move,
-        known: LocalSet,
-    ) -> Vec<Carry> {
+    /// The names that an event may add to the history when a label reads it. Those that equal a free
+    /// name or one of the local names `known` cannot.
+    fn carries(&self, letter: LetterId, label: &Label, known: LocalSet) -> Vec<(FormId, Place)> {
         let program = self.machine.program;
-        let mut settled = BTreeSet::new();
-        let mut carries = Vec::new();
-        for check in &effect.checks {
-            let &Check::Unseen(place) = check else { continue };
-            carries.extend(settled.insert(place).then_some(Carry::Unseen(place)));
-        }
+        let is_old = |var: Var| var.depth().is_none_or(|depth| known.contains(depth));
         let arguments = label.all.iter().flat_map(|&atom| program.arguments(atom));
-        settled.extend(
-            arguments
-                .filter(|it| !matches!(it.0, Var::Local(it) if !known.contains(it)))
-                .map(|it| it.1),
-        );
+        let mut settled: BTreeSet<_> = arguments.filter(|it| is_old(it.0)).map(|it| it.1).collect();
         let own = label.all.first().map(|&atom| program[atom].form);
+        let mut carries = Vec::new();
         for form in own.into_iter().chain(program[letter].forms.iter().copied()) {
             let places = &program[form].places;
             carries.extend(
-                places.iter().filter(|it| !settled.contains(it)).map(|&it| Carry::IfFits(form, it)),
+                places.iter().filter(|it| !settled.contains(it)).map(|&place| (form, place)),
             );
-            settled.extend(places.iter().filter(|_| Some(form) == own));
+            // The event surely fits its own form, so other forms need not list those places again.
+            if Some(form) == own {
+                settled.extend(places);
+            }
         }
         carries
-    }
-
-    fn add_state(&mut self, source: StateId) -> Result<(), TooLarge> {
-        let machine = self.machine;
-        let (state, facts) = (machine.graph.state(source), machine.facts[source.0]);
-        let onward = self.by_letter(source)?;
-        let particular: BTreeSet<_> = onward
-            .iter()
-            .filter(|it| !it.0.effect.checks.iter().all(Check::is_shared))
-            .map(|it| it.0.letter)
-            .collect();
-        for (key, target) in &onward {
-            let rests =
-                key.effect.idle && facts.awaited.is_empty() && !particular.contains(&key.letter);
-            self.add(key, (source, *target), facts.awaited.is_empty(), rests)?;
-        }
-
-        if machine.program.mode != Mode::Each || source.0 == 0 || facts.spent || !state.may_end() {
-            return Ok(());
-        }
-        for (key, target) in self.by_letter(StateId(0))? {
-            // Where a run has nothing but its state, the one that goes on does for the new one too.
-            let is_bare = machine.program.variables.is_empty()
-                && machine.facts[target.0].held == LocalSet::first(machine.program.keys)
-                && running(machine.program, machine.graph.state(target).clocks).is_empty();
-            let covers = |(other, to): &(Key, StateId)| {
-                (other.letter, *to) == (key.letter, target)
-                    && other.effect.checks.iter().all(|it| key.effect.checks.contains(it))
-            };
-            if self.routes[key.letter.0].len() > 1 {
-                // The session may have been found in another role, so the checks do not apply.
-                let reads = key.effect.checks.iter().filter(|it| matches!(it, Check::Reads(_)));
-                let effect = Move { checks: reads.cloned().collect(), ..Move::default() };
-                self.add(
-                    &Key { effect, carries: Vec::new(), ..key },
-                    (source, target),
-                    false,
-                    false,
-                )?;
-            } else if !(is_bare && onward.iter().any(covers)) {
-                self.add(&key, (source, target), state.accepting, false)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn add(
-        &mut self,
-        key: &Key,
-        (source, target): (StateId, StateId),
-        is_plain: bool,
-        rests: bool,
-    ) -> Result<(), TooLarge> {
-        let machine = self.machine;
-        let (before, after) = (machine.facts[source.0], machine.facts[target.0]);
-        let number = *self.numbers.entry(key.clone()).or_insert(self.cases.len());
-        if number == self.cases.len() {
-            self.size.spend(machine.facts.len() + key.effect.checks.len() + key.carries.len())?;
-            let (targets, carries) = (vec![Target::None; machine.facts.len()], key.carries.clone());
-            let Key { starts, ends, .. } = *key;
-            let case = Case {
-                effect: key.effect.clone(),
-                targets,
-                carries,
-                refiles: Vec::new(),
-                starts,
-                ends,
-                rests,
-            };
-            self.cases.push((key.clone(), case));
-        }
-        let forgets = machine.program.mode == Mode::Whole && before.remembers && !after.remembers;
-        let acts_unborn = key.starts.is_some() && key.ends && key.effect.action.is_some();
-        // Under `never`, an occurrence must be reported.
-        let is_quiet =
-            machine.program.mode != Mode::Never || !machine.graph.state(target).may_end();
-        let needs_cells = key
-            .effect
-            .checks
-            .iter()
-            .any(|it| matches!(it, Check::UnlessSet(..) | Check::Unheard(..)));
-        let is_plain = is_plain
-            && is_quiet
-            && !needs_cells
-            && !after.gated
-            && after.awaited.is_empty()
-            && !forgets
-            && !acts_unborn;
-
-        let case = &mut self.cases[number].1;
-        let is_sole = [Target::None, Target::State(target)].contains(&case.targets[source.0]);
-        case.targets[source.0] =
-            if is_plain && is_sole { Target::State(target) } else { Target::Defer };
-        case.rests &= rests;
-        let changed =
-            key.effect.clears.union(key.effect.takes.iter().filter_map(|it| it.depth).collect());
-        for (at, index) in self
-            .indexes
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| !it.within_session || machine.program.mode == Mode::Never)
-        {
-            let is_unborn = key.starts.is_some() && source.0 == 0;
-            let from = if is_unborn { Class::ABSENT } else { index.classes[source.0] };
-            let to = if key.ends { Class::ABSENT } else { index.classes[target.0] };
-            let moves = to != Class::ABSENT
-                && (!index.locals.intersection(changed).is_empty()
-                    || before.is_patchy()
-                    || after.is_patchy());
-            if (from != to || moves) && !case.refiles.contains(&IndexId(at)) {
-                case.refiles.push(IndexId(at));
-            }
-        }
-        Ok(())
     }
 }

@@ -11,19 +11,30 @@ pub struct Assigned {
     pub surely: LocalSet,
 }
 
-/// See `nomre_runtime::table::{State, Traits}`.
+/// See `nomre_runtime::table::State`.
 #[derive(Clone, Copy, Default)]
 pub struct Facts {
     pub held: LocalSet,
     /// Those of `held` that surely have a value.
     pub sure: LocalSet,
     pub awaited: LocalSet,
-    pub spent: bool,
-    pub gated: bool,
-    pub remembers: bool,
-    pub solitary: bool,
-    pub lapses: bool,
+    pub live_variables: VariableSet,
+    pub future: Future,
+    pub needs_history: bool,
+    pub is_exclusive: bool,
+    pub ends_on_expiry: bool,
 }
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Future {
+    #[default]
+    Open,
+    Guarded,
+    Closed,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct VariableSet(pub u64);
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Needs {
@@ -31,11 +42,14 @@ struct Needs {
     named: LocalSet,
     /// Those, and the ones whose values another binder may still have to avoid.
     live: LocalSet,
-    remembers: bool,
+    variables: VariableSet,
+    /// Whether a `new` binder may still take a value.
+    history: bool,
 }
 
 impl Facts {
-    pub fn is_patchy(&self) -> bool {
+    /// Whether some local name has a value on some paths only.
+    pub fn may_lack_a_value(&self) -> bool {
         self.held != self.sure
     }
 }
@@ -95,35 +109,58 @@ pub(super) fn analyse(program: &Program, graph: &Graph<Symbol>) -> Vec<Facts> {
         let locals = program.locals(state.scope).iter().enumerate();
         let forgetful: LocalSet = locals.filter(|(_, it)| forgetful[it.0]).map(|it| it.0).collect();
         let onward = || state.edges.iter().filter(|(it, _)| it.leads_on(program, state.clocks));
-        let has_tests = state.edges.iter().any(|(it, _)| !it.tests.is_empty());
+        let future = if onward().any(|(it, _)| it.tests.is_empty()) {
+            Future::Open
+        } else if state.edges.iter().any(|(it, _)| !it.tests.is_empty()) {
+            Future::Guarded
+        } else {
+            Future::Closed
+        };
         Facts {
             held: assigned.possibly.intersection(needs.live),
             sure: assigned.surely.intersection(needs.live),
             awaited: forgetful.intersection(needs.named).without(assigned.surely),
-            spent: onward().next().is_none(),
-            gated: has_tests && onward().all(|(it, _)| !it.tests.is_empty()),
-            remembers: needs.remembers,
-            solitary: false,
-            lapses: false,
+            live_variables: needs.variables,
+            future,
+            needs_history: needs.history,
+            is_exclusive: false,
+            ends_on_expiry: false,
         }
     });
     let mut facts: Vec<_> = facts.collect();
     for (at, state) in graph.states.iter().enumerate() {
         let expiries = state.edges.iter().filter(|it| matches!(it.0.trigger, Trigger::Expire(_)));
-        let ends: Vec<_> = expiries.map(|(_, target)| facts[target.0].spent).collect();
-        facts[at].lapses = program.guards.is_empty()
-            && running(program, state.clocks).len() == 1
-            && !ends.is_empty()
-            && !ends.contains(&false);
+        let futures: Vec<_> = expiries.map(|(_, target)| facts[target.0].future).collect();
+        facts[at].ends_on_expiry = match program.mode {
+            Mode::Whole => false,
+            Mode::Never => futures.is_empty(),
+            Mode::Each => {
+                program.guards.is_empty()
+                    && running(program, state.clocks).len() == 1
+                    && !futures.is_empty()
+                    && futures.iter().all(|&it| it == Future::Closed)
+            }
+        };
     }
     // If all runs of a key see the same events, one that arrives finds the state vacated.
     if program.mode == Mode::Never && program.binders.iter().all(|it| !it.routes) {
         for (at, incoming) in graph.incoming().into_iter().enumerate() {
-            facts[at].solitary = matches!(incoming[..], [(source, symbol)]
-                if symbol.label().is_some() && (source.0 == 0 || facts[source.0].solitary));
+            facts[at].is_exclusive = matches!(incoming[..], [(source, symbol)]
+                if symbol.label().is_some() && (source.0 == 0 || facts[source.0].is_exclusive));
         }
     }
     facts
+}
+
+/// The variables that the user's code mentions on an edge, and in the bounds that it leads into.
+fn variables_on(program: &Program, symbol: &Symbol, target: &State<Symbol>) -> VariableSet {
+    let atoms = symbol.label().into_iter().flat_map(|it| it.all.iter().chain(&it.none));
+    let variants = atoms.filter_map(|&atom| program[program[atom].form].variant.as_ref());
+    let in_atoms = variants.flat_map(|it| it.variables.iter().chain(&it.action_variables));
+    let in_tests = symbol.tests.iter().flat_map(|&guard| &program[guard].variables);
+    let in_bounds =
+        running(program, target.clocks).iter().flat_map(|&clock| &program[clock].variables);
+    VariableSet(in_atoms.chain(in_tests).chain(in_bounds).fold(0, |bits, it| bits | 1 << it.0))
 }
 
 fn needs(program: &Program, graph: &Graph<Symbol>, assigned: &[Assigned]) -> Vec<Needs> {
@@ -161,7 +198,12 @@ fn needs(program: &Program, graph: &Graph<Symbol>, assigned: &[Assigned]) -> Vec
             all[source.0] = Needs {
                 named: known.named.union(named.intersection(kept)),
                 live: known.live.union(live.intersection(kept)),
-                remembers: known.remembers || after.remembers || takes(|it| it == Freshness::New),
+                variables: VariableSet(
+                    known.variables.0
+                        | after.variables.0
+                        | variables_on(program, symbol, &graph.states[target]).0,
+                ),
+                history: known.history || after.history || takes(|it| it == Freshness::New),
             };
             pending.extend((all[source.0] != known).then_some(source.0));
         }

@@ -4,6 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use super::facts::Future;
 use super::moves::Check;
 use super::overlap::may_meet;
 use super::{Machine, StateId};
@@ -13,7 +14,13 @@ use crate::program::{self, BinderId, FormId, LetterId, LocalSet, Mode, Place};
 /// An index with more watches than this looks at all its runs instead.
 const MOST_WATCHES: usize = 32;
 
-pub type Names = Vec<(usize, Place)>;
+pub type Names = Vec<Placed>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Placed {
+    pub depth: usize,
+    pub place: Place,
+}
 
 pub struct Route {
     pub forms: Vec<FormId>,
@@ -37,13 +44,12 @@ pub struct IndexId(pub usize);
 pub struct Class(pub usize);
 
 impl Class {
-    pub const RESTLESS: Self = Self(0);
+    pub const MIXED: Self = Self(0);
     pub const ABSENT: Self = Self(u16::MAX as usize);
 }
 
 pub struct Index {
     pub locals: LocalSet,
-    pub within_session: bool,
     pub classes: Vec<Class>,
     pub watches: Vec<Watch>,
 }
@@ -64,7 +70,25 @@ struct Group<'a> {
     letters: Option<&'a BTreeSet<LetterId>>,
 }
 
-pub(super) fn build(machine: &Machine<'_>) -> (Vec<Vec<Route>>, Vec<Index>) {
+/// How events find their runs.
+pub struct Routing {
+    /// For each letter.
+    pub routes: Vec<Vec<Route>>,
+    pub indexes: Vec<Index>,
+    pub crowd_indexes: Vec<Index>,
+}
+
+/// What a state does with a group's events by one move, as far as that is the same for all its runs.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Behaviour {
+    shared_checks: Vec<Check>,
+    has_other_checks: bool,
+    is_idle: bool,
+    /// Under `never`: whether it does nothing but make an occurrence.
+    only_occurs: bool,
+}
+
+pub(super) fn build(machine: &Machine<'_>) -> Routing {
     let program = machine.program;
     let mut groups: BTreeMap<Vec<BinderId>, BTreeSet<LetterId>> = BTreeMap::new();
     for (letter, it) in program.letters.iter().enumerate() {
@@ -76,10 +100,11 @@ pub(super) fn build(machine: &Machine<'_>) -> (Vec<Vec<Route>>, Vec<Index>) {
         }
     }
 
-    let is_ambiguous = machine.is_ambiguous();
-    let mut indexes = Vec::new();
+    // A search gives even an unambiguous pattern many runs.
+    let is_ambiguous = program.mode == Mode::Whole || machine.is_ambiguous();
+    let (mut indexes, mut crowd_indexes) = (Vec::new(), Vec::new());
     let members = Group { known: LocalSet::first(program.keys), holders: &[], letters: None };
-    machine.add_index(&members, is_ambiguous, &mut indexes);
+    machine.add_index(&members, is_ambiguous, &mut crowd_indexes);
     let mut by = HashMap::new();
     for (binders, letters) in &groups {
         let holders = if binders.iter().all(|it| it.0 < program.keys) { &[] } else { &binders[..] };
@@ -107,7 +132,7 @@ pub(super) fn build(machine: &Machine<'_>) -> (Vec<Vec<Route>>, Vec<Index>) {
         );
     }
     let routes = (0..program.letters.len()).map(|letter| machine.routes(LetterId(letter), &by));
-    (routes.collect(), indexes)
+    Routing { routes: routes.collect(), indexes, crowd_indexes }
 }
 
 /// The binders that a route goes by, outermost first, with their places.
@@ -133,7 +158,10 @@ impl Machine<'_> {
         let mut routes: Vec<Route> = Vec::new();
         for (form, route) in &program[letter].routes {
             let binders = binders(route);
-            let names: Names = binders.iter().map(|&(it, place)| (self.depth(it), place)).collect();
+            let names: Names = binders
+                .iter()
+                .map(|&(it, place)| Placed { depth: self.depth(it), place })
+                .collect();
             let by = by
                 .get(&binders.iter().map(|it| it.0).collect::<Vec<_>>())
                 .copied()
@@ -155,7 +183,7 @@ impl Machine<'_> {
         if routes.len() > 1 {
             for route in &mut routes {
                 let arguments: BTreeSet<_> =
-                    route.names.iter().map(|it| program.argument(it.1)).collect();
+                    route.names.iter().map(|it| program.argument(it.place)).collect();
                 route.arguments = arguments.into_iter().collect();
             }
         }
@@ -168,23 +196,25 @@ impl Machine<'_> {
     }
 
     fn locals_of(&self, atom: program::AtomId, wanted: LocalSet) -> Names {
-        let locals =
-            self.program.arguments(atom).filter_map(|(var, place)| Some((var.depth()?, place)));
-        let mut names: Names = locals.filter(|it| wanted.contains(it.0)).collect();
-        names.sort_by_key(|it| it.0);
-        names.dedup_by_key(|it| it.0);
+        let locals = self
+            .program
+            .arguments(atom)
+            .filter_map(|(var, place)| Some(Placed { depth: var.depth()?, place }));
+        let mut names: Names = locals.filter(|it| wanted.contains(it.depth)).collect();
+        names.sort_by_key(|it| it.depth);
+        names.dedup_by_key(|it| it.depth);
         names
     }
 
     /// Whether a session can have several runs without having had a violation.
-    fn is_ambiguous(&self) -> bool {
+    pub(super) fn is_ambiguous(&self) -> bool {
         let forks = |state: &super::State<super::Symbol>| {
             let labels: Vec<_> = state.edges.iter().filter_map(|it| it.0.label()).collect();
             let meets =
                 |at: usize| labels[..at].iter().any(|it| may_meet(self.program, it, labels[at]));
             labels.len() > 32 || (0..labels.len()).any(meets)
         };
-        self.program.mode != Mode::Each || self.lingers() || self.graph.states.iter().any(forks)
+        self.program.mode == Mode::Never || self.lingers() || self.graph.states.iter().any(forks)
     }
 
     /// The class of all runs, if they have one and need nothing else of the index.
@@ -194,12 +224,13 @@ impl Machine<'_> {
             .iter()
             .zip(self.facts)
             .skip(1)
-            .filter(|(_, it)| is_ambiguous || !it.spent);
+            .filter(|(_, it)| is_ambiguous || it.future != Future::Closed);
         let classes: BTreeSet<_> = stored.map(|(&class, _)| class).collect();
-        let class = classes.first().copied().unwrap_or(Class::RESTLESS);
-        // A run that is overdue, or lacks a value, is restless whatever its state.
-        let is_sure = self.program.clocks.is_empty() && !self.facts.iter().any(|it| it.is_patchy());
-        let is_enough = class == Class::RESTLESS || is_sure && index.watches.is_empty();
+        let class = classes.first().copied().unwrap_or(Class::MIXED);
+        // A run that is overdue, or lacks a value, is in the mixed class whatever its state.
+        let is_sure =
+            self.program.clocks.is_empty() && !self.facts.iter().any(|it| it.may_lack_a_value());
+        let is_enough = class == Class::MIXED || is_sure && index.watches.is_empty();
         (self.program.mode == Mode::Each && classes.len() <= 1 && is_enough).then_some(class)
     }
 
@@ -218,12 +249,12 @@ impl Machine<'_> {
                 if !group.holders.iter().all(holds) {
                     return Class::ABSENT;
                 }
-                // A session that awaits a name must hear every event.
+                // A session that awaits a name must note the names of every event.
                 let may_rest = may_rest && (within_session || facts.awaited.is_empty());
                 let Some(signature) =
                     may_rest.then(|| self.signature(StateId(at), group)).flatten()
                 else {
-                    return Class::RESTLESS;
+                    return Class::MIXED;
                 };
                 self.watched(StateId(at), group)
                     .for_each(|it| watched.entry(it).or_default().push(at));
@@ -231,21 +262,21 @@ impl Machine<'_> {
                 *signatures.entry(signature).or_insert(next)
             });
         let classes = classes.collect();
-        indexes.push(Index { locals, within_session, classes, watches: Vec::new() });
+        indexes.push(Index { locals, classes, watches: Vec::new() });
         if watched.len() > MOST_WATCHES || watched.len() * self.facts.len() > limits::TRANSITIONS {
             indexes.pop();
             return self.add_index(group, false, indexes);
         }
 
         for ((form, names), states) in watched {
-            let locals = locals.union(names.iter().map(|it| it.0).collect());
+            let locals = locals.union(names.iter().map(|it| it.depth).collect());
             let known = (id.0 + 1..indexes.len()).find(|&at| indexes[at].locals == locals);
             let index = known.unwrap_or_else(|| {
                 let classes = vec![Class::ABSENT; self.facts.len()];
-                indexes.push(Index { locals, within_session, classes, watches: Vec::new() });
+                indexes.push(Index { locals, classes, watches: Vec::new() });
                 indexes.len() - 1
             });
-            states.into_iter().for_each(|at| indexes[index].classes[at] = Class::RESTLESS);
+            states.into_iter().for_each(|at| indexes[index].classes[at] = Class::MIXED);
             indexes[id.0].watches.push(Watch { form, names, index: IndexId(index) });
         }
         id
@@ -255,28 +286,26 @@ impl Machine<'_> {
         group.letters.is_none_or(|letters| letters.contains(&self.program[form].letter))
     }
 
-    /// What a state does with a group's events, if it can leave a run as it is: for each move the
-    /// shared checks, whether it has others, and whether it is idle.
-    fn signature(
-        &self,
-        state: StateId,
-        group: &Group<'_>,
-    ) -> Option<BTreeSet<(Vec<Check>, bool, bool)>> {
+    /// What a state does with a group's events, if it can leave a run as it is.
+    fn signature(&self, state: StateId, group: &Group<'_>) -> Option<BTreeSet<Behaviour>> {
         let moves = self.events(state).filter(|(label, ..)| {
             label.all.first().is_none_or(|&atom| self.concerns(group, self.program[atom].form))
         });
-        let moves: Vec<_> = moves.map(|(_, it, _)| it).collect();
-        moves.iter().any(|it| it.idle).then(|| {
-            let entries = moves.iter().map(|it| {
-                let checks = it
-                    .checks
-                    .iter()
-                    .filter(|it| it.negated().is_none_or(|it| self.concerns(group, it)));
-                let shared = checks.filter(|it| it.is_shared()).cloned().collect();
-                (shared, !it.checks.iter().all(Check::is_shared), it.idle)
-            });
-            entries.collect()
-        })
+        let behaviours = moves.map(|(_, effect, &(_, target))| {
+            let checks = effect
+                .checks
+                .iter()
+                .filter(|it| it.negated().is_none_or(|it| self.concerns(group, it)));
+            let is_end =
+                self.graph.state(target).accepting && self.facts[target.0].future == Future::Closed;
+            Behaviour {
+                shared_checks: checks.filter(|it| it.is_shared()).cloned().collect(),
+                has_other_checks: !effect.checks.iter().all(Check::is_shared),
+                is_idle: effect.idle,
+                only_occurs: self.program.mode == Mode::Never && is_end && effect.action.is_none(),
+            }
+        });
+        Some(behaviours.collect::<BTreeSet<_>>()).filter(|all| all.iter().any(|it| it.is_idle))
     }
 
     /// The atoms of a state that compare with local names on which a group need not agree.

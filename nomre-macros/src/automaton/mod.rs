@@ -12,10 +12,10 @@ pub mod thompson;
 mod traces;
 mod words;
 
-use self::cases::Case;
-pub use self::facts::Facts;
+use self::cases::{Case, Dispatch};
+pub use self::facts::{Facts, Future, VariableSet};
 pub use self::graph::{Graph, State, StateId};
-use self::indexes::{Index, Route};
+use self::indexes::{Index, Route, Routing};
 use self::moves::{Move, MoveId, Moves};
 use self::thompson::Thompson;
 pub use self::traces::{Symbol, Trigger, running};
@@ -33,10 +33,29 @@ pub struct Automata {
     pub moves: Vec<Move>,
     /// For each letter.
     pub routes: Vec<Vec<Route>>,
-    pub cases: Vec<Vec<Case>>,
+    pub dispatch: Vec<Dispatch>,
+    /// The cases of the letters that have none of their own.
+    pub shared_cases: Vec<Case>,
     pub indexes: Vec<Index>,
+    pub crowd_indexes: Vec<Index>,
+    pub sizes: Sizes,
+    pub is_ambiguous: bool,
     pub lingers: bool,
     pub sole_state: Option<StateId>,
+}
+
+/// What a session must have room for. The fields and methods of `nomre_runtime::table::Table` with
+/// these names document them.
+pub struct Sizes {
+    pub keys: usize,
+    /// Whether a session can have more than one plain run.
+    pub several_runs: bool,
+    pub width: usize,
+    pub cells: usize,
+    pub depth: usize,
+    pub times: usize,
+    pub acts: bool,
+    pub stores_starts: bool,
 }
 
 /// The trace automaton with its moves, from which indexes and cases are derived.
@@ -61,8 +80,52 @@ impl Machine<'_> {
             let mut silent = state.edges.iter().map(|it| &it.0).filter(|it| it.label().is_none());
             state.may_end() || silent.any(|it| it.leads_on(self.program, state.clocks))
         };
-        let mut live = self.graph.states.iter().zip(self.facts).skip(1).filter(|it| !it.1.spent);
+        let mut live = self
+            .graph
+            .states
+            .iter()
+            .zip(self.facts)
+            .skip(1)
+            .filter(|(state, _)| self.leads_on(state));
         self.program.mode == Mode::Each && live.any(|(state, _)| may_end(state))
+    }
+
+    /// Whether an event or the end of a `for` can follow in a state, if the guards allow.
+    fn leads_on(&self, state: &State<Symbol>) -> bool {
+        state.edges.iter().any(|(symbol, _)| symbol.leads_on(self.program, state.clocks))
+    }
+
+    /// The state of every plain run, if there is only one, and the input cannot end there.
+    fn sole_state(&self) -> Option<StateId> {
+        let mut live =
+            (1..self.facts.len()).map(StateId).filter(|&id| self.leads_on(self.graph.state(id)));
+        let only = live.next().filter(|_| live.next().is_none())?;
+        (self.program.mode != Mode::Whole && !self.lingers()).then_some(only)
+    }
+
+    fn sizes(&self) -> Sizes {
+        let program = self.program;
+        let locals = |facts: &Facts| {
+            (u64::BITS - facts.held.union(facts.awaited).0.leading_zeros()) as usize
+        };
+        let width = self.facts.iter().map(locals).max().unwrap_or(0).saturating_sub(program.keys);
+        let captures =
+            if program.mode == Mode::Never { program.binders.len() - program.keys } else { 0 };
+        let depth =
+            self.graph.states.iter().map(|it| running(program, it.clocks).len()).max().unwrap_or(0);
+        let acts = program.has_actions();
+        let stores_starts = acts && program.clocks.iter().any(|it| !it.variables.is_empty());
+        let times = if stores_starts { 2 * depth } else { depth };
+        Sizes {
+            keys: program.keys,
+            several_runs: program.mode == Mode::Never,
+            width,
+            cells: width + captures,
+            depth,
+            times,
+            acts,
+            stores_starts,
+        }
     }
 }
 
@@ -95,9 +158,8 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
     let thompson = Thompson::new(program);
     let is_timeless = program.mode == Mode::Whole && program.clocks.is_empty();
     let has_words = is_timeless && !program.typed;
-    let has_user_code = !program.variables.is_empty()
-        || !program.guards.is_empty()
-        || program.atoms.iter().any(|atom| program.acts(atom.form));
+    let has_user_code =
+        !program.variables.is_empty() || !program.guards.is_empty() || program.has_actions();
     let (words, traces) = if is_timeless && program.binders.is_empty() && !has_user_code {
         let words = words::build(program, &thompson)?;
         let traces = traces::of_words(&words.graph);
@@ -115,24 +177,25 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
     let effects: Vec<_> = effects.collect();
     let machine =
         Machine { program, graph: &traces, facts: &facts, effects: &effects, moves: &moves.list };
-    let (routes, indexes) = indexes::build(&machine);
-    let (cases, lingers) = (cases::build(&machine, &routes, &indexes), machine.lingers());
     if moves.list.len() > u16::MAX.into() {
         return Err(TooLarge);
     }
-    let live: Vec<_> = (1..facts.len()).filter(|&at| !facts[at].spent).map(StateId).collect();
-    let sole_state =
-        live.first().copied().filter(|_| live.len() == 1 && program.mode == Mode::Each);
+    let Routing { routes, indexes, crowd_indexes } = indexes::build(&machine);
+    let (dispatch, shared_cases) = cases::build(&machine, &routes)?;
     Ok(Automata {
+        sizes: machine.sizes(),
+        is_ambiguous: machine.is_ambiguous(),
+        lingers: machine.lingers(),
+        sole_state: machine.sole_state(),
         words,
         traces,
         facts,
         effects,
         moves: moves.list,
         routes,
-        cases,
+        dispatch,
+        shared_cases,
         indexes,
-        lingers,
-        sole_state,
+        crowd_indexes,
     })
 }

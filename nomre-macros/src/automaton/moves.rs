@@ -8,7 +8,8 @@ use super::facts::Facts;
 use super::graph::{Graph, StateId};
 use super::traces::{Symbol, running};
 use crate::program::{
-    AtomId, BinderId, Bound, FormId, Freshness, GuardId, LocalSet, Mode, Place, Program, Route, Var,
+    AtomId, BinderId, Bound, ClockId, FormId, Freshness, GuardId, LocalSet, Mode, Place, Program,
+    Route, Var,
 };
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -18,6 +19,7 @@ pub struct Move {
     pub clears: LocalSet,
     pub action: Option<FormId>,
     pub keep_clocks: usize,
+    pub starts_clock: bool,
     pub idle: bool,
 }
 
@@ -30,8 +32,8 @@ pub enum Check {
     Passes(FormId),
     NotPassing(FormId, Vec<(Place, Operand)>),
     Differs(Place, Operand),
-    Unseen(Place),
-    Unheard(Place, usize),
+    New(Place),
+    NewSinceOpened(Place, usize),
     UnlessSet(usize, Vec<Check>),
 }
 
@@ -130,9 +132,15 @@ pub(super) fn lower(
     let valid = before.held.union(before.awaited).intersection(kept);
     built.clears = after.held.union(after.awaited).without(valid).without(taken);
 
+    let starts = |(depth, &clock): (usize, &ClockId)| {
+        depth >= symbol.keep_clocks || program[clock].kind == Bound::Every
+    };
+    built.starts_clock = symbol.label().is_some()
+        && running(program, graph.state(*target).clocks).iter().enumerate().any(starts);
+
     let state = graph.state(source);
     let clocks = running(program, state.clocks);
-    // Under `never`, a run that is complete again is another occurrence, and each hears for itself.
+    // Under `never`, a run that is complete again is another occurrence, and each notes names for itself.
     let is_noticed = program.mode == Mode::Never && (state.may_end() || !before.awaited.is_empty());
     built.idle = source == *target
         && symbol.label().is_some()
@@ -236,9 +244,9 @@ impl Site<'_> {
         let taken = (0..self.program.free.len()).map(Operand::Free).chain(taken.copied());
         let has_waited = depth < self.symbol.keep && self.before.awaited.contains(depth);
         let history = if is_new {
-            Some(Check::Unseen(place))
+            Some(Check::New(place))
         } else {
-            has_waited.then_some(Check::Unheard(place, depth))
+            has_waited.then_some(Check::NewSinceOpened(place, depth))
         };
         taken.map(|operand| Check::Differs(place, operand)).chain(history).collect()
     }

@@ -3,10 +3,10 @@
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
-use crate::automaton::cases::{Carry, Case, Target};
-use crate::automaton::indexes::{By, Class, Index, IndexId, Route, Watch};
+use crate::automaton::cases::{Case, Start, Target};
+use crate::automaton::indexes::{By, Class, Index, IndexId, Placed, Route, Watch};
 use crate::automaton::moves::{Check, Move, MoveId, Operand, Take};
-use crate::automaton::{Facts, StateId, Trigger};
+use crate::automaton::{Future, StateId, Trigger, VariableSet};
 use crate::program::{
     Arity, Atom, AtomId, Binder, BinderId, Bound, ClockId, Form, FormId, Freshness, GuardId, Label,
     LetterId, LocalSet, Mode, Place, Var, VariableId,
@@ -51,6 +51,12 @@ impl<T: Data> Data for [T] {
     fn data(&self) -> TokenStream {
         let items = self.iter().map(Data::data);
         quote!(&[#(#items),*])
+    }
+}
+
+impl<T: Data> Data for Vec<T> {
+    fn data(&self) -> TokenStream {
+        self[..].data()
     }
 }
 
@@ -99,10 +105,12 @@ macro_rules! records {
 records! {
     Atom { form, names }
     Binder { name, freshness }
-    Case { effect, targets, carries, refiles, starts, ends, rests }
+    Case { effect, first, targets, carries }
     Form { letter, arity, places, text, loose }
-    Move { checks, takes, clears, action, keep_clocks, idle }
+    Move { checks, takes, clears, action, keep_clocks, starts_clock, idle }
+    Placed { depth, place }
     Route { forms, names, arguments, by }
+    Start { route, case }
     Take { binder, place, depth, maybe }
     Watch { form, names, index }
 }
@@ -127,13 +135,13 @@ macro_rules! variants {
 variants! {
     Arity { Exactly(count), AtLeast(count) }
     Bound { Within, Every, For }
-    Carry { Unseen(place), IfFits(form, place) }
     Check {
         Reads(form), Same(place, operand), Not(form, names), Holds(guard), Passes(form),
-        NotPassing(form, names), Differs(place, operand), Unseen(place), Unheard(place, depth),
+        NotPassing(form, names), Differs(place, operand), New(place), NewSinceOpened(place, depth),
         UnlessSet(depth, checks)
     }
     Freshness { Scoped, New, Any }
+    Future { Open, Guarded, Closed }
     Mode { Whole, Each, Never }
     Operand { Free(index), Local(depth), Argument(place) }
     Place { Front(skip), Back(skip) }
@@ -144,6 +152,13 @@ impl Data for LocalSet {
     fn data(&self) -> TokenStream {
         let bits = Literal::u64_unsuffixed(self.0);
         quote!(LocalSet(#bits))
+    }
+}
+
+impl Data for VariableSet {
+    fn data(&self) -> TokenStream {
+        let bits = Literal::u64_unsuffixed(self.0);
+        quote!(VariableSet(#bits))
     }
 }
 
@@ -176,32 +191,18 @@ impl Data for By {
     }
 }
 
-/// The numbers are those of `nomre_runtime::table::Case`.
+/// The number for none is `nomre_runtime::table::Case::NONE`.
 impl Data for Target {
     fn data(&self) -> TokenStream {
-        match self {
-            Self::None => usize::from(u16::MAX).data(),
-            Self::Defer => usize::from(u16::MAX - 1).data(),
-            Self::State(state) => state.0.data(),
-        }
-    }
-}
-
-/// The traits. Their bits are those of `nomre_runtime::table::Traits`.
-impl Data for Facts {
-    fn data(&self) -> TokenStream {
-        let traits =
-            [self.spent, self.gated, self.remembers, self.solitary, self.is_patchy(), self.lapses];
-        call!(Traits, traits.into_iter().rfold(0, |bits, it| bits << 1 | usize::from(it)))
+        self.0.map_or(u16::MAX.into(), |state| state.0).data()
     }
 }
 
 impl Data for Index {
     fn data(&self) -> TokenStream {
-        let is_plain = self.classes.iter().all(|&it| it == Class::RESTLESS);
+        let is_plain = self.classes.iter().all(|&it| it == Class::MIXED);
         let classes: Vec<_> = self.classes.iter().filter(|_| !is_plain).map(|it| it.0).collect();
         let (locals, classes, watches) = (self.locals.data(), classes.data(), self.watches.data());
-        let within_session = self.within_session;
-        quote!(Index { locals: #locals, within_session: #within_session, classes: #classes, watches: #watches })
+        quote!(Index { locals: #locals, classes: #classes, watches: #watches })
     }
 }

@@ -26,7 +26,7 @@ pub fn block(block: &Block, programs: &[Program], automata: &[Automata]) -> Toke
         .collect();
     let input = block.head();
     if let Some(event_type) = &input.pattern.event_type {
-        return typed::pattern(block, event_type, programs, &tables);
+        return typed::pattern(block, event_type, programs, automata, &tables);
     }
     let (private, compiled) = (private(input), compiled(input, &tables[0]));
     match programs[0].free.len() {
@@ -44,7 +44,7 @@ pub fn fallback(block: &Block, error: &syn::Error) -> TokenStream {
     let (input, errors) = (block.head(), error.to_compile_error());
     match (&input.item, &input.pattern.event_type) {
         (Some(_), Some(event_type)) => {
-            typed::pattern(block, event_type, &[], &[quote!({ #errors })])
+            typed::pattern(block, event_type, &[], &[], &[quote!({ #errors })])
         }
         _ if input.is_item => errors,
         _ => quote!({ #errors }),

@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 
 use super::data::Data;
 use crate::automaton::moves::MoveId;
-use crate::automaton::{Automata, Facts, State, StateId, WordGraph, WordMove, cases, running};
+use crate::automaton::{
+    Automata, Facts, Future, Sizes, State, StateId, Trigger, WordGraph, WordMove, running,
+};
 use crate::print;
 use crate::program::{BinderId, FormId, Length, Program};
 use crate::syntax::Input;
@@ -24,7 +26,6 @@ pub fn table(
     let location = quote_spanned!(name.map_or_else(Span::call_site, Ident::span)=>
         ::core::file!(), ::core::line!(), ::core::column!());
     let name = name.map(|name| name.unraw().to_string()).data();
-    let letters = (0..program.letters.len()).map(|at| letter(program, automata, at));
     let (lengths, clocks) = clocks(&private, program);
     let guards = guards(program).data();
 
@@ -39,14 +40,15 @@ pub fn table(
             (words.as_ref().map(|words| emitter.words(words)), emitter.traces(automata, false))
         }
     };
+    let shared_cases = automata.dispatch.iter().any(|it| it.cases.is_none());
+    let shared_cases =
+        shared_cases.then(|| emitter.constant(&quote!(&[Case]), &automata.shared_cases.data()));
+    let letters =
+        (0..program.letters.len()).map(|at| letter(program, automata, at, shared_cases.as_ref()));
     let (words, constants) = (words.data(), emitter.constants);
 
-    let depth =
-        |facts: &Facts| (u64::BITS - facts.held.union(facts.awaited).0.leading_zeros()) as usize;
-    let width =
-        automata.facts.iter().map(depth).max().unwrap_or(0).saturating_sub(program.keys).data();
-    let timers = automata.traces.states.iter().map(|it| running(program, it.clocks).len());
-    let timers = timers.max().unwrap_or(0).data();
+    let Sizes { width, depth, acts, stores_starts, .. } = automata.sizes;
+    let (width, depth) = (width.data(), depth.data());
     let Program { mode, free, binders, forms, atoms, variables, keys, .. } = program;
     let [mode, free, binders, forms, atoms, variables, keys] = [
         mode.data(),
@@ -57,8 +59,9 @@ pub fn table(
         variables.data(),
         keys.data(),
     ];
-    let (moves, indexes, lingers) =
-        (automata.moves.data(), automata.indexes.data(), automata.lingers);
+    let [moves, indexes, crowd_indexes] =
+        [automata.moves.data(), automata.indexes.data(), automata.crowd_indexes.data()];
+    let Automata { is_ambiguous, lingers, .. } = automata;
     let sole_state = automata.sole_state.data();
     let table = quote!({
         use #private::data::*;
@@ -66,7 +69,7 @@ pub fn table(
         &Table {
             name: #name,
             text: #text,
-            location: location(#location),
+            location: (#location),
             mode: #mode,
             free: #free,
             binders: #binders,
@@ -81,8 +84,12 @@ pub fn table(
             keys: #keys,
             moves: #moves,
             indexes: #indexes,
+            crowd_indexes: #crowd_indexes,
             width: #width,
-            timers: #timers,
+            depth: #depth,
+            acts: #acts,
+            stores_starts: #stores_starts,
+            is_ambiguous: #is_ambiguous,
             lingers: #lingers,
             sole_state: #sole_state,
         }
@@ -90,18 +97,25 @@ pub fn table(
     if lengths.is_empty() { table } else { quote!({ #(#lengths)* #table }) }
 }
 
-fn letter(program: &Program, automata: &Automata, at: usize) -> TokenStream {
-    let it = &program.letters[at];
+fn letter(
+    program: &Program,
+    automata: &Automata,
+    at: usize,
+    shared_cases: Option<&TokenStream>,
+) -> TokenStream {
+    let (it, dispatch) = (&program.letters[at], &automata.dispatch[at]);
     let (text, forms, ignored) = (&it.text, it.forms.data(), it.ignored.data());
-    let (routes, cases) = (automata.routes[at].data(), automata.cases[at].data());
-    let only = Literal::byte_string(&cases::only(&automata.cases[at]));
+    let (routes, starts, absorbing) =
+        (automata.routes[at].data(), dispatch.starts.data(), dispatch.absorbing.data());
+    let cases = dispatch.cases.as_ref().map(Data::data).or_else(|| shared_cases.cloned());
     quote!(Letter {
         text: #text,
         forms: #forms,
         ignored: #ignored,
         routes: #routes,
+        starts: #starts,
         cases: #cases,
-        only: #only,
+        absorbing: #absorbing,
     })
 }
 
@@ -183,7 +197,7 @@ impl Emitter<'_> {
                 self.transition(label, (keep, open), target, MoveId(0))
             });
             let transitions: Vec<_> = transitions.collect();
-            self.state(state, Facts::default(), &transitions)
+            self.state(state, Facts::default(), false, &transitions)
         });
         quote!(Hds { states: &[#(#states),*], deterministic: #deterministic })
     }
@@ -196,30 +210,48 @@ impl Emitter<'_> {
                 self.transition(symbol.trigger.data(), (symbol.keep, opened), *target, effect)
             });
             let transitions: Vec<_> = transitions.collect();
-            self.state(state, automata.facts[at], &transitions)
+            let has_end_guard =
+                state.edges.iter().any(|(symbol, _)| symbol.trigger == Trigger::End);
+            self.state(state, automata.facts[at], has_end_guard, &transitions)
         });
         quote!(Hds { states: &[#(#states),*], deterministic: #deterministic })
     }
 
+    /// A state, with only the fields in which it differs from `State::PLAIN`.
     fn state<S>(
         &mut self,
         state: &State<S>,
         facts: Facts,
+        has_end_guard: bool,
         transitions: &[TokenStream],
     ) -> TokenStream {
-        let locals = self.shared(&quote!(&[BinderId]), self.program.locals(state.scope).data());
-        let clocks = self.shared(&quote!(&[ClockId]), running(self.program, state.clocks).data());
-        let (held, awaited, traits) = (facts.held.data(), facts.awaited.data(), facts.data());
-        let accepting = state.accepting;
-        quote!(State {
-            locals: #locals,
-            accepting: #accepting,
-            transitions: &[#(#transitions),*],
-            clocks: #clocks,
-            held: #held,
-            awaited: #awaited,
-            traits: #traits,
-        })
+        let mut fields = vec![quote!(transitions: &[#(#transitions),*])];
+        let (locals, clocks) =
+            (self.program.locals(state.scope), running(self.program, state.clocks));
+        if !locals.is_empty() {
+            let locals = self.shared(&quote!(&[BinderId]), locals.data());
+            fields.push(quote!(locals: #locals));
+        }
+        if !clocks.is_empty() {
+            let clocks = self.shared(&quote!(&[ClockId]), clocks.data());
+            fields.push(quote!(clocks: #clocks));
+        }
+        let others = [
+            ("accepting", state.accepting, quote!(true)),
+            ("has_end_guard", has_end_guard, quote!(true)),
+            ("held", !facts.held.is_empty(), facts.held.data()),
+            ("awaited", !facts.awaited.is_empty(), facts.awaited.data()),
+            ("live_variables", facts.live_variables.0 != 0, facts.live_variables.data()),
+            ("future", facts.future != Future::Open, facts.future.data()),
+            ("needs_history", facts.needs_history, quote!(true)),
+            ("is_exclusive", facts.is_exclusive, quote!(true)),
+            ("ends_on_expiry", facts.ends_on_expiry, quote!(true)),
+        ];
+        for (name, _, value) in others.into_iter().filter(|(_, differs, _)| *differs) {
+            let name = format_ident!("{name}");
+            fields.push(quote!(#name: #value));
+        }
+        quote!(State { #(#fields,)* ..State::PLAIN })
     }
 
     fn transition(

@@ -174,7 +174,9 @@ impl<'a> Resolver<'a> {
         }
         let guard_text = variant.guard.as_ref().map(|it| self.code_text(it));
         let letter = Some(variant.name.text.clone());
-        let variant = Some(bindings.test(variables, guard_text));
+        let action_variables =
+            variant.action.as_ref().map_or(Vec::new(), |it| self.variables_in(it));
+        let variant = Some(bindings.test(variables, action_variables, guard_text));
         sound.then_some(Split { letter, arity: Arity::AtLeast(0), names, variant })
     }
 }

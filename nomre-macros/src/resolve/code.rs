@@ -43,7 +43,13 @@ impl Resolver<'_> {
         };
         let (id, text) = (ClockId(self.clocks.len()), print::rust(&bound.length));
         self.open_clocks.push(id);
-        self.clocks.push(Clock { kind: bound.kind, length, text, scope: self.open_clocks.clone() });
+        self.clocks.push(Clock {
+            kind: bound.kind,
+            length,
+            text,
+            variables: self.variables_in(&bound.length),
+            scope: self.open_clocks.clone(),
+        });
         let body = body(self);
         self.open_clocks.pop();
         self.check_unseen("a bound", &bound.length, &[]);

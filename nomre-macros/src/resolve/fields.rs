@@ -76,7 +76,12 @@ impl<'a> Bindings<'a> {
         self.variant.code().any(|code| uses(code.clone(), name))
     }
 
-    pub fn test(&self, variables: Vec<VariableId>, guard_text: Option<String>) -> VariantTest {
+    pub fn test(
+        &self,
+        variables: Vec<VariableId>,
+        action_variables: Vec<VariableId>,
+        guard_text: Option<String>,
+    ) -> VariantTest {
         let may_refuse = |field: &Field| {
             !matches!(field, Field::Skip(_) | Field::Rest(_) | Field::Binding(_, None))
         };
@@ -88,6 +93,7 @@ impl<'a> Bindings<'a> {
             guard_text,
             variables,
             action: self.variant.action.clone(),
+            action_variables,
             refutable: self.variant.guard.is_some() || fields.any(|(_, field)| may_refuse(field)),
             loose: self.variant.code().next().is_some() || self.variant.fields.iter().any(is_loose),
             text_filters: self.texts.iter().map(|&(it, span)| self.text_filter(it, span)).collect(),

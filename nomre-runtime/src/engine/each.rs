@@ -1,169 +1,303 @@
-//! Under `each`: which sessions an event goes to, and which it must start.
+//! Under `each`: which sessions an event goes to, which it must start, and which refuse it.
+//!
+//! A pattern without `each` or `never` is one such session, to which every event goes.
 
+use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use smallvec::SmallVec;
 
-use super::plan::Fate;
-use super::step::{Current, Faults};
-use super::{Engine, Recovery};
-use crate::store::{Digest, Row, distinct, sort};
+use super::crowd::Seen;
+use super::plain::Attempt;
+use super::{Engine, ObserverOf, Reception};
+use crate::event::{Event, Lent, PartsFor};
+use crate::fault::{Fault, Refusal, Remedy};
+use crate::layout::{Keys, Layout, Slots};
+use crate::run::RunView;
+use crate::store::{Certainty, Lookup, SessionId};
 use crate::table::{By, Class, Route};
-use crate::view::{EventView, Lent, NameType, Variables};
-use crate::violation::Cause;
 
-type Routes = SmallVec<[&'static Route; 2]>;
-
-/// Where an event's routes have led.
-#[derive(Default)]
-struct Findings {
-    /// Among the routes by all keys or by an inner name, those that found a session, and the rest.
-    found: Routes,
-    missing: Routes,
-    /// The sessions that those found.
-    addressed: SmallVec<[Row; 2]>,
-    /// Whether it leaves some session as it is, without having to look at it.
-    rests: bool,
+/// How an event has come to a session.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    /// By all its keys, or by one of its inner names.
+    Addressed,
+    /// As one of a group.
+    Broadcast,
 }
 
-impl<N, V, L: Lent<N>> Current<'_, N, V, L> {
-    /// Whether two routes go by the same arguments.
-    fn are_roles(&self, one: &Route, other: &Route) -> bool {
-        let arguments = |route: &Route| route.arguments.iter().map(|&it| self.view.argument(it));
-        let within = |a, b| arguments(a).all(|place| arguments(b).any(|it| it == place));
-        within(one, other) && within(other, one)
-    }
+/// Some routes of one letter, by their numbers.
+type RouteNumbers = SmallVec<[usize; 4]>;
 
-    /// Whether two routes by all keys lead to the same session.
-    pub(super) fn agree(&self, one: &Route, other: &Route) -> bool {
-        one.names.iter().zip(other.names).all(|(a, b)| self.name(a.1) == self.name(b.1))
-    }
+/// The keys that an event has for a route by all keys.
+#[inline]
+pub fn keys_of<L: Layout>(route: &Route, event: Event<impl PartsFor<L>>) -> Keys<L> {
+    Slots::filled(route.names.len(), |key| event.name_at(route.names[key].place).keep())
 }
 
-impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
-    /// Tells whether any session read the event.
-    pub(super) fn read_each<L: Lent<N>>(
+impl<L: Layout, H: BuildHasher> Engine<L, H> {
+    /// Gives an event that takes some route to its sessions.
+    #[inline]
+    pub(super) fn read_each(
         &mut self,
-        event: &Current<'_, N, V, L>,
-        faults: &mut Faults<N>,
-    ) -> bool {
-        let findings = self.route(event);
-        let mut sessions = core::mem::take(&mut self.sessions);
-        let (mut read, mut reached) = (findings.rests, findings.rests || !sessions.is_empty());
-        sessions.retain(|&session| {
-            let is_addressed = findings.addressed.binary_search(&session).is_ok();
-            if self.plan_for(session, event) {
-                // An event of its own shows that a session is there.
-                self.store.doubt(session, self.store.is_doubtful(session) && !is_addressed);
-                self.carry_out(session, event);
-                read = true;
-            } else if self.store.is_doubtful(session) && !is_addressed {
-                self.store.remove(session);
-            } else {
-                return true;
-            }
-            false
-        });
-        self.store.sort_by_age(&mut sessions);
-        sessions.drain(..).for_each(|session| read |= self.refuse(session, event, faults));
-        self.sessions = sessions;
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Reception {
+        let [route @ Route { by: By::AllKeys { .. }, .. }] = event.letter().routes else {
+            return self.read_by_any_routes(event, observer);
+        };
+        // Most letters have just that route, so there is one session at most.
+        match self.store.find(route.names, event, &self.context) {
+            Lookup::Found(id) => self.offer(id, Reach::Addressed, event, observer),
+            Lookup::Absent(hash) => match self.start(0, hash, event, observer) {
+                Some(reception) => reception,
+                None => self.report_no_start(&[0], event.erased(), observer),
+            },
+        }
+    }
 
-        let (mut lost, mut tried) = (Routes::new(), SmallVec::<[(&Route, bool); 2]>::new());
-        for (at, &first) in findings.missing.iter().enumerate() {
-            let is_role = |other: &&'static Route| event.are_roles(first, other);
-            if findings.found.iter().chain(&findings.missing[..at]).any(is_role) {
+    #[inline]
+    fn read_by_any_routes(
+        &mut self,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Reception {
+        // All sessions are found before any changes, as one that changes may join another group.
+        let (store, context, found) = (&self.store, &self.context, &mut self.work.sessions);
+        let (mut reception, mut missing) = (Reception::default(), RouteNumbers::new());
+        found.clear();
+        for (number, route) in event.letter().routes.iter().enumerate() {
+            if !event.takes(route) {
                 continue;
             }
-            let roles = findings.missing.iter().copied().filter(is_role);
-            let keyed: Routes = roles.filter(|it| matches!(it.by, By::AllKeys { .. })).collect();
-            let (known, mut started) = (tried.len(), false);
-            for &route in &keyed {
-                let earlier = tried.iter().find(|(other, _)| event.agree(route, other));
-                started |= earlier.map(|it| it.1).unwrap_or_else(|| {
-                    let started = self.start(route, event);
-                    tried.push((route, started));
-                    started
-                });
-            }
-            (read, reached) = (read || started, reached || started);
-            if keyed.is_empty() {
-                lost.push(first);
-            } else if !started && tried.len() > known {
-                faults.add(|| self.store.false_start(&keyed, event));
-                read |=
-                    self.recovery == Recovery::Resynchronize && self.guess_session(keyed[0], event);
-            }
-        }
-        for route in lost.into_iter().filter(|_| !reached) {
-            let By::Holder(_, binder) = route.by else { continue };
-            let names = route.names.iter().filter_map(|it| event.name(it.1)).map(Lent::keep);
-            faults.add(|| {
-                self.store.violation(Cause::NoSuchSession([binder].into(), names.collect()))
-            });
-        }
-        self.forget_old_doubts();
-        read
-    }
-
-    /// Leaves the sessions that must be looked at in `self.sessions`.
-    fn route<L: Lent<N>>(&mut self, event: &Current<'_, N, V, L>) -> Findings {
-        let (store, table, mut findings) = (&self.store, self.store.table, Findings::default());
-        self.plan.clear();
-        for route in event.routes() {
-            let known = findings.addressed.len();
+            let is_addressed = matches!(route.by, By::AllKeys { .. } | By::Holder(..));
+            let (reach, known) =
+                (if is_addressed { Reach::Addressed } else { Reach::Broadcast }, found.len());
             match route.by {
                 By::AllKeys { .. } => {
-                    findings.addressed.extend(store.find(table, route.names, event).1)
-                }
-                By::Holder(index, _) => {
-                    let rows = store.lists(index).all(Digest::of(store.sum(route.names, event)));
-                    let rows = rows.filter(|&row| store.agrees(table, row, route.names, event));
-                    findings.addressed.extend(rows.map(|row| store.session_of(row)));
-                }
-                By::SomeKeys(index) => {
-                    self.plan.survey(store, index, (None, route.names), event);
-                    continue;
-                }
-                By::Nothing(class) => {
-                    let run = store.sessions.iter().next().and_then(|&it| store.runs(it).next());
-                    if class != Class::RESTLESS
-                        && run.is_some_and(|it| store.fate(it, event) == Fate::Rest)
-                    {
-                        self.plan.rests = true;
-                    } else {
-                        self.sessions.extend(&store.sessions);
+                    if let Lookup::Found(id) = store.find(route.names, event, context) {
+                        found.push((id, reach));
                     }
-                    continue;
                 }
+                By::Holder(index, _) | By::SomeKeys(index) => {
+                    reception.read |= store.survey(index, route.names, event, context, |id, _| {
+                        found.push((id, reach))
+                    });
+                }
+                By::Nothing(class)
+                    if class != Class::MIXED && store.all_stay(event.erased(), context) =>
+                {
+                    reception.read = true
+                }
+                By::Nothing(_) => found.extend(store.ids(context).map(|id| (id, reach))),
             }
-            let has_found = findings.addressed.len() > known;
-            if has_found { &mut findings.found } else { &mut findings.missing }.push(route);
+            if is_addressed && found.len() == known {
+                missing.push(number);
+            }
         }
-        findings.rests = self.plan.rests;
-        sort(&mut findings.addressed, &|one, other| one.cmp(&other));
-        self.sessions.extend(self.plan.touched.iter().map(|&row| store.session_of(row)));
-        self.sessions.extend(&findings.addressed);
-        distinct(&mut self.sessions);
-        findings
+        if found.len() > 1 {
+            keep_one_of_each(found);
+        }
+        let has_reached_one = reception.read || !found.is_empty();
+        for at in 0..found.len() {
+            let (id, reach) = self.work.sessions[at];
+            reception.join(self.offer(id, reach, event, observer));
+        }
+        if !missing.is_empty() {
+            reception.join(self.serve_missing(&missing, has_reached_one, event, observer));
+        }
+        reception
     }
 
-    fn start<L: Lent<N>>(&mut self, route: &Route, event: &Current<'_, N, V, L>) -> bool {
-        if route.by != (By::AllKeys { starts: true }) {
-            return false;
+    /// Lets a session read an event. If it cannot, that is a fault.
+    #[inline]
+    pub(super) fn offer(
+        &mut self,
+        id: SessionId,
+        reach: Reach,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Reception {
+        match self.try_only_run(id, event) {
+            Attempt::Moved => Reception::READ,
+            Attempt::Stuck => self.refuse_only_run(id, event.erased(), observer),
+            Attempt::NeedsCrowd => {
+                self.read_in_crowd(id, Seen::BySession(reach), event.erased(), observer)
+            }
         }
-        let session = self.store.draft_run(route, event);
-        let starts = self.plan_for(session, event);
-        if starts {
-            self.register(session);
-            self.carry_out(session, event);
-        } else {
-            self.store.rows.release(session);
-        }
-        starts
     }
 
-    pub(super) fn register(&mut self, session: Row) {
-        self.tally.started += 1;
-        self.store.register(self.store.table, None, session);
+    #[cold]
+    fn refuse_only_run(
+        &mut self,
+        id: SessionId,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Reception {
+        let (session, refusal) = (self.session(id), Refusal { context: &self.context, event });
+        let remedy = observer.fault(Fault::Refused {
+            session: &session,
+            near: session.first_runs(),
+            event: &refusal,
+        });
+        self.apply(remedy, id, event, observer);
+        Reception::REFUSED
     }
+
+    /// Does what the observer wants done with a session that has refused an event.
+    pub(super) fn apply(
+        &mut self,
+        remedy: Remedy<L::Name, L::Variables>,
+        id: SessionId,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) {
+        match remedy {
+            Remedy::Drop if event.table().has_sessions() => {
+                self.store.remove_rarely(id, &self.context)
+            }
+            Remedy::Stay | Remedy::Drop => {}
+            Remedy::Guess(runs) => self.guess(id, runs, Certainty::Guessed, event, observer),
+        }
+    }
+
+    /// Starts a session that is not there, if the event can. It has the keys that the letter's route
+    /// number `route` gives, and they have this hash.
+    #[inline]
+    pub(super) fn start(
+        &mut self,
+        route: usize,
+        hash: u64,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Option<Reception> {
+        let reception = match self.try_plain_start(route, hash, event) {
+            Attempt::Moved => Reception::READ,
+            Attempt::Stuck => return None,
+            Attempt::NeedsCrowd => self.start_in_crowd(route, hash, event.erased(), observer)?,
+        };
+        self.started += 1;
+        self.check_session_cap(observer);
+        Some(reception)
+    }
+
+    #[inline(never)]
+    fn start_in_crowd(
+        &mut self,
+        route: usize,
+        hash: u64,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Option<Reception> {
+        let id = self.store.start_crowd(
+            hash,
+            keys_of::<L>(&event.letter().routes[route], event),
+            &self.context,
+        );
+        Some(self.read_in_crowd(id, Seen::ByNewSession, event, observer)).filter(|it| it.read)
+    }
+
+    /// Deals with the routes that should have found a session and have not. Routes that go by the same
+    /// arguments are roles of one event, of which one is enough.
+    fn serve_missing(
+        &mut self,
+        missing: &[usize],
+        mut has_reached_one: bool,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Reception {
+        let routes = event.letter().routes;
+        let (mut reception, mut without_holder) = (Reception::default(), RouteNumbers::new());
+        // The routes whose keys have been tried, and whether that started a session.
+        let mut tried = SmallVec::<[(usize, bool); 4]>::new();
+        for &first in missing {
+            let is_role = |&other: &usize| {
+                let is_addressed = matches!(routes[other].by, By::AllKeys { .. } | By::Holder(..));
+                is_addressed
+                    && event.takes(&routes[other])
+                    && event.are_roles(&routes[first], &routes[other])
+            };
+            let mut roles: RouteNumbers = (0..routes.len()).filter(is_role).collect();
+            if roles[0] != first || roles.iter().any(|role| !missing.contains(role)) {
+                continue;
+            }
+            roles.retain(|role| matches!(routes[*role].by, By::AllKeys { .. }));
+            if roles.is_empty() {
+                without_holder.push(first);
+                continue;
+            }
+            let (tried_before, mut has_started) = (tried.len(), false);
+            for &role in &roles {
+                let earlier = tried
+                    .iter()
+                    .find(|&&(other, _)| event.has_same_keys(&routes[role], &routes[other]));
+                has_started |= earlier.map(|&(_, started)| started).unwrap_or_else(|| {
+                    let started = self.start(
+                        role,
+                        self.store.hash_of(routes[role].names, event, &self.context),
+                        event,
+                        observer,
+                    );
+                    reception.join(started.unwrap_or_default());
+                    tried.push((role, started.is_some()));
+                    started.is_some()
+                });
+            }
+            has_reached_one |= has_started;
+            // Keys that an earlier group has tried in vain have been reported.
+            if !has_started && tried.len() > tried_before {
+                reception.join(self.report_no_start(&roles, event.erased(), observer));
+            }
+        }
+        for route in
+            without_holder.into_iter().filter(|_| !has_reached_one).map(|number| &routes[number])
+        {
+            let By::Holder(_, binder) = route.by else {
+                unreachable!("it is addressed, and not by keys")
+            };
+            let names = route.names.iter().map(|it| event.name_at(it.place).keep()).collect();
+            observer.fault(Fault::NoHolder { binder, names });
+            reception.refused = true;
+        }
+        reception
+    }
+
+    /// Reports that an event has found no session in any of these roles, and can start none.
+    #[cold]
+    fn report_no_start(
+        &mut self,
+        roles: &[usize],
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Reception {
+        let (routes, context) = (event.letter().routes, &self.context);
+        let mut keys: SmallVec<[Keys<L>; 2]> =
+            roles.iter().map(|&role| keys_of::<L>(&routes[role], event)).collect();
+        let unstarted = |keys| RunView::unstarted(event.table(), Slots::slots(keys), context);
+        let attempts: SmallVec<[_; 2]> = keys.iter().map(unstarted).collect();
+        let remedy = observer
+            .fault(Fault::NotStarted { attempts: &attempts, event: &Refusal { context, event } });
+        drop(attempts);
+        // An earlier guess for this very event may have made the session.
+        if let Remedy::Guess(runs) = remedy
+            && let Lookup::Absent(hash) = self.store.find(routes[roles[0]].names, event, context)
+        {
+            let id = self.store.start_crowd(hash, keys.swap_remove(0), context);
+            self.started += 1;
+            self.guess(
+                id,
+                runs,
+                Certainty::MayBeOver { since: context.position() },
+                event,
+                observer,
+            );
+        }
+        Reception::REFUSED
+    }
+}
+
+/// Leaves each session once, as addressed if it was found so too.
+fn keep_one_of_each(found: &mut Vec<(SessionId, Reach)>) {
+    found.sort_unstable();
+    found.dedup_by_key(|(id, _)| *id);
 }

@@ -1,162 +1,147 @@
 //! What time alone does to runs.
 
+use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
-use super::step::Faults;
-use super::{Engine, Pace, Recovery};
-use crate::store::{Moment, Purpose, Reader, Row, sort};
-use crate::table::{Label, LocalSet, Mode, Move, StateId, Traits, Transition};
-use crate::view::{NameType, Variables};
-use crate::violation::{Cause, Report};
+use super::crowd::{Arrival, Work};
+use super::{Engine, ObserverOf};
+use crate::event::Variables;
+use crate::fault::{Fault, Remedy};
+use crate::layout::Layout;
+use crate::position::Position;
+use crate::run::{RunView, RunningClock};
+use crate::store::{Certainty, OpenCrowd};
+use crate::table::{Label, LocalSet, Mode, StateId};
+use crate::time::Moment;
 
-impl<N: NameType, H: BuildHasher, V: Variables> Engine<N, H, V> {
-    /// Expires the clocks that have run out, one moment after another.
-    #[inline(never)]
-    pub(super) fn expire(&mut self) -> Result<(), Report<N>> {
-        if self.is_stopped() || !self.store.has_time() {
-            return Ok(());
-        }
-        while let Some((_, row)) = self.store.timers.next_due(self.store.now) {
-            if !self.ends_quietly(row) {
-                return self.expire_fully();
+/// One way in which a run gets past the clocks that run out.
+struct Passage {
+    target: StateId,
+    clears: LocalSet,
+}
+
+impl<L: Layout, H: BuildHasher> Engine<L, H> {
+    /// Expires the clocks that have run out by `now`, one moment after another. `position` is the index
+    /// of the next event.
+    pub fn advance(&mut self, now: Moment, position: Position, observer: &mut ObserverOf<'_, L>) {
+        self.context.set_position(position);
+        while self.store.next_due() <= now {
+            let (due, id) = (self.store.next_due(), self.store.first_due(&self.context));
+            // Either way the session loses a clock for that moment, and with the last its timer goes stale.
+            if !self.store.expire_plain_runs(id, due, &self.context) {
+                self.change_crowd(id, observer, &mut |crowd, work, observer| {
+                    work.expire(crowd, due, observer)
+                });
             }
         }
         self.tidy();
-        Ok(())
     }
+}
 
-    /// Most runs whose time is up just end, and there is nothing to plan or to report.
-    #[inline]
-    fn ends_quietly(&mut self, row: Row) -> bool {
-        let (table, store) = (self.store.table, &mut self.store);
-        let (session, state) = (store.rows[row].session, store.state(Reader::run(row)));
-        let expires = |it: &Transition| matches!(it.label, Label::Expire(_));
-        let is_last = match table.mode {
-            Mode::Never if !state.transitions.iter().any(expires) => {
-                store.end(row);
-                store.tally(session).runs == 0
-            }
-            Mode::Each
-                if session == row
-                    && store.purpose == Purpose::Checking
-                    && state.traits.has(Traits::LAPSES) =>
-            {
-                true
-            }
-            _ => return false,
-        };
-        if is_last {
-            store.remove(session);
-        }
-        true
-    }
-
-    #[inline(never)]
-    fn expire_fully(&mut self) -> Result<(), Report<N>> {
-        let pace = core::mem::replace(&mut self.pace, Pace::Stopped);
-        let mut faults = Faults::new(self.limits.violations);
-        let (mut rows, mut sessions) =
-            (core::mem::take(&mut self.due), core::mem::take(&mut self.sessions));
-        while let Some(due) = self.store.timers.take_due(self.store.now, &mut rows) {
-            let session_of = |row: Row| self.store.rows[row].session;
-            sort(&mut rows, &|a, b| (session_of(a), a).cmp(&(session_of(b), b)));
-            let runs: smallvec::SmallVec<[_; 4]> =
-                rows.drain(..).map(|row| (session_of(row), row)).collect();
-            sessions.extend(runs.iter().map(|it| it.0));
-            sessions.dedup();
-            self.store.sort_by_age(&mut sessions);
-            for session in sessions.drain(..) {
-                let own = runs[runs.partition_point(|it| it.0 < session)..].iter();
-                self.plan.clear();
-                self.plan.touched.extend(own.take_while(|it| it.0 == session).map(|it| it.1));
-                self.lapse(session, due, &mut faults);
-            }
-            if self.store.table.mode == Mode::Never && due.ends_a_for() {
-                faults.sort_latest();
-            }
-        }
-        (self.due, self.sessions) = (rows, sessions);
-        let result = self.conclude(pace, faults);
-        self.violated |= result.is_err();
-        result
-    }
-
-    /// The plan has touched the session's runs whose clocks run out at `due`.
-    fn lapse(&mut self, session: Row, due: Moment, faults: &mut Faults<N>) {
-        let mut timing = None;
-        for at in 0..self.plan.touched.len() {
-            let (row, first) = (self.plan.touched[at], self.plan.step_count());
-            self.outlive(row, (self.store.rows[row].state, LocalSet(0)), due);
-            self.plan.close(row, first);
-            if self.store.table.mode == Mode::Never && due.ends_a_for() {
-                timing = timing.or_else(|| self.store.timing(row, due));
-            }
-        }
-        self.plan.rests = self.store.tally(session).runs as usize > self.plan.touched.len();
-        if !self.plan.survives() && !self.store.has_lone_runs() {
-            return self.overdue(session, due, faults);
-        }
-        self.plan.make_room(&mut self.store, session);
-        self.plan.commit(&mut self.store, |store, row, step| {
-            store.clear(store.table, row, &step.effect);
-            store.rows[row].state = step.target;
-        });
-        if timing.is_some() {
-            self.report_occurrences(timing, faults);
-        }
-        self.admit();
-        self.review(session);
-    }
-
-    /// Plans the ways in which a run gets past its clocks that run out at `due`.
-    fn outlive(&mut self, row: Row, (state, cleared): (StateId, LocalSet), due: Moment) {
-        let table = self.store.table;
-        let expiries: smallvec::SmallVec<[_; 2]> = self.store.expiries(row, state, due).collect();
-        for transition in expiries {
-            let (effect, target) = (table[transition.effect], transition.target);
-            let clears = LocalSet(cleared.0 | effect.clears.0);
-            if self.store.due(table, row, table.traces[target].clocks.len()) == due {
-                self.outlive(row, (target, clears), due);
-            } else if self.store.is_viable(target, self.store.variables(Reader::run(row))) {
-                self.plan.slip(row, Move { clears, ..effect }, target);
-            }
+/// Lists the ways in which a run gets past all its clocks that run out at `due`. On the way here, the
+/// local names `cleared` have lost their values.
+fn find_passages<N, V: Variables>(
+    run: RunView<'_, N, V>,
+    due: Moment,
+    cleared: LocalSet,
+    passages: &mut Vec<Passage>,
+) {
+    for transition in run.expiries(due) {
+        let clears = LocalSet(cleared.0 | run.table()[transition.effect].clears.0);
+        let next = run.in_state(transition.target);
+        // Each expiry leaves fewer clocks, which bounds the recursion.
+        if next.dues().contains(&due) {
+            find_passages(next, due, clears, passages);
+        } else if next.is_viable() {
+            passages.push(Passage { target: transition.target, clears });
         }
     }
+}
 
-    fn overdue(&mut self, session: Row, due: Moment, faults: &mut Faults<N>) {
-        let (store, first) = (&mut self.store, self.plan.touched[0]);
-        if !store.rows[first].excused && !store.is_doubtful(session) {
-            faults.add(|| {
-                let mut violation = store.explain(session, Cause::Overdue);
-                violation.circumstances.get_or_insert_default().clock = store.timing(first, due);
-                violation
+impl<L: Layout> Work<L> {
+    /// Lets the runs that have a clock for `due` get past it, or end.
+    fn expire<H: BuildHasher>(
+        &mut self,
+        crowd: &mut OpenCrowd<'_, L, H>,
+        due: Moment,
+        observer: &mut ObserverOf<'_, L>,
+    ) {
+        let table = crowd.context().table();
+        crowd.with_clock(due, &mut self.ending);
+        // For each arrival, the clock that it has got past.
+        let (mut passages, mut clocks) = (Vec::new(), Vec::new());
+        for &serial in &self.ending {
+            let run = crowd.run(serial);
+            find_passages(crowd.view(run), due, LocalSet(0), &mut passages);
+            for Passage { target, clears } in passages.drain(..) {
+                let mut next = run.clone();
+                next.memory.clear(table, clears, crowd.epoch());
+                next.state = target;
+                self.arrivals.push(Arrival { outlook: crowd.outlook_of(&next), run: next });
+                clocks.push(crowd.view(run).clock_due_at(due));
+            }
+        }
+
+        let survives = !self.arrivals.is_empty() || crowd.len() > self.ending.len();
+        if !survives && !crowd.context().runs_are_independent() {
+            return self.handle_overdue(crowd, due, observer);
+        }
+        // A run that only gets past a `within` or an `every` was as complete before.
+        if table.mode == Mode::Never
+            && due.ends_a_for()
+            && let Some(at) = self.latest_occurrence()
+        {
+            observer.fault(Fault::Forbidden {
+                run: crowd.view(&self.arrivals[at].run),
+                clock: clocks[at],
             });
         }
-        if store.table.has_sessions()
-            && (self.recovery == Recovery::Drop || store.is_doubtful(session))
-        {
-            return store.remove(session);
+        self.end_runs(crowd);
+        self.admit(crowd);
+    }
+
+    /// Time would leave a session without a run: all its runs are `ending`, as they have a clock that
+    /// runs out at `due`. Unless it is dropped, it goes on with those clocks lifted.
+    fn handle_overdue<H: BuildHasher>(
+        &mut self,
+        crowd: &mut OpenCrowd<'_, L, H>,
+        due: Moment,
+        observer: &mut ObserverOf<'_, L>,
+    ) {
+        let table = crowd.context().table();
+        let is_dropped = if matches!(crowd.certainty(), Certainty::MayBeOver { .. }) {
+            true
+        } else if crowd.overdue_reported() {
+            false
+        } else {
+            let clock: Option<RunningClock> =
+                crowd.view(crowd.run(self.ending[0])).clock_due_at(due);
+            let clock = clock.expect("the run is ending for that clock");
+            matches!(
+                observer.fault(Fault::Overdue { session: &crowd.session_view(), clock }),
+                Remedy::Drop
+            )
+        };
+        if is_dropped && table.has_sessions() {
+            return self.end_runs(crowd);
         }
-        if let Some(row) = store.spread(session) {
-            self.plan.touched[0] = row;
-        }
-        for &row in &self.plan.touched {
-            store.leave(row);
-            for depth in 0..store.state(Reader::run(row)).clocks.len() {
-                if store.rows.clocks[row][depth].due != due {
+        for serial in self.ending.drain(..) {
+            let mut run = crowd.take(serial);
+            for depth in 0..crowd.view(&run).dues().len() {
+                if crowd.view(&run).dues().get(depth) != Some(&due) {
                     continue;
                 }
-                store.rows.clocks[row][depth].due = Moment::NEVER;
-                let mut transitions = store.state(Reader::run(row)).transitions.iter();
+                run.memory.lift(depth);
+                // A `for` that is lifted no longer holds the run back, and that is another state.
+                let mut transitions = table.traces[run.state].transitions.iter();
                 if let Some(lift) = transitions.find(|it| it.label == Label::Lift(depth as u8)) {
-                    store.clear(store.table, row, &store.table[lift.effect]);
-                    store.rows[row].state = lift.target;
+                    run.memory.clear(table, table[lift.effect].clears, crowd.epoch());
+                    run.state = lift.target;
                 }
             }
-            store.rows[row].excused = true;
-            self.plan.arrived.push(row);
+            self.arrivals.push(Arrival { outlook: crowd.outlook_of(&run), run });
         }
-        self.admit();
-        self.review(session);
+        crowd.set_overdue_reported(true);
+        self.admit(crowd);
     }
 }

@@ -1,357 +1,363 @@
-//! Sessions whose runs have rows of their own.
+//! The runs of a session that has several, or of which more must be known than a plain run can say.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
+use core::num::NonZeroU64;
 
-use super::history::Heard;
-use super::{Cell, Digest, Epoch, Head, Lookup, Purpose, Reader, Row, Store, sort};
-use crate::Position;
-use crate::table::{Class, IndexId, Mode, Table, Traits};
-use crate::view::{Lent, NameType, Variables};
+use super::directory::{Directory, Group};
+use super::indexes::{Home, Indexes};
+use super::lists::Ticket;
+use super::{ContextOf, MOST_PLAIN_RUNS};
+use crate::event::{Event, PartsFor};
+use crate::history::{Epoch, RecentNames};
+use crate::layout::Layout;
+use crate::position::Position;
+use crate::run::{Outlook, Run, RunView};
+use crate::table::{StateId, Table};
+use crate::time::Moment;
+
+/// A crowd's number in its store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CrowdId(u32);
+
+/// Numbers the runs of a crowd in the order in which they arrived in their states.
+///
+/// That order follows from the session's own events alone, so it settles all ties between runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Serial(NonZeroU64);
+
+/// How sure it is that a session is where its runs say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Certainty {
+    /// No run is a guess.
+    Certain,
+    /// Some runs are guesses at events that were lost.
+    Guessed,
+    /// By one such guess there is no session at all. It is not counted as live, and ends in silence.
+    MayBeOver {
+        /// The event at which that guess came up.
+        since: Position,
+    },
+}
+
+/// Invariant: between steps it has a run, unless the engine is searching.
+#[derive(Clone)]
+pub struct Crowd<L: Layout> {
+    pub(super) members: Members<L>,
+    next_serial: Serial,
+    /// The epoch of the next event whose names are noted.
+    pub(super) epoch: Epoch,
+    /// Kept only while some run needs them.
+    pub(super) recent: Option<Box<RecentNames<L::Name>>>,
+    pub(super) certainty: Certainty,
+    /// It was reported overdue, and has read no event since.
+    pub(super) overdue_reported: bool,
+    /// Whether it is counted in [`Store::complete`](super::Store::complete).
+    pub(super) is_counted: bool,
+}
+
+/// A few runs are simply all looked at. A directory answers the same questions without that.
+#[derive(Clone)]
+pub enum Members<L: Layout> {
+    /// In order of their serials.
+    Few(Vec<Member<L>>),
+    Many(Box<Directory<L>>),
+}
 
 #[derive(Clone)]
-pub struct Crowd<N> {
-    pub session: Row,
-    pub tally: Tally,
-    pub heard: Option<Box<Heard<N>>>,
-    /// Whether its runs may have begun at different events.
-    pub restarted: bool,
-    /// Whether some of its runs are guesses at what was lost.
-    pub guessing: bool,
-    /// Whether, by one such guess, there is no session. It is then not counted as live.
-    pub doubtful: bool,
+pub struct Member<L: Layout> {
+    pub serial: Serial,
+    /// It means nothing if the table has no indexes.
+    pub ticket: Ticket,
+    pub outlook: Outlook,
+    pub run: Run<L>,
 }
 
-/// How many runs a crowd has, and how many of those have each property.
-#[derive(Clone, Copy, Default)]
-pub struct Tally {
-    pub runs: i32,
-    pub accepting: i32,
-    pub settled: i32,
-    pub going_on: i32,
-    pub awaiting: i32,
-    pub remembering: i32,
+/// The runs of a crowd, sorted out for one event.
+#[derive(Clone, Default)]
+pub struct Survey {
+    /// Those that must be looked at one by one, in order.
+    pub concerned: Vec<Serial>,
+    /// Whether some others stay as they are.
+    pub some_stay: bool,
+    /// Groups whose other runs cannot read the event. They are walked only if the session can, so
+    /// that a refusal is cheap.
+    pub stuck: Vec<Group>,
 }
 
-impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
-    #[inline]
-    pub fn crowd(&self, session: Row) -> Option<&Crowd<N>> {
-        let head = self.rows[session];
-        self.crowds.get(head.session.index()).filter(|_| head.state == Head::CROWD)
+impl CrowdId {
+    pub fn new(index: usize) -> Self {
+        Self(index.try_into().expect("memory runs out before four thousand million crowds"))
     }
 
     #[inline]
-    pub fn crowd_mut(&mut self, session: Row) -> Option<&mut Crowd<N>> {
-        let head = self.rows[session];
-        self.crowds.get_mut(head.session.index()).filter(|_| head.state == Head::CROWD)
+    pub fn index(self) -> usize {
+        self.0 as usize
     }
+}
 
-    pub fn runs(&self, session: Row) -> impl Iterator<Item = Row> {
-        let (mut alone, lists) =
-            (self.crowd(session).is_none().then_some(session), self.lists(IndexId::MEMBERS));
-        let mut crowd = alone.is_none().then(|| lists.all(Digest::of(session.0.into())));
-        core::iter::from_fn(move || alone.take().or_else(|| crowd.as_mut()?.next()))
+impl Serial {
+    pub const FIRST: Self = Self(NonZeroU64::MIN);
+    pub const LAST: Self = Self(NonZeroU64::MAX);
+}
+
+impl Survey {
+    pub fn clear(&mut self) {
+        self.concerned.clear();
+        self.some_stay = false;
+        self.stuck.clear();
     }
+}
 
-    /// The tally of a session's runs, in a crowd or not.
-    #[inline]
-    pub fn tally(&self, session: Row) -> Tally {
-        self.crowd(session).map_or_else(|| self.tally_of(self.table, session), |crowd| crowd.tally)
-    }
-
-    #[inline(always)]
-    fn tally_of(&self, table: &Table, row: Row) -> Tally {
-        let (head, is_guarded) = (self.rows[row], !table.guards.is_empty());
-        let (state, variables) = (&table.traces[head.state], self.variables(Reader::run(row)));
-        let is_spent = state.traits.has(Traits::SPENT);
-        Tally {
-            runs: 1,
-            accepting: (state.accepting || is_guarded && self.accepts(state, variables)).into(),
-            settled: head.settled.into(),
-            going_on: if is_guarded { self.goes_on(state, variables) } else { !is_spent }.into(),
-            awaiting: (table.width > 0 && state.awaited.0 != 0).into(),
-            remembering: (state.traits.has(Traits::REMEMBERS) && !table.has_sessions()).into(),
+impl<L: Layout> Crowd<L> {
+    /// A crowd without runs.
+    pub(super) fn new() -> Self {
+        Self {
+            members: Members::Few(Vec::new()),
+            next_serial: Serial::FIRST,
+            epoch: Epoch(0),
+            recent: None,
+            certainty: Certainty::Certain,
+            overdue_reported: false,
+            is_counted: false,
         }
     }
 
-    #[inline(always)]
-    fn count(&mut self, table: &Table, row: Row, sign: i32) {
-        let it = self.tally_of(table, row);
-        let Some(Crowd { tally, .. }) = self.crowd_mut(self.rows[row].session) else { return };
-        tally.runs += sign;
-        tally.accepting += sign * it.accepting;
-        tally.settled += sign * it.settled;
-        tally.going_on += sign * it.going_on;
-        tally.awaiting += sign * it.awaiting;
-        tally.remembering += sign * it.remembering;
+    pub(super) fn certainty(&self) -> Certainty {
+        self.certainty
     }
 
-    pub fn is_doubtful(&self, session: Row) -> bool {
-        self.crowd(session).is_some_and(|crowd| crowd.doubtful)
+    #[inline]
+    pub(super) fn new_serial(&mut self) -> Serial {
+        let next = Serial(self.next_serial.0.saturating_add(1));
+        core::mem::replace(&mut self.next_serial, next)
     }
 
-    /// Whether the input could end here, as far as a session goes.
-    pub fn is_settled(&self, session: Row) -> bool {
-        let Some(crowd) = self.crowd(session) else {
-            return self.settles(session, self.rows[session].state);
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        match &self.members {
+            Members::Few(few) => few.len(),
+            Members::Many(directory) => directory.len(),
+        }
+    }
+
+    /// Its directory, which it gets now if it has none.
+    #[cold]
+    pub(super) fn directory<H: BuildHasher>(
+        &mut self,
+        keys: &[L::Name],
+        context: &ContextOf<L, H>,
+    ) -> &mut Directory<L> {
+        if let Members::Few(few) = &mut self.members {
+            self.members =
+                Members::Many(Box::new(Directory::of(core::mem::take(few), keys, context)));
+        }
+        let Members::Many(directory) = &mut self.members else {
+            unreachable!("it has just got one")
         };
-        let is_excused = || self.runs(session).next().is_some_and(|row| self.rows[row].excused);
-        crowd.tally.settled > 0 || crowd.doubtful || self.table.is_timed() && is_excused()
+        directory
     }
 
-    /// Lets a run be reported again.
-    pub fn unexcuse(&mut self, row: Row) {
-        if core::mem::take(&mut self.rows[row].excused) {
-            self.file_everywhere(row);
-        }
+    /// Goes back to a plain list of its runs.
+    #[cold]
+    pub(super) fn drop_directory(&mut self) {
+        self.members = match core::mem::replace(&mut self.members, Members::Few(Vec::new())) {
+            Members::Many(directory) => Members::Few(directory.into_members()),
+            few => few,
+        };
     }
 
-    /// Sessions can share an index, and their order must not depend on a random seed.
-    pub fn sort_by_age(&self, sessions: &mut [Row]) {
-        let keys = |it| foldhash::fast::FixedState::default().hash_one(&self.rows.keys[it]);
-        sort(sessions, &|a, b| {
-            self.began(a).cmp(&self.began(b)).then_with(|| keys(a).cmp(&keys(b)))
-        });
-    }
-
-    /// When the oldest run of a session began.
-    pub fn began(&self, session: Row) -> Position {
-        let Some(crowd) = self.crowd(session) else { return self.rows[session].began };
-        let mixed = self.has_lone_runs() || crowd.restarted;
-        let runs = self.runs(session).take(if mixed { usize::MAX } else { 1 });
-        runs.map(|row| self.rows[row].began).min().unwrap_or(self.rows[session].began)
-    }
-
-    /// A row for one more run of a crowd, with whatever it held.
+    /// Whether a run that arrives in a state may find a twin there.
     #[inline]
-    pub fn spare(&mut self, session: Row) -> Row {
-        let row = self.rows.reuse().unwrap_or_else(|| {
-            let keys: smallvec::SmallVec<[N; 2]> = self.rows.keys[session].into();
-            self.rows.push(&mut keys.into_iter(), &self.initial)
-        });
-        self.rows[row] = Head { session, settled: false, excused: false, ..self.rows[session] };
-        row
-    }
-
-    /// A run at its start, in a crowd. It has not arrived.
-    #[inline(always)]
-    pub fn newcomer(&mut self, table: &Table, session: Row) -> Row {
-        let row = self.spare(session);
-        self.begin(table, row);
-        if table.binders.len() > table.keys.into() {
-            self.rows.captures[row].fill(None);
+    pub(super) fn may_have_twin(&self, state: StateId) -> bool {
+        match &self.members {
+            Members::Few(few) => few.iter().any(|it| it.run.state == state),
+            Members::Many(_) => true,
         }
-        if !table.has_sessions() {
-            self.rows.horizons[row].fill(self.epoch);
-        }
-        row
     }
 
-    /// A copy of a run, in its crowd. It has not arrived.
-    pub fn fork(&mut self, row: Row) -> Row {
-        let session = self.rows[row].session;
-        let copy = self.spare(session);
-        self.rows.copy(row, copy);
-        copy
-    }
-
-    /// Makes a session a crowd without runs.
+    /// All members, in order.
     #[inline]
-    pub fn empty_crowd(&mut self, session: Row) {
-        let number = Row(self.crowds.len() as u32);
-        (self.rows[session].state, self.rows[session].session) = (Head::CROWD, number);
-        self.crowds.push(Crowd {
-            session,
-            tally: Tally::default(),
-            heard: None,
-            restarted: false,
-            guessing: false,
-            doubtful: false,
-        });
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Member<L>> {
+        let (few, many) = match &self.members {
+            Members::Few(few) => (&few[..], None),
+            Members::Many(directory) => (&[][..], Some(directory.iter())),
+        };
+        few.iter().chain(many.into_iter().flatten())
     }
 
-    /// Makes a session a crowd. If it was none, this gives the new row of its run.
-    pub fn spread(&mut self, session: Row) -> Option<Row> {
-        if self.crowd(session).is_some() {
-            return None;
+    #[inline]
+    pub(super) fn member(&self, serial: Serial) -> &Member<L> {
+        let member = match &self.members {
+            Members::Few(few) => few.iter().find(|it| it.serial == serial),
+            Members::Many(directory) => directory.get(serial),
+        };
+        member.expect("a serial belongs to a run of the crowd")
+    }
+
+    #[inline]
+    pub(super) fn remove(&mut self, serial: Serial) -> Member<L> {
+        let member = match &mut self.members {
+            Members::Few(few) => {
+                few.iter().position(|it| it.serial == serial).map(|at| few.remove(at))
+            }
+            Members::Many(directory) => directory.remove(serial),
+        };
+        member.expect("a serial belongs to a run of the crowd")
+    }
+
+    /// A view of a run of this crowd, or of one that is about to join it.
+    #[inline]
+    pub(super) fn view_of<'a, H>(
+        &'a self,
+        run: &'a Run<L>,
+        keys: &'a [L::Name],
+        context: &'a ContextOf<L, H>,
+    ) -> RunView<'a, L::Name, L::Variables> {
+        run.view(keys, context).with_recent(self.recent.as_deref())
+    }
+
+    #[inline]
+    pub(super) fn view<'a, H>(
+        &'a self,
+        serial: Serial,
+        keys: &'a [L::Name],
+        context: &'a ContextOf<L, H>,
+    ) -> RunView<'a, L::Name, L::Variables> {
+        self.view_of(&self.member(serial).run, keys, context)
+    }
+
+    /// What holds of some run.
+    #[inline]
+    pub(super) fn outlook(&self) -> Outlook {
+        match &self.members {
+            Members::Few(few) => few.iter().fold(Outlook::default(), |all, it| all.or(it.outlook)),
+            Members::Many(directory) => directory.outlook(),
         }
-        let row = self.spare(session);
-        self.unfile(session);
-        self.rows.transfer(session, row);
-        self.empty_crowd(session);
-        self.arrive(row);
-        Some(row)
     }
 
-    /// Moves a crowd's only run back into the session's row, if a row can say all there is.
-    pub fn gather(&mut self, session: Row) {
-        let is_plain =
-            |it: &Crowd<N>| (it.tally.runs, it.tally.awaiting, it.doubtful) == (1, 0, false);
-        if self.has_lone_runs() || !self.crowd(session).is_some_and(is_plain) {
+    /// Whether its runs could be plain, if their states allow it.
+    pub(super) fn could_be_plain(&self, allows_several: bool) -> bool {
+        let Members::Few(few) = &self.members else { return false };
+        let are_apart = |(at, one): (usize, &Member<L>)| {
+            few[..at].iter().all(|it| {
+                it.run.state != one.run.state && it.run.memory.began() != one.run.memory.began()
+            })
+        };
+        let is_in_doubt = matches!(self.certainty, Certainty::MayBeOver { .. });
+        let most = if allows_several { MOST_PLAIN_RUNS } else { 1 };
+        !self.overdue_reported
+            && !is_in_doubt
+            && (1..=most).contains(&few.len())
+            && few.iter().enumerate().all(are_apart)
+    }
+
+    /// Its members, in order.
+    pub(super) fn into_members(self) -> Vec<Member<L>> {
+        match self.members {
+            Members::Few(few) => few,
+            Members::Many(directory) => directory.into_members(),
+        }
+    }
+
+    /// Whether the input could end here. A session that was reported overdue is not reported again.
+    pub(super) fn is_complete(&self) -> bool {
+        let may_be_over = matches!(self.certainty, Certainty::MayBeOver { .. });
+        self.outlook().is_complete || self.overdue_reported || may_be_over
+    }
+
+    /// Of the runs whose outlook is `wanted`, the start and the serial of the one that began first.
+    pub(super) fn first_begun(&self, wanted: fn(Outlook) -> bool) -> Option<(Position, Serial)> {
+        match &self.members {
+            Members::Few(few) => few
+                .iter()
+                .filter(|it| wanted(it.outlook))
+                .map(|it| (it.run.memory.began(), it.serial))
+                .min(),
+            Members::Many(directory) => directory.first_begun(wanted),
+        }
+    }
+
+    /// The runs that began after an event.
+    pub(super) fn begun_after(&self, start: Position) -> Vec<Serial> {
+        match &self.members {
+            Members::Few(few) => {
+                few.iter().filter(|it| it.run.memory.began() > start).map(|it| it.serial).collect()
+            }
+            Members::Many(directory) => directory.begun_after(start).collect(),
+        }
+    }
+
+    /// Whether some run has a clock that runs out at `due`.
+    #[inline]
+    pub(super) fn has_clock(&self, table: &Table, due: Moment) -> bool {
+        match &self.members {
+            Members::Few(few) => {
+                few.iter().any(|it| it.run.memory.has_clock(table, it.run.state, due))
+            }
+            Members::Many(directory) => directory.with_clock(due).next().is_some(),
+        }
+    }
+
+    /// Lists the runs that have a clock that runs out at `due`, in order.
+    pub(super) fn with_clock(&self, table: &Table, due: Moment, out: &mut Vec<Serial>) {
+        match &self.members {
+            Members::Few(few) => {
+                let members =
+                    few.iter().filter(|it| it.run.memory.has_clock(table, it.run.state, due));
+                out.extend(members.map(|it| it.serial));
+            }
+            Members::Many(directory) => out.extend(directory.with_clock(due)),
+        }
+    }
+
+    /// Sorts out all runs for an event.
+    #[inline]
+    pub(super) fn survey<H: BuildHasher>(
+        &self,
+        keys: &[L::Name],
+        event: Event<impl PartsFor<L>>,
+        context: &ContextOf<L, H>,
+        survey: &mut Survey,
+    ) {
+        match &self.members {
+            Members::Few(few) => survey.concerned.extend(few.iter().map(|it| it.serial)),
+            Members::Many(directory) => directory.survey(keys, event, context, survey),
+        }
+    }
+
+    /// Ends it, and gives back the tickets of its runs.
+    pub(super) fn leave_indexes(self, indexes: &mut Indexes) {
+        for member in self.iter().filter(|it| it.ticket != Ticket::NONE) {
+            indexes.release(member.ticket);
+        }
+    }
+
+    /// Gives each run a ticket of indexes that do not have it yet, and files it there.
+    pub(super) fn enter_indexes<H: BuildHasher>(
+        &mut self,
+        home: impl Fn(Serial) -> Home,
+        keys: &[L::Name],
+        indexes: &mut Indexes,
+        context: &ContextOf<L, H>,
+    ) {
+        if context.table().indexes.is_empty() {
             return;
         }
-        let Some(row) = self.runs(session).next() else { return };
-        let patchy = self.state(Reader::run(row)).traits.has(Traits::PATCHY);
-        if self.rows[row].excused || !patchy && self.has_holes(row) {
-            return;
+        let enter = |member: &mut Member<L>| {
+            member.ticket = indexes.issue(home(member.serial));
+            indexes.file(
+                context.table(),
+                member.ticket,
+                &member.run.view(keys, context),
+                self.overdue_reported,
+                context,
+            );
+        };
+        match &mut self.members {
+            Members::Few(few) => few.iter_mut().for_each(enter),
+            Members::Many(directory) => directory.iter_mut().for_each(enter),
         }
-        self.leave(row);
-        self.unfile(row);
-        self.dissolve(session);
-        self.rows[row].settled = self.rows[session].settled;
-        self.rows.transfer(row, session);
-        self.rows.release(row);
-        self.file_everywhere(session);
-    }
-
-    #[inline]
-    pub fn dissolve(&mut self, session: Row) {
-        let number = self.rows[session].session;
-        let crowd = self.crowds.swap_remove(number.index());
-        self.doubtful -= usize::from(crowd.doubtful);
-        self.heard -= crowd.heard.map_or(0, |heard| heard.len());
-        if let Some(moved) = self.crowds.get(number.index()) {
-            self.rows[moved.session].session = number;
-        }
-    }
-
-    pub fn doubt(&mut self, session: Row, doubtful: bool) {
-        let Some(crowd) = self.crowd_mut(session) else { return };
-        let was = core::mem::replace(&mut crowd.doubtful, doubtful);
-        self.doubtful = self.doubtful + usize::from(doubtful) - usize::from(was);
-    }
-
-    /// Takes a run out of its crowd's books before it changes or ends. It stays in the indexes.
-    pub fn leave(&mut self, row: Row) {
-        self.leave_in(self.table, row);
-    }
-
-    #[inline(always)]
-    fn leave_in(&mut self, table: &Table, row: Row) {
-        if self.rows[row].session != row {
-            self.count(table, row, -1);
-            self.twins.remove(row);
-            if !table.has_sessions() && self.purpose == Purpose::Searching {
-                self.starts.remove(&(self.rows[row].began, row));
-            }
-        }
-    }
-
-    /// Enters a run that is new or has changed, unless another makes it redundant.
-    pub fn arrive(&mut self, row: Row) {
-        self.arrive_in(self.table, row);
-    }
-
-    #[inline(always)]
-    pub fn arrive_in(&mut self, table: &Table, row: Row) {
-        let Head { session, state, .. } = self.rows[row];
-        if session != row {
-            if !table.traces[state].traits.has(Traits::SOLITARY) {
-                let digest = self.twin_digest(row);
-                if digest.is_some_and(|digest| self.yields_to_twin(row, digest)) {
-                    return self.discard(row);
-                }
-                self.enlist(row, digest);
-            }
-            self.rows[row].settled = table.mode == Mode::Never || self.settles(row, state);
-            self.count(table, row, 1);
-        }
-        self.file_everywhere_in(table, row);
-    }
-
-    pub(super) fn enlist(&mut self, row: Row, twin_digest: Option<Digest>) {
-        if let Some(digest) = twin_digest {
-            self.twins.file(row, digest, Class::RESTLESS);
-        }
-        if self.purpose == Purpose::Searching {
-            self.starts.insert((self.rows[row].began, row));
-        }
-    }
-
-    /// Frees a run that has left its crowd, or never arrived.
-    pub fn discard(&mut self, row: Row) {
-        self.unfile(row);
-        self.rows.release(row);
-    }
-
-    pub fn end(&mut self, row: Row) {
-        self.end_in(self.table, row);
-    }
-
-    #[inline(always)]
-    pub fn end_in(&mut self, table: &Table, row: Row) {
-        self.leave_in(table, row);
-        self.unfile_in(table, row);
-        self.rows.release(row);
-    }
-
-    /// Forgets a crowd that has no run left.
-    #[inline(always)]
-    pub fn disband(&mut self, table: &Table, lookup: Option<Lookup>, session: Row) {
-        self.dissolve(session);
-        self.settle(session, false);
-        self.unregister(table, lookup, session);
-    }
-
-    /// Forgets a session with all its runs.
-    pub fn remove(&mut self, session: Row) {
-        if self.crowd(session).is_some() {
-            while self.tally(session).runs > 0
-                && let Some(row) = { self.runs(session).next() }
-            {
-                self.end(row);
-            }
-            return self.disband(self.table, None, session);
-        }
-        self.unfile(session);
-        self.settle(session, false);
-        self.unregister(self.table, None, session);
-    }
-
-    /// Notes names that all of a crowd's runs have heard, and now and then forgets the ones that no
-    /// run cares about, at once if there would be more than `most` in all.
-    pub fn hear(&mut self, session: Row, names: &[impl Lent<N>], most: usize) {
-        let Some(crowd) = self.crowd_mut(session) else { return };
-        let mut heard = crowd.heard.take().unwrap_or_else(|| Box::new(Heard::new()));
-        let (runs, others) = (crowd.tally.runs as usize, self.heard - heard.len());
-        names.iter().for_each(|&name| heard.note(name, (self.epoch, self.position), &self.hasher));
-        if heard.len() > heard.allowance || others + heard.len() > most {
-            let horizons = self.runs(session).filter_map(|row| self.horizon(row));
-            heard.forget_before(horizons.fold(self.epoch, Ord::min), &self.hasher);
-            heard.allowance = 2 * heard.len() + runs + 16;
-        }
-        self.heard = others + heard.len();
-        if let Some(crowd) = self.crowd_mut(session) {
-            crowd.heard = Some(heard);
-        }
-    }
-
-    pub fn forget_heard(&mut self, session: Row) {
-        let heard = self.crowd_mut(session).and_then(|crowd| crowd.heard.take());
-        self.heard -= heard.map_or(0, |heard| heard.len());
-    }
-
-    /// Notes names that one run has heard, and the others of its crowd perhaps not.
-    pub fn hear_alone(&mut self, row: Row, names: &[impl Lent<N>]) {
-        let (awaited, keys) = (self.state(Reader::run(row)).awaited, usize::from(self.table.keys));
-        for depth in awaited.iter() {
-            if let Cell::Unset(_, own) = &mut self.rows.cells[row][depth - keys] {
-                let own: &mut Vec<_> = own.get_or_insert_default();
-                own.retain(|(old, _)| !names.iter().any(|&name| name.is(old)));
-                own.extend(names.iter().map(|&name| (name.keep(), self.position)));
-            }
-        }
-    }
-
-    /// The earliest epoch whose names a run cares about.
-    fn horizon(&self, row: Row) -> Option<Epoch> {
-        let state = self.state(Reader::run(row));
-        let opened = self.cells(row, state.awaited).filter_map(|(_, cell)| match cell {
-            Cell::Unset(opened, _) => Some(*opened),
-            Cell::Holds(..) => None,
-        });
-        let own = self.rows.horizons[row].first().filter(|_| state.traits.has(Traits::REMEMBERS));
-        opened.chain(own.copied()).min()
     }
 }

@@ -1,17 +1,16 @@
-//! Rows in lists that are found by a digest.
+//! Tickets in lists that are found by a digest and a class.
 //!
-//! The lists know nothing of names. Rows whose names differ may share a digest, so whoever walks a
+//! The lists know nothing of names. Runs whose names differ may share a digest, so whoever walks a
 //! list compares them.
 
 use alloc::vec::Vec;
 
 use hashbrown::HashTable;
 
-use super::Row;
 use crate::table::Class;
 
 /// Part of a hash. It is small because the time of a step goes on cache misses.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Digest(u32);
 
 impl Digest {
@@ -20,7 +19,7 @@ impl Digest {
         Self((hash ^ hash >> 32) as u32)
     }
 
-    /// A hash table reads both ends of a hash.
+    /// A whole hash again, as a hash table reads both ends of one.
     #[inline]
     pub fn spread(self) -> u64 {
         let product = u64::from(self.0).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -28,79 +27,94 @@ impl Digest {
     }
 }
 
+/// The number by which the indexes know a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ticket(u32);
+
+impl Ticket {
+    /// No run's ticket. It ends a list, and is beyond the end of every vector of tickets.
+    pub const NONE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub fn new(index: usize) -> Self {
+        Self(index.try_into().expect("memory runs out before four thousand million runs"))
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Doubly linked lists.
+///
+/// Invariant: there is at most one list for each digest and class, all its links have that digest and
+/// class, and `firsts` has exactly the tickets that have none before them.
 #[derive(Clone, Default)]
 pub struct Lists {
-    /// The first row of each list.
-    firsts: HashTable<Row>,
-    /// For each row, as far as any has been listed.
+    firsts: HashTable<Ticket>,
+    /// For each ticket, as far as any has been listed.
     links: Vec<Link>,
 }
 
 #[derive(Clone, Copy)]
 struct Link {
-    before: Row,
-    after: Row,
+    before: Ticket,
+    after: Ticket,
     digest: Digest,
     class: Class,
 }
 
 impl Link {
     const ABSENT: Self =
-        Self { before: Row::NONE, after: Row::NONE, digest: Digest(0), class: Class::ABSENT };
+        Self { before: Ticket::NONE, after: Ticket::NONE, digest: Digest(0), class: Class::ABSENT };
 }
 
 impl Lists {
-    /// Puts a row in a list, and out of the one that it was in.
-    #[inline(always)]
-    pub fn file(&mut self, row: Row, digest: Digest, class: Class) {
-        match self.links.get(row.index()) {
-            None => self.extend_to(row),
-            Some(link) if link.class == Class::ABSENT => {}
-            Some(link) if (link.digest, link.class) == (digest, class) => return,
-            Some(_) => return self.refile(row, digest, class),
-        }
-        self.insert(row, digest, class);
+    /// The list that a ticket is in.
+    #[inline]
+    pub fn place(&self, ticket: Ticket) -> Option<(Digest, Class)> {
+        let link = self.links.get(ticket.index()).filter(|it| it.class != Class::ABSENT)?;
+        Some((link.digest, link.class))
     }
 
-    #[inline(never)]
-    fn refile(&mut self, row: Row, digest: Digest, class: Class) {
-        let link = self.links[row.index()];
-        let is_alone = (link.before, link.after) == (Row::NONE, Row::NONE);
-        if is_alone && link.digest == digest && self.first(digest, class) == Row::NONE {
-            self.links[row.index()].class = class;
-        } else {
-            self.remove(row);
-            self.insert(row, digest, class);
+    /// Puts a ticket that is in no list into one.
+    #[inline]
+    pub fn insert(&mut self, ticket: Ticket, digest: Digest, class: Class) {
+        debug_assert!(self.place(ticket).is_none() && class != Class::ABSENT);
+        if self.links.len() <= ticket.index() {
+            self.extend_to(ticket);
         }
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, row: Row, digest: Digest, class: Class) {
-        let (before, links) = (self.first(digest, class), &mut self.links);
-        let after = if let Some(first) = links.get_mut(before.index()) {
-            core::mem::replace(&mut first.after, row)
+        let links = &mut self.links;
+        let is_it = |first: &Ticket| {
+            let link = &links[first.index()];
+            (link.digest, link.class) == (digest, class)
+        };
+        // It goes second, so that the hash table changes only for a new list.
+        let (before, after) = if let Some(&first) = self.firsts.find(digest.spread(), is_it) {
+            (first, core::mem::replace(&mut links[first.index()].after, ticket))
         } else {
-            let rehash = |first: &Row| links[first.index()].digest.spread();
-            self.firsts.insert_unique(digest.spread(), row, rehash);
-            Row::NONE
+            let rehash = |first: &Ticket| links[first.index()].digest.spread();
+            self.firsts.insert_unique(digest.spread(), ticket, rehash);
+            (Ticket::NONE, Ticket::NONE)
         };
         if let Some(next) = links.get_mut(after.index()) {
-            next.before = row;
+            next.before = ticket;
         }
-        links[row.index()] = Link { before, after, digest, class };
+        links[ticket.index()] = Link { before, after, digest, class };
     }
 
     #[cold]
-    fn extend_to(&mut self, row: Row) {
-        let length = row.index() + row.index() / 4 + 4;
+    fn extend_to(&mut self, ticket: Ticket) {
+        let length = ticket.index() + ticket.index() / 4 + 4;
         self.links.reserve_exact(length - self.links.len());
         self.links.resize(length, Link::ABSENT);
     }
 
-    /// Takes a row out of its list, if it is in one.
+    /// Takes a ticket out of its list, if it is in one.
     #[inline]
-    pub fn remove(&mut self, row: Row) {
-        let Some(link) = self.links.get_mut(row.index()).filter(|it| it.class != Class::ABSENT)
+    pub fn remove(&mut self, ticket: Ticket) {
+        let Some(link) = self.links.get_mut(ticket.index()).filter(|it| it.class != Class::ABSENT)
         else {
             return;
         };
@@ -111,55 +125,33 @@ impl Lists {
         }
         if let Some(previous) = self.links.get_mut(before.index()) {
             previous.after = after;
-        } else if let Ok(mut entry) = self.firsts.find_entry(digest.spread(), |&it| it == row) {
-            if after == Row::NONE {
-                entry.remove();
-            } else {
-                *entry.get_mut() = after;
-            }
+            return;
+        }
+        let Ok(mut entry) = self.firsts.find_entry(digest.spread(), |&first| first == ticket)
+        else {
+            unreachable!("a ticket with none before it is the first of its list")
+        };
+        if after == Ticket::NONE {
+            entry.remove();
+        } else {
+            *entry.get_mut() = after;
         }
     }
 
-    /// The class and the first row of each list with this digest.
+    /// The class and the tickets of each list with this digest.
     #[inline]
-    pub fn find(&self, digest: Digest) -> impl Iterator<Item = (Class, Row)> {
+    pub fn find(
+        &self,
+        digest: Digest,
+    ) -> impl Iterator<Item = (Class, impl Iterator<Item = Ticket>)> {
         self.firsts.iter_hash(digest.spread()).filter_map(move |&first| {
             let link = self.links[first.index()];
-            (link.digest == digest).then_some((link.class, first))
+            (link.digest == digest).then(|| (link.class, self.starting_at(first)))
         })
     }
 
-    /// Visits what [`Self::find`] gives, until that fails. Unlike the iterator, it is inlined.
-    #[inline(always)]
-    pub fn try_each(
-        &self,
-        digest: Digest,
-        mut visit: impl FnMut(Class, Row) -> Option<()>,
-    ) -> Option<()> {
-        let failed = self.firsts.find(
-            digest.spread(),
-            #[inline(always)]
-            |&first| {
-                let link = &self.links[first.index()];
-                link.digest == digest && visit(link.class, first).is_none()
-            },
-        );
-        failed.is_none().then_some(())
-    }
-
-    /// The first row of one list, or [`Row::NONE`].
-    #[inline(always)]
-    pub fn first(&self, digest: Digest, class: Class) -> Row {
-        let is_it = |first: &Row| {
-            let link = &self.links[first.index()];
-            (link.digest, link.class) == (digest, class)
-        };
-        self.firsts.find(digest.spread(), is_it).copied().unwrap_or(Row::NONE)
-    }
-
-    /// A row and those after it in its list.
     #[inline]
-    pub fn from(&self, first: Row) -> impl Iterator<Item = Row> {
+    fn starting_at(&self, first: Ticket) -> impl Iterator<Item = Ticket> {
         let mut next = first;
         core::iter::from_fn(move || {
             let after = self.links.get(next.index())?.after;
@@ -167,9 +159,51 @@ impl Lists {
         })
     }
 
-    /// The rows of all lists with this digest.
-    #[inline]
-    pub fn all(&self, digest: Digest) -> impl Iterator<Item = Row> {
-        self.find(digest).flat_map(|(_, first)| self.from(first))
+    /// How many tickets are listed, if the invariant holds.
+    pub fn validated_len(&self) -> Option<usize> {
+        let mut reached = 0;
+        for &first in &self.firsts {
+            let (digest, class) = self.place(first)?;
+            let mut before = Ticket::NONE;
+            for ticket in self.starting_at(first) {
+                if self.place(ticket) != Some((digest, class))
+                    || self.links[ticket.index()].before != before
+                {
+                    return None;
+                }
+                before = ticket;
+                reached += 1;
+            }
+            if self.find(digest).filter(|list| list.0 == class).count() != 1 {
+                return None;
+            }
+        }
+        let listed = self.links.iter().filter(|it| it.class != Class::ABSENT).count();
+        (reached == listed).then_some(listed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tickets_leave_from_any_place_in_a_list() {
+        let (digest, mut lists) = (Digest::of(7), Lists::default());
+        let tickets = |lists: &Lists| {
+            let mut all: Vec<_> =
+                lists.find(digest).flat_map(|it| it.1).map(Ticket::index).collect();
+            all.sort_unstable();
+            all
+        };
+        (0..5).for_each(|at| lists.insert(Ticket::new(at), digest, Class(at as u16 / 4)));
+        lists.insert(Ticket::new(9), Digest::of(8), Class(0));
+        for (leaving, left) in [(2, &[0, 1, 3, 4][..]), (0, &[1, 3, 4]), (1, &[3, 4]), (4, &[3])] {
+            lists.remove(Ticket::new(leaving));
+            assert_eq!(
+                (tickets(&lists), lists.validated_len()),
+                (left.to_vec(), Some(left.len() + 1))
+            );
+        }
     }
 }

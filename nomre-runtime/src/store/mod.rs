@@ -1,296 +1,419 @@
 //! Where sessions and their runs are kept, and how they are found.
 //!
-//! A session is a row with its keys. Normally its one run lies in the same row. While it has
-//! several, or needs more than a row can say, it is a *crowd*, and each run has a row of its own.
+//! A hash table leads from keys to a session. Normally its runs are *plain*, and lie inside it.
+//! While they may meet, or more must be known of them than fits there, they are in a *crowd*.
+//! A pattern without `each` or `never` is one session without keys.
+//!
+//! Sessions move when the table grows, so timers and indexes refer to a session by its hash.
+//!
+//! Runs change only in the methods of `plain` and inside [`Store::with_crowd`], all of which bring the
+//! timers, the indexes and the counts up to date before they return. `validate` lists the invariants.
 
 mod crowd;
-mod filing;
-mod history;
+mod directory;
+mod forms;
+mod indexes;
 mod lists;
-mod moves;
-mod order;
-mod outlook;
-mod rows;
+mod open;
+mod plain;
+
+mod survey;
 mod timers;
 mod twins;
+mod validate;
+mod view;
 
 use alloc::collections::BTreeSet;
-use alloc::vec::Vec;
-use core::hash::{BuildHasher, Hash, Hasher};
+use core::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use slab::Slab;
 
-use self::crowd::Crowd;
-use self::history::Epoch;
-pub use self::history::Seen;
+pub use self::crowd::{Certainty, Serial, Survey};
+use self::crowd::{Crowd, CrowdId};
+use self::indexes::{Home, Indexes};
 pub use self::lists::Digest;
-use self::lists::Lists;
-pub use self::moves::{Hashed, Reader};
-pub use self::order::{distinct, sort};
-use self::rows::Rows;
-pub use self::rows::{Cell, Head, Row};
-pub use self::timers::Moment;
-use self::timers::Timers;
-use crate::Position;
-use crate::table::{LocalSet, Mode, Place, Route, StateId, Table};
-use crate::view::{EventView, Lent, NameType, Variables};
+pub use self::open::OpenCrowd;
+use self::plain::PlainRuns;
+use self::timers::{Timer, Timers};
+pub use self::validate::Broken;
+pub use self::view::SessionView;
+use crate::context::{Context, Purpose};
+use crate::event::{Event, Lent, PartsFor};
+use crate::layout::{General, Keys, Layout, Slots};
+use crate::position::Position;
+use crate::table::{Placed, Table};
+use crate::time::Moment;
 
-/// Local names by depth, each with the place at which an event has its value.
-pub type Names = &'static [(u8, Place)];
+/// The context of an engine with this layout.
+pub type ContextOf<L, H> = Context<<L as Layout>::Name, H, <L as Layout>::Variables>;
 
-/// What looking for a session by its keys has learnt, so that no second look is needed.
-#[derive(Clone, Copy)]
-pub struct Lookup {
-    hash: u64,
-    bucket: usize,
-}
+/// A crowd with more runs than this gets a directory.
+const MOST_WITHOUT_DIRECTORY: usize = 32;
 
-/// What a store is used for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    Checking,
-    /// Checking, and telling each binder's last value.
-    Capturing,
-    /// Finding stretches, each of which has runs and a history of its own.
-    Searching,
-}
+/// Under `never`, a key with more runs than this is a crowd.
+pub const MOST_PLAIN_RUNS: usize = 32;
 
-/// Methods on the path of a direct step take the table again, as there it is a constant. Where the
-/// full step calls one often, that one ends in `_in`, and has a twin that is not inlined.
+/// So many sessions are kept that may be over. Losing one costs at most a second report.
+const MOST_UNCERTAIN: usize = 1024;
+
+/// All sessions of one pattern.
+///
+/// Its fields are private to this module and its children.
 #[derive(Clone)]
-pub struct Store<N, H, V> {
-    pub table: &'static Table,
-    pub purpose: Purpose,
-    pub hasher: H,
-    pub free: Vec<N>,
-    pub initial: V,
-    pub position: Position,
-    pub now: Moment,
-    pub epoch: Epoch,
-    pub rows: Rows<N, V>,
-    pub sessions: HashTable<Row>,
-    pub indexes: Vec<Lists>,
-    pub timers: Timers,
-    pub seen: Seen<N>,
-    /// How many sessions are [settled](Head::settled).
-    pub settled: usize,
-    /// How many crowds are [doubtful](Crowd::doubtful).
-    pub doubtful: usize,
-    /// How many names all crowds have heard.
-    pub heard: usize,
-    /// The most runs that have differed in nothing but their variables.
-    most_alike: usize,
-    /// The most that may. Beyond it, no twins are looked for.
-    pub alike_cap: usize,
-    /// In a search, the runs by where they began.
-    pub starts: BTreeSet<(Position, Row)>,
-    twins: Lists,
-    crowds: Vec<Crowd<N>>,
+pub struct Store<L: Layout> {
+    sessions: HashTable<Session<L>>,
+    crowds: Slab<Crowd<General<L>>>,
+    indexes: Indexes,
+    timers: Timers,
+    /// Under `each`, how many sessions would let the input end here.
+    complete: usize,
+    /// The crowds that [may be over](Certainty::MayBeOver), by since when, with their hashes.
+    uncertain: BTreeSet<(Position, CrowdId, u64)>,
+    /// How many recent names all crowds have noted.
+    recent_names: usize,
+    needs_tidying: bool,
+    forms: Forms,
 }
 
-#[inline(always)]
-fn hash_all(names: impl Iterator<Item: Hash>, hasher: &impl BuildHasher) -> u64 {
-    let mut state = hasher.build_hasher();
-    names.for_each(|name| name.hash(&mut state));
-    state.finish()
+/// The forms that sessions may take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Forms {
+    /// Each takes the cheapest that can say all there is to say of it.
+    Cheapest,
+    /// Runs capture values, which a plain run has no room for.
+    OnlyCrowds,
+    /// Each is a crowd with a directory, so that tests can hold that against the other forms.
+    OnlyDirectories,
 }
 
-impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
-    pub fn new(
-        table: &'static Table,
-        purpose: Purpose,
-        free: Vec<N>,
-        initial: V,
-        hasher: H,
-    ) -> Self {
-        let capturing = purpose != Purpose::Checking || table.mode == Mode::Never;
-        let mut store = Self {
-            table,
-            purpose,
-            hasher,
-            free,
-            initial,
-            position: 0,
-            now: Moment::NEVER,
-            epoch: Epoch(0),
-            rows: Rows::new(table, capturing, purpose == Purpose::Searching),
+#[derive(Clone)]
+struct Session<L: Layout> {
+    keys: Keys<L>,
+    runs: Runs<L>,
+}
+
+#[derive(Clone)]
+enum Runs<L: Layout> {
+    Plain(PlainRuns<L>),
+    Crowd(CrowdId),
+}
+
+/// Where a session is, until the next session is added or the store is compacted.
+///
+/// It stays valid when other sessions are removed, as hashbrown then only marks their buckets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SessionId {
+    bucket: usize,
+    hash: u64,
+}
+
+/// The result of looking for a session by its keys.
+#[derive(Clone, Copy)]
+pub enum Lookup {
+    Found(SessionId),
+    /// There is none. This is the hash that it would have.
+    Absent(u64),
+}
+
+/// Whether so much room is far more than so many items need.
+#[inline]
+fn is_sparse(items: usize, room: usize) -> bool {
+    8 * items + 2048 < room
+}
+
+impl<L: Layout> Store<L> {
+    pub fn new(table: &Table, purpose: Purpose) -> Self {
+        Self {
             sessions: HashTable::new(),
-            indexes: table.indexes.iter().map(|_| Lists::default()).collect(),
+            crowds: Slab::new(),
+            indexes: Indexes::new(table),
             timers: Timers::new(),
-            seen: Seen::new(),
-            settled: 0,
-            doubtful: 0,
-            heard: 0,
-            most_alike: 0,
-            alike_cap: if purpose == Purpose::Searching {
-                usize::MAX
-            } else {
-                crate::Limits::new().alike()
-            },
-            starts: BTreeSet::new(),
-            twins: Lists::default(),
-            crowds: Vec::new(),
-        };
-        if !table.has_sessions() {
-            store.rows.push(&mut core::iter::empty(), &store.initial);
-            store.rows[Row::WHOLE].state = StateId::START;
-        }
-        store
-    }
-
-    /// Whether runs live and end each for itself, and not as ways of reading one session.
-    pub fn has_lone_runs(&self) -> bool {
-        self.table.mode == Mode::Never || self.purpose == Purpose::Searching
-    }
-
-    #[inline(always)]
-    pub fn has_time(&self) -> bool {
-        !self.now.is_never()
-    }
-
-    #[inline(always)]
-    pub fn has_crowds(&self) -> bool {
-        !self.crowds.is_empty()
-    }
-
-    /// The session that a run belongs to. A session belongs to itself.
-    #[inline(always)]
-    pub fn session_of(&self, row: Row) -> Row {
-        if self.rows[row].state == Head::CROWD { row } else { self.rows[row].session }
-    }
-
-    /// The value of a local name that the row's state holds.
-    #[inline(always)]
-    pub fn local(&self, table: &Table, row: Row, depth: u8) -> Option<&N> {
-        match depth.checked_sub(table.keys) {
-            None => Some(self.rows.keys.at(self.session_of(row), table.keys, depth)),
-            Some(inner) => self.rows.cells.at(row, table.width, inner).value(),
+            complete: 0,
+            uncertain: BTreeSet::new(),
+            recent_names: 0,
+            needs_tidying: false,
+            forms: if purpose == Purpose::Checking { Forms::Cheapest } else { Forms::OnlyCrowds },
         }
     }
 
-    /// The local names that are no keys, among `locals`, with their cells.
-    pub fn cells(&self, row: Row, locals: LocalSet) -> impl Iterator<Item = (usize, &Cell<N>)> {
-        let (keys, cells) = (self.table.keys, &self.rows.cells[row]);
-        let inner = LocalSet(locals.0.unbounded_shr(keys.into())).iter();
-        inner.map(move |at| (at + usize::from(keys), &cells[at]))
+    /// From now on, keeps each session that changes as a crowd with a directory.
+    pub fn generalize(&mut self) {
+        self.forms = Forms::OnlyDirectories;
     }
 
-    /// Whether a run lacks a value that its state may hold.
+    /// How many sessions there are, less those that may be over.
     #[inline]
-    pub fn has_holes(&self, row: Row) -> bool {
-        let held = self.table.traces[self.rows[row].state].held;
-        self.cells(row, held).any(|(_, cell)| cell.value().is_none())
+    pub fn live(&self) -> usize {
+        self.sessions.len() - self.uncertain.len()
     }
 
-    /// Whether a run has the event's values for these names.
-    #[inline(always)]
-    pub fn agrees<E>(&self, table: &Table, row: Row, names: Names, event: &E) -> bool
-    where
-        E: EventView<N, V> + ?Sized,
-    {
-        for &(depth, place) in names {
-            match (event.name(place), self.local(table, row, depth)) {
-                (Some(name), Some(value)) if name.is(value) => {}
-                _ => return false,
-            }
-        }
-        true
+    /// Under `each`, whether every session would let the input end here.
+    pub fn are_all_complete(&self) -> bool {
+        self.complete == self.sessions.len()
     }
 
-    /// The session that has an event's keys.
-    #[inline(always)]
-    pub fn find<E>(&self, table: &Table, keys: Names, event: &E) -> (Lookup, Option<Row>)
-    where
-        E: EventView<N, V> + ?Sized,
-    {
-        let (keys, mut state) = (&keys[..table.keys.into()], self.hasher.build_hasher());
-        for &(_, place) in keys {
-            if let Some(name) = event.name(place) {
-                name.hash(&mut state);
-            }
+    pub fn recent_names(&self) -> usize {
+        self.recent_names
+    }
+
+    #[inline]
+    fn session(&self, id: SessionId) -> &Session<L> {
+        self.sessions.get_bucket(id.bucket).expect("a session is where its id says")
+    }
+
+    /// The session that has an event's values for the keys.
+    #[inline]
+    pub fn find<H: BuildHasher>(
+        &self,
+        keys: &[Placed],
+        event: Event<impl PartsFor<L>>,
+        context: &ContextOf<L, H>,
+    ) -> Lookup {
+        if let [key] = keys {
+            // One key is taken out of the event once, and not again for each comparison.
+            let name = event.name_at(key.place);
+            return self.find_by(context.hash([name]), |stored| name.is(&stored[0]));
         }
-        let (hash, mut last) = (state.finish(), Row::NONE);
-        let bucket = self.sessions.find_bucket_index(
-            hash,
-            #[inline(always)]
-            |&row| {
-                last = row;
-                for &(key, place) in keys {
-                    let value = self.rows.keys.at(row, table.keys, key);
-                    if !event.name(place).is_some_and(|name| name.is(value)) {
-                        return false;
+        let names = keys.iter().map(|key| event.name_at(key.place));
+        let hash = self.hash_of(keys, event, context);
+        self.find_by(hash, |stored| names.clone().zip(stored).all(|(name, key)| name.is(key)))
+    }
+
+    /// The hash of an event's values for the keys.
+    #[inline]
+    pub fn hash_of<H: BuildHasher>(
+        &self,
+        keys: &[Placed],
+        event: Event<impl PartsFor<L>>,
+        context: &ContextOf<L, H>,
+    ) -> u64 {
+        context.hash(keys.iter().map(|key| event.name_at(key.place)))
+    }
+
+    /// Whether a session has an event's values for the keys.
+    pub fn has_keys(&self, id: SessionId, keys: &[Placed], event: Event<impl PartsFor<L>>) -> bool {
+        keys.iter()
+            .zip(self.session(id).keys.slots())
+            .all(|(key, stored)| event.name_at(key.place).is(stored))
+    }
+
+    /// The session with this hash whose keys satisfy `are_its_keys`.
+    #[inline]
+    pub fn find_by(&self, hash: u64, are_its_keys: impl Fn(&[L::Name]) -> bool) -> Lookup {
+        match self.sessions.find_bucket_index(hash, |it| are_its_keys(it.keys.slots())) {
+            Some(bucket) => Lookup::Found(SessionId { bucket, hash }),
+            None => Lookup::Absent(hash),
+        }
+    }
+
+    /// All sessions, in no particular order.
+    pub fn ids<'a, H: BuildHasher>(
+        &'a self,
+        context: &'a ContextOf<L, H>,
+    ) -> impl Iterator<Item = SessionId> + 'a {
+        self.sessions.iter_buckets().map(move |bucket| {
+            let keys = &self.session(SessionId { bucket, hash: 0 }).keys;
+            SessionId { bucket, hash: context.hash(keys.slots()) }
+        })
+    }
+
+    #[inline]
+    fn insert<H: BuildHasher>(
+        &mut self,
+        hash: u64,
+        session: Session<L>,
+        context: &ContextOf<L, H>,
+    ) -> SessionId {
+        let entry = self.sessions.insert_unique(hash, session, |it| context.hash(it.keys.slots()));
+        SessionId { bucket: entry.bucket_index(), hash }
+    }
+
+    /// Forgets a session with all its runs.
+    #[inline]
+    pub fn remove<H: BuildHasher>(
+        &mut self,
+        table: &Table,
+        id: SessionId,
+        context: &ContextOf<L, H>,
+    ) {
+        let Ok(entry) = self.sessions.get_bucket_entry(id.bucket) else {
+            unreachable!("a session is where its id says")
+        };
+        match entry.remove().0.runs {
+            Runs::Plain(runs) => self.release_plain(table, &runs),
+            Runs::Crowd(crowd) => self.release_crowd(crowd, id.hash),
+        }
+        if is_sparse(self.sessions.len(), self.sessions.num_buckets()) {
+            self.needs_tidying = true;
+        }
+        self.review_timers(table, id.hash, context);
+    }
+
+    /// Forgets a session, by code that all callers share.
+    #[inline(never)]
+    pub fn remove_rarely<H: BuildHasher>(&mut self, id: SessionId, context: &ContextOf<L, H>) {
+        self.remove(context.table(), id, context);
+    }
+
+    fn find_crowd(&self, hash: u64, crowd: CrowdId) -> SessionId {
+        let is_it = |it: &Session<L>| matches!(it.runs, Runs::Crowd(its) if its == crowd);
+        let bucket = self.sessions.find_bucket_index(hash, is_it);
+        SessionId { bucket: bucket.expect("a crowd belongs to a session"), hash }
+    }
+
+    /// When the first clock of any run runs out.
+    #[inline]
+    pub fn next_due(&self) -> Moment {
+        self.timers.first().due
+    }
+
+    /// A session with a clock that runs out at [`Self::next_due`], which must be some time.
+    #[inline]
+    pub fn first_due<H: BuildHasher>(&self, context: &ContextOf<L, H>) -> SessionId {
+        self.owner(self.timers.first(), context).expect("the first timer is never stale")
+    }
+
+    /// The session that has a clock for a timer, unless the timer is stale.
+    #[inline]
+    fn owner<H: BuildHasher>(&self, timer: Timer, context: &ContextOf<L, H>) -> Option<SessionId> {
+        let bucket = self.sessions.find_bucket_index(timer.hash, |session| {
+            let has_clock = match &session.runs {
+                Runs::Plain(runs) => {
+                    runs.slots().iter().any(|run| run.has_clock(context.table(), timer.due))
+                }
+                Runs::Crowd(crowd) => {
+                    self.crowds[crowd.index()].has_clock(context.table(), timer.due)
+                }
+            };
+            // The table compares only a few bits of the hash.
+            has_clock && context.hash(session.keys.slots()) == timer.hash
+        });
+        Some(SessionId { bucket: bucket?, hash: timer.hash })
+    }
+
+    /// Restores the invariants of the timers after the session with this hash has changed.
+    #[inline]
+    fn review_timers<H: BuildHasher>(
+        &mut self,
+        table: &Table,
+        hash: u64,
+        context: &ContextOf<L, H>,
+    ) {
+        if table.is_timed() && (self.timers.first().hash == hash || self.timers.are_due_for_purge())
+        {
+            self.drop_stale_timers(context);
+        }
+    }
+
+    #[inline(never)]
+    fn drop_stale_timers<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
+        while !self.next_due().is_never() && self.owner(self.timers.first(), context).is_none() {
+            self.timers.pop();
+        }
+        if self.timers.are_due_for_purge() {
+            self.purge_timers(context);
+        }
+    }
+
+    #[cold]
+    fn purge_timers<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
+        let timers = core::mem::replace(&mut self.timers, Timers::new());
+        self.timers = timers.purged(&|timer| self.owner(timer, context).is_some());
+    }
+
+    /// Whether [`Self::tidy`] has something to do.
+    #[inline]
+    pub fn needs_tidying(&self) -> bool {
+        self.needs_tidying
+    }
+
+    /// Forgets old doubts, and gives back the memory of a burst. All [`SessionId`]s become invalid.
+    pub fn tidy<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
+        // All of one age go together, so that the choice does not depend on where they are stored.
+        let mut last_dropped = None;
+        while let Some(&(since, crowd, hash)) = self.uncertain.first()
+            && (self.uncertain.len() > MOST_UNCERTAIN || last_dropped == Some(since))
+        {
+            self.remove_rarely(self.find_crowd(hash, crowd), context);
+            last_dropped = Some(since);
+        }
+        if self.is_sparse() {
+            self.compact(context);
+        }
+        self.needs_tidying = false;
+    }
+
+    /// Whether most of its memory is unused.
+    #[inline]
+    fn is_sparse(&self) -> bool {
+        let (tickets, room_for_tickets) = self.indexes.usage();
+        is_sparse(self.sessions.len(), self.sessions.num_buckets())
+            || is_sparse(
+                self.sessions.len() + self.crowds.len() + tickets,
+                self.crowds.capacity() + room_for_tickets,
+            )
+    }
+
+    fn compact<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
+        let table = context.table();
+        self.sessions.shrink_to(2 * self.sessions.len(), |it| context.hash(it.keys.slots()));
+        // Crowds and tickets get new numbers, from zero, and all that refers to them is made again.
+        let mut old_crowds = core::mem::take(&mut self.crowds);
+        self.indexes = Indexes::new(table);
+        self.uncertain.clear();
+        for Session { keys, runs } in &mut self.sessions {
+            let (keys, hash) = (keys.slots(), context.hash(keys.slots()));
+            match runs {
+                Runs::Plain(runs) => {
+                    runs.slots_mut()[0].enter_indexes(table, hash, keys, &mut self.indexes, context)
+                }
+                Runs::Crowd(id) => {
+                    let mut crowd = old_crowds.remove(id.index());
+                    *id = CrowdId::new(self.crowds.vacant_key());
+                    crowd.enter_indexes(
+                        |serial| Home::in_crowd(hash, *id, serial),
+                        keys,
+                        &mut self.indexes,
+                        context,
+                    );
+                    if let Certainty::MayBeOver { since } = crowd.certainty() {
+                        self.uncertain.insert((since, *id, hash));
                     }
-                }
-                true
-            },
-        );
-        (Lookup { hash, bucket: bucket.unwrap_or(usize::MAX) }, bucket.map(|_| last))
-    }
-
-    pub fn find_by_value(&self, keys: &[N]) -> Option<Row> {
-        let hash = hash_all(keys.iter(), &self.hasher);
-        self.sessions.find(hash, |&row| self.rows.keys[row] == *keys).copied()
-    }
-
-    #[inline(always)]
-    fn hash_keys(&self, table: &Table, session: Row) -> u64 {
-        let keys = (0..table.keys).map(|key| self.rows.keys.at(session, table.keys, key));
-        hash_all(keys, &self.hasher)
-    }
-
-    /// A row with an event's keys, in the initial state. It is no session until it is registered.
-    #[inline(always)]
-    pub fn draft<E>(&mut self, table: &Table, keys: Names, event: &E) -> Row
-    where
-        E: EventView<N, V> + ?Sized,
-    {
-        let row = if let Some(row) = self.rows.reuse() {
-            for &(key, place) in keys {
-                if let Some(name) = event.name(place) {
-                    name.overwrite(self.rows.keys.at_mut(row, table.keys, key));
+                    self.crowds.insert(crowd);
                 }
             }
-            row
-        } else {
-            let mut names = keys.iter().filter_map(|&(_, place)| event.name(place)).map(Lent::keep);
-            self.rows.push(&mut names, &self.initial)
-        };
-        let (began, state) = (self.position, StateId::START);
-        self.rows[row] = Head { began, session: row, state, settled: false, excused: false };
-        row
-    }
-
-    /// The like, with a run at its start.
-    pub fn draft_run<E: EventView<N, V> + ?Sized>(&mut self, route: &Route, event: &E) -> Row {
-        let row = self.draft(self.table, route.names, event);
-        self.begin(self.table, row);
-        self.rows.captures[row].fill(None);
-        row
-    }
-
-    #[inline(always)]
-    pub fn register(&mut self, table: &Table, lookup: Option<Lookup>, session: Row) {
-        let hash = lookup.map_or_else(|| self.hash_keys(table, session), |it| it.hash);
-        let rehash = |&row: &Row| hash_all(self.rows.keys[row].iter(), &self.hasher);
-        self.sessions.insert_unique(hash, session, rehash);
-    }
-
-    /// Forgets a session whose runs are in no index.
-    #[inline(always)]
-    pub fn unregister(&mut self, table: &Table, lookup: Option<Lookup>, session: Row) {
-        let entry = match lookup {
-            Some(Lookup { bucket, .. }) => self.sessions.get_bucket_entry(bucket),
-            None => self.sessions.find_entry(self.hash_keys(table, session), |&it| it == session),
-        };
-        if let Ok(entry) = entry {
-            entry.remove();
         }
-        self.rows.release(session);
+        self.purge_timers(context);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::*;
+    use crate::layout::{Exactly, Rooms, Zero};
+
+    #[test]
+    fn a_plain_session_is_its_key_and_its_start() {
+        type Plain = Rooms<u64, (), Exactly<1>, Exactly<1>, Zero, Zero, Zero, Zero, Zero>;
+        type Timed =
+            Rooms<u64, (), Exactly<1>, Exactly<1>, Zero, Exactly<1>, Zero, Exactly<1>, Zero>;
+        assert_eq!([size_of::<Session<Plain>>(), size_of::<Session<Timed>>()], [16, 32]);
     }
 
-    #[inline(always)]
-    pub fn settle(&mut self, session: Row, settled: bool) {
-        let was = core::mem::replace(&mut self.rows[session].settled, settled);
-        self.settled = self.settled + usize::from(settled) - usize::from(was);
+    /// `SessionId` relies on this, and hashbrown's documentation does not promise it.
+    #[test]
+    fn removing_entries_moves_no_other() {
+        let (mut table, hash) = (HashTable::new(), |number: &u64| number % 97);
+        for number in 0..1_000 {
+            table.insert_unique(hash(&number), number, hash);
+        }
+        let places: Vec<_> =
+            table.iter_buckets().map(|at| (at, *table.get_bucket(at).unwrap())).collect();
+        for (bucket, number) in places {
+            assert_eq!(table.get_bucket_entry(bucket).ok().map(|it| it.remove().0), Some(number));
+        }
     }
 }

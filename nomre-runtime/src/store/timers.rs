@@ -1,187 +1,160 @@
-//! The next time at which something happens to each run, in order.
+//! When the clocks of runs run out, in order.
+//!
+//! A timer is set when a clock starts, and is never cancelled: when its clock stops it goes *stale*.
+//! Stale timers are dropped as they come to the front, and all at once when there are too many.
 //!
 //! Clocks of one length run out in the order in which they started, so nearly every timer goes to
-//! the end of one of a few queues. A tree takes the rest, as when time has jumped back.
+//! the end of a queue. A heap takes the rest, as when lengths differ or time has jumped back.
 
-use alloc::collections::BTreeSet;
+use alloc::collections::{BinaryHeap, VecDeque};
 use alloc::vec::Vec;
-use core::time::Duration;
+use core::cmp::Reverse;
 
-use super::Row;
-use crate::table::Bound;
+use crate::time::Moment;
 
-const QUEUES: usize = 4;
+/// So many timers are not worth a purge.
+const FEW: usize = 64;
 
-/// A time in half nanoseconds, wide enough for any sum of two durations. A `for` ends in the second
-/// half, so that the other bounds, which end a nanosecond late, come first at the same instant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Moment(u128);
-
-impl Moment {
-    pub const NEVER: Self = Self(u128::MAX);
-
-    /// The last moment of an instant.
-    #[inline]
-    pub fn at(time: Duration) -> Self {
-        Self(time.as_nanos() << 1 | 1)
-    }
-
-    /// When a clock that starts now runs out.
-    #[inline]
-    pub fn after(self, kind: Bound, length: Duration) -> Self {
-        Self(self.0 + (length.as_nanos() << 1) + u128::from(kind != Bound::For))
-    }
-
-    /// Comparing all of it would load both halves at once, which stalls just after they were stored.
-    #[inline(always)]
-    pub fn is_never(self) -> bool {
-        (self.0 >> 64) as u64 == u64::MAX
-    }
-
-    pub fn ends_a_for(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    #[inline]
-    pub fn nanos(self) -> u128 {
-        self.0 >> 1
-    }
-
-    /// The instant, if a `Duration` can hold it.
-    pub fn instant(self) -> Option<Duration> {
-        let (seconds, nanos) = (self.0 / 2_000_000_000, self.0 % 2_000_000_000 / 2);
-        Some(Duration::new(seconds.try_into().ok()?, nanos as u32))
-    }
-
-    /// The instant at which the bound ends that runs out now.
-    pub fn deadline(self) -> Duration {
-        Self(self.0 - u128::from(!self.ends_a_for())).instant().unwrap_or(Duration::MAX)
-    }
-}
-
-#[derive(Clone)]
-pub struct Timers {
-    queues: [Queue; QUEUES],
-    /// How many of them have ever had a timer.
-    used: usize,
-    others: BTreeSet<(Moment, Row)>,
-    /// For each row, as far as any has had a timer.
-    timers: Vec<Timer>,
-    /// No timer is earlier.
-    pub soonest: Moment,
-}
-
-#[derive(Clone, Copy)]
-struct Queue {
-    first: Row,
-    last: Row,
-    /// None of its timers is later.
-    latest: Moment,
-}
-
-#[derive(Clone, Copy)]
-struct Timer {
-    due: Moment,
-    before: Row,
-    after: Row,
-    /// `None` in the tree.
-    queue: Option<u8>,
+/// Says that a session with this hash had a clock that runs out at `due`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Timer {
+    pub due: Moment,
+    pub hash: u64,
 }
 
 impl Timer {
-    const UNSET: Self =
-        Self { due: Moment::NEVER, before: Row::NONE, after: Row::NONE, queue: None };
+    const NONE: Self = Self { due: Moment::NEVER, hash: 0 };
+}
+
+/// Invariant: `queue` is sorted by time, and no timer is earlier than `first`.
+#[derive(Clone)]
+pub struct Timers {
+    first: Timer,
+    queue: VecDeque<Timer>,
+    heap: BinaryHeap<Reverse<Timer>>,
+    /// How many more may come before a purge has paid for itself. Each that is dropped makes room again.
+    allowance: isize,
 }
 
 impl Timers {
     pub fn new() -> Self {
-        let queues = [Queue { first: Row::NONE, last: Row::NONE, latest: Moment::NEVER }; QUEUES];
         Self {
-            queues,
-            used: 0,
-            others: BTreeSet::new(),
-            timers: Vec::new(),
-            soonest: Moment::NEVER,
+            first: Timer::NONE,
+            queue: VecDeque::new(),
+            heap: BinaryHeap::new(),
+            allowance: FEW as isize,
         }
     }
 
+    /// The earliest timer. If there is none, one that is [never](Moment::NEVER) due.
     #[inline]
-    pub fn due(&self, row: Row) -> Moment {
-        self.timers.get(row.index()).map_or(Moment::NEVER, |timer| timer.due)
+    pub fn first(&self) -> Timer {
+        self.first
     }
 
     #[inline]
-    pub fn set(&mut self, row: Row, due: Moment) {
-        if self.due(row) == due {
-            return;
+    pub fn push(&mut self, due: Moment, hash: u64) {
+        self.allowance -= 1;
+        match self.queue.back() {
+            Some(last) if last.due <= due => self.queue.push_back(Timer { due, hash }),
+            _ => self.push_elsewhere(Timer { due, hash }),
         }
-        self.cancel(row);
-        if due.is_never() {
-            return;
-        }
-        if self.timers.len() <= row.index() {
-            self.timers.resize(row.index() + 1, Timer::UNSET);
-        }
-        self.soonest = self.soonest.min(due);
-        let fits = |queue: &Queue| queue.latest <= due || queue.last == Row::NONE;
-        let Some(queue) = self.queues.iter().position(fits) else {
-            self.others.insert((due, row));
-            self.timers[row.index()] = Timer { due, ..Timer::UNSET };
-            return;
-        };
-        self.used = self.used.max(queue + 1);
-        let Queue { first, last, latest } = &mut self.queues[queue];
-        *latest = due;
-        let before = core::mem::replace(last, row);
-        *self.timers.get_mut(before.index()).map_or(first, |it| &mut it.after) = row;
-        self.timers[row.index()] =
-            Timer { due, before, after: Row::NONE, queue: Some(queue as u8) };
     }
 
-    #[inline]
-    pub fn cancel(&mut self, row: Row) {
-        let Some(timer) = self.timers.get_mut(row.index()).filter(|it| !it.due.is_never()) else {
-            return;
-        };
-        let Timer { due, before, after, queue } = *timer;
-        timer.due = Moment::NEVER;
-        let Some(queue) = queue else {
-            self.others.remove(&(due, row));
-            return;
-        };
-        let Queue { first, last, .. } = &mut self.queues[usize::from(queue)];
-        *self.timers.get_mut(before.index()).map_or(first, |it| &mut it.after) = after;
-        *self.timers.get_mut(after.index()).map_or(last, |it| &mut it.before) = before;
-    }
-
-    /// The earliest timer, or [`Moment::NEVER`].
-    #[inline]
-    pub fn first(&self) -> (Moment, Row) {
-        let mut first = self.others.first().copied().unwrap_or((Moment::NEVER, Row::NONE));
-        for queue in self.queues[..self.used].iter().filter(|it| it.first != Row::NONE) {
-            let due = self.due(queue.first);
-            if due < first.0 {
-                first = (due, queue.first);
+    #[inline(never)]
+    fn push_elsewhere(&mut self, timer: Timer) {
+        if timer.due < self.first.due {
+            let second = core::mem::replace(&mut self.first, timer);
+            if !second.due.is_never() {
+                self.queue.push_front(second);
             }
+        } else if self.queue.is_empty() {
+            self.queue.push_back(timer);
+        } else {
+            self.heap.push(Reverse(timer));
         }
-        first
     }
 
-    /// The earliest timer, if it is due by `now`.
+    /// Drops the earliest timer.
     #[inline]
-    pub fn next_due(&mut self, now: Moment) -> Option<(Moment, Row)> {
-        let first = self.first();
-        self.soonest = first.0;
-        (first.0 <= now).then_some(first)
+    pub fn pop(&mut self) {
+        self.allowance += 1;
+        let queued = self.queue.front().map_or(Moment::NEVER, |it| it.due);
+        let next = if self.heap.peek().is_some_and(|it| it.0.due < queued) {
+            self.heap.pop().map(|it| it.0)
+        } else {
+            self.queue.pop_front()
+        };
+        self.first = next.unwrap_or(Timer::NONE);
     }
 
-    /// Takes out the rows with the earliest timer, if that is due by `now`, and tells when it was.
-    pub fn take_due(&mut self, now: Moment, rows: &mut Vec<Row>) -> Option<Moment> {
-        let (due, _) = self.next_due(now)?;
-        while let Some((_, row)) = self.next_due(due) {
-            self.cancel(row);
-            rows.push(row);
+    #[inline]
+    pub fn are_due_for_purge(&self) -> bool {
+        self.allowance < 0
+    }
+
+    /// All timers, in no particular order.
+    pub fn iter(&self) -> impl Iterator<Item = Timer> {
+        let others = self.queue.iter().copied().chain(self.heap.iter().map(|it| it.0));
+        others.chain([self.first]).filter(|it| !it.due.is_never())
+    }
+
+    /// One of each timer that is not stale.
+    pub fn purged(self, is_current: &dyn Fn(Timer) -> bool) -> Self {
+        let mut kept = Vec::from(self.queue);
+        kept.insert(0, self.first);
+        kept.extend(self.heap.into_iter().map(|it| it.0));
+        kept.retain(|&timer| !timer.due.is_never() && is_current(timer));
+        kept.sort_unstable();
+        kept.dedup();
+        let allowance = 2 * kept.len() + FEW;
+        kept.shrink_to(kept.len() + allowance);
+        let mut queue = VecDeque::from(kept);
+        let first = queue.pop_front().unwrap_or(Timer::NONE);
+        Self { first, queue, heap: BinaryHeap::new(), allowance: allowance as isize }
+    }
+
+    /// Whether the invariant holds.
+    pub fn are_in_order(&self) -> bool {
+        self.queue.iter().is_sorted_by_key(|it| it.due)
+            && self.iter().all(|it| self.first.due <= it.due)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use core::time::Duration;
+
+    use super::*;
+
+    fn at(seconds: u64) -> Moment {
+        Moment::at(Duration::from_secs(seconds))
+    }
+
+    fn drained(mut timers: Timers) -> Vec<u64> {
+        let mut hashes = Vec::new();
+        while !timers.first().due.is_never() {
+            assert!(timers.are_in_order());
+            hashes.push(timers.first().hash);
+            timers.pop();
         }
-        Some(due)
+        hashes
+    }
+
+    #[test]
+    fn timers_come_out_in_order_however_they_went_in() {
+        let mut timers = Timers::new();
+        [5, 7, 6, 2, 9, 1, 8].into_iter().for_each(|second| timers.push(at(second), second));
+        assert_eq!(drained(timers), [1, 2, 5, 6, 7, 8, 9]);
+    }
+
+    #[test]
+    fn a_purge_drops_stale_and_repeated_timers() {
+        let mut timers = Timers::new();
+        (0..100).for_each(|count| timers.push(at(count % 5), count % 5));
+        assert!(timers.are_due_for_purge());
+        let timers = timers.purged(&|timer| timer.hash != 3);
+        assert!(!timers.are_due_for_purge());
+        assert_eq!(drained(timers), [0, 1, 2, 4]);
     }
 }

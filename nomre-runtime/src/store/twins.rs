@@ -1,138 +1,163 @@
 //! Merging the runs of a crowd where one decides for the other.
 //!
-//! Twins have the same state and values. What else must be equal goes into their digest, so that
-//! the runs that share one are few.
+//! *Twins* have the same state, names and variables. One *covers* its twin if it can read all that
+//! the twin can, for at least as long, and is the one to report. A run that is covered is dropped.
 
-use core::cmp::Ordering;
-use core::hash::BuildHasher;
+use core::hash::{BuildHasher, Hash, Hasher};
 
-use foldhash::fast::FixedState;
+use smallvec::SmallVec;
 
-use super::filing::part;
-use super::{Cell, Digest, Epoch, Moment, Purpose, Reader, Row, Store};
-use crate::table::{Bound, Mode, Traits};
-use crate::view::{NameType, Variables};
+use super::ContextOf;
+use super::crowd::{Crowd, Member, Members, Serial};
+use crate::context::{Context, Purpose};
+use crate::event::{NameType, Variables};
+use crate::history::Epoch;
+use crate::layout::Layout;
+use crate::run::{Cell, RunView};
+use crate::table::{Bound, Mode};
+use crate::time::Moment;
 
-impl<N: NameType, H: BuildHasher, V: Variables> Store<N, H, V> {
+/// Where a directory looks for a run's twins.
+#[derive(Clone, Copy, PartialEq)]
+pub struct TwinKey {
+    /// Twins have the same.
+    pub hash: u64,
+    /// When the first of the clocks runs out in which twins may differ.
+    pub due: Moment,
+    /// If actions change variables: a hash of all that twins share but those.
+    pub shape: Option<u64>,
+}
+
+/// What its twins mean for a run that arrives.
+#[derive(Default)]
+pub struct Rivalry {
+    /// A twin that covers it.
+    pub covered_by: Option<Serial>,
+    /// The twins that it covers.
+    pub covers: SmallVec<[Serial; 2]>,
+}
+
+impl TwinKey {
     /// `None` for a run that can have no twin.
-    pub(super) fn twin_digest(&self, row: Row) -> Option<Digest> {
-        let (head, state) = (self.rows[row], self.state(Reader::run(row)));
-        if state.traits.has(Traits::SOLITARY) {
+    pub fn of<N: NameType, H: BuildHasher, V: Variables>(
+        run: RunView<'_, N, V>,
+        context: &Context<N, H, V>,
+    ) -> Option<Self> {
+        if run.state().is_exclusive {
             return None;
         }
-        let mix = FixedState::default();
-        let values = self.cells(row, state.held);
-        let values = values.map(|(depth, it)| part(depth as u8, self.hasher.hash_one(it.value())));
-        let deadlines = self.pinned_clocks(row).map(|due| mix.hash_one(due));
-        let horizon = self.pinned_horizon(row).unwrap_or_default();
-        let fixed = mix.hash_one((head.session.0, head.state.0, horizon.0));
-        Some(Digest::of(values.chain(deadlines).fold(fixed, u64::wrapping_add)))
+        let mut state = context.hasher().build_hasher();
+        (run.state_id(), context.pinned_epoch(run)).hash(&mut state);
+        run.cells(run.state().held).for_each(|cell| cell.value().hash(&mut state));
+        context.clocks(run, true).for_each(|due| due.hash(&mut state));
+        let shape = run.table().acts.then(|| state.finish());
+        if run.table().acts {
+            run.variables().hash(run.state().live_variables, &mut state);
+        }
+        let due = context.clocks(run, false).min().unwrap_or(Moment::NEVER);
+        Some(Self { hash: state.finish(), due, shape })
+    }
+}
+
+impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
+    /// When those of a run's clocks run out that are `pinned`, or the others. Twins share the pinned ones.
+    ///
+    /// A later deadline is normally the better. That is not so for a `for`, nor in a search, which
+    /// wants the earlier run, nor where an overdue session might get one of two clocks lifted.
+    fn clocks<'a>(
+        &self,
+        run: RunView<'a, N, V>,
+        pinned: bool,
+    ) -> impl Iterator<Item = Moment> + use<'a, N, H, V> {
+        let table = run.table();
+        let pins_all =
+            self.purpose() == Purpose::Searching || table.mode != Mode::Never && table.depth > 1;
+        let clocks = run.state().clocks.iter().zip(run.dues());
+        let chosen =
+            clocks.filter(move |&(&id, _)| pinned == (pins_all || table[id].kind == Bound::For));
+        chosen.map(|(_, &due)| due)
     }
 
-    /// The deadlines that twins share. A later one is otherwise the better, but not for a `for`,
-    /// not in a search, which wants the earlier run, and not where an overdue session might get one
-    /// of two clocks lifted.
-    fn pinned_clocks(&self, row: Row) -> impl Iterator<Item = Moment> {
-        let all = self.purpose == Purpose::Searching
-            || self.table.mode != Mode::Never && self.table.timers > 1;
-        let clocks = self.state(Reader::run(row)).clocks.iter().zip(&self.rows.clocks[row]);
-        clocks.filter(move |&(&id, _)| all || self.table[id].kind == Bound::For).map(|it| it.1.due)
+    /// In a search a later run finds more names fresh. So while a name is still to be taken, twins
+    /// must have begun in the same epoch.
+    fn pinned_epoch(&self, run: RunView<'_, N, V>) -> Option<Epoch> {
+        let matters = run.state().needs_history || !run.state().awaited.is_empty();
+        (self.purpose() == Purpose::Searching && matters).then(|| run.first_epoch())
     }
 
-    /// In a search a later run finds more names fresh, so while a name is still to be taken, runs
-    /// with different histories are kept apart.
-    fn pinned_horizon(&self, row: Row) -> Option<Epoch> {
-        let state = self.state(Reader::run(row));
-        let matters = state.traits.has(Traits::REMEMBERS) || state.awaited.0 != 0;
-        self.rows.horizons[row].first().copied().filter(|_| matters)
+    /// Whether two runs in the same state are twins.
+    fn are_twins(&self, one: RunView<'_, N, V>, other: RunView<'_, N, V>) -> bool {
+        let state = one.state();
+        one.cells(state.held).map(Cell::value).eq(other.cells(state.held).map(Cell::value))
+            && self.clocks(one, true).eq(self.clocks(other, true))
+            && self.pinned_epoch(one) == self.pinned_epoch(other)
+            && (!one.table().acts || one.variables().agree(other.variables(), state.live_variables))
     }
 
-    /// Whether two runs with equal variables are twins.
-    fn are_twins(&self, one: Row, other: Row) -> bool {
-        let held = self.state(Reader::run(one)).held;
-        let values = |row| self.cells(row, held).map(|(_, cell)| cell.value());
-        let identity = |row| (self.rows[row].session, self.rows[row].state);
-        identity(one) == identity(other)
-            && values(one).eq(values(other))
-            && self.pinned_clocks(one).eq(self.pinned_clocks(other))
-            && self.pinned_horizon(one) == self.pinned_horizon(other)
-    }
-
-    /// Whether a run can do all that its twin can, and is the one to report.
-    fn covers(&self, one: Row, other: Row) -> bool {
-        let state = self.state(Reader::run(one));
-        let mut cells = self.cells(one, state.awaited).zip(self.cells(other, state.awaited));
-        let mut clocks =
-            self.rows.clocks[one].iter().zip(&self.rows.clocks[other]).take(state.clocks.len());
-        let as_free = cells.all(|((_, ours), (_, theirs))| match (ours, theirs) {
-            (Cell::Unset(ours, own), Cell::Unset(theirs, other)) => {
-                ours >= theirs && (own.is_none() || own == other)
-            }
+    /// Whether a run covers its twin.
+    fn covers(&self, one: RunView<'_, N, V>, other: RunView<'_, N, V>) -> bool {
+        let awaited = one.state().awaited;
+        // A binder that opened later has fewer names to differ from.
+        let is_as_free = one
+            .cells(awaited)
+            .zip(other.cells(awaited))
+            .all(|(ours, theirs)| ours.opened() >= theirs.opened())
+            && (one.own_sightings().is_empty() || one.own_sightings() == other.own_sightings());
+        let lives_as_long =
+            one.dues().iter().zip(other.dues()).all(|(ours, theirs)| ours >= theirs);
+        let is_reported = match (self.purpose(), one.table().mode) {
+            (Purpose::Searching, _) => one.began() <= other.began(),
+            (_, Mode::Never) => one.began() >= other.began(),
             _ => true,
-        });
-        let is_preferred = match (self.purpose, self.table.mode) {
-            (Purpose::Searching, _) => self.rows[one].began <= self.rows[other].began,
-            (_, Mode::Never) => self.by_recency(one, other).is_ge(),
-            _ => true,
         };
-        as_free && is_preferred && clocks.all(|(ours, theirs)| ours.due >= theirs.due)
+        is_as_free && lives_as_long && is_reported
     }
+}
 
-    /// Orders runs by when they began, and then in some way that depends on no seed.
-    pub fn by_recency(&self, one: Row, other: Row) -> Ordering {
-        let fingerprint = |row| {
-            let keys = &self.rows.keys[self.session_of(row)];
-            FixedState::default().hash_one((keys, &self.rows.captures[row]))
+impl<L: Layout> Crowd<L> {
+    /// Compares a run that arrives with its twins.
+    pub(super) fn rivalry<H: BuildHasher>(
+        &self,
+        run: RunView<'_, L::Name, L::Variables>,
+        context: &ContextOf<L, H>,
+    ) -> Rivalry {
+        let mut rivalry = Rivalry::default();
+        let is_twin = |member: &&Member<L>| {
+            member.run.state == run.state_id()
+                && context.are_twins(run, member.run.view(run.keys(), context))
         };
-        let order = self.rows[one].began.cmp(&self.rows[other].began);
-        order.then_with(|| fingerprint(one).cmp(&fingerprint(other)))
-    }
-
-    /// Orders runs by their states, and then by when they took their values.
-    pub fn by_state(&self, one: Row, other: Row) -> Ordering {
-        let times = |row| {
-            self.cells(row, self.state(Reader::run(row)).held).map(|(_, cell)| match *cell {
-                Cell::Holds(_, since) => Some(since),
-                Cell::Unset(..) => None,
-            })
-        };
-        self.rows[one].state.cmp(&self.rows[other].state).then_with(|| times(one).cmp(times(other)))
-    }
-
-    #[inline]
-    pub fn has_too_many_alike(&self) -> bool {
-        self.most_alike > self.alike_cap
-    }
-
-    /// Whether a twin covers a run that is arriving. If not, those that it covers end.
-    pub(super) fn yields_to_twin(&mut self, row: Row, digest: Digest) -> bool {
-        if self.has_too_many_alike() {
-            return false;
-        }
-        let mut covered = smallvec::SmallVec::<[Row; 2]>::new();
-        let (mut alike, mut better) = (1, None);
-        let variables = self.variables(Reader::run(row));
-        for twin in self.twins.all(digest) {
-            alike += 1;
-            if self.variables(Reader::run(twin)) != variables || !self.are_twins(row, twin) {
-                continue;
+        // Notes which of the two covers the other, and tells whether one does.
+        let mut weigh = |member: &Member<L>| {
+            let twin = member.run.view(run.keys(), context);
+            if context.covers(twin, run) {
+                rivalry.covered_by.get_or_insert(member.serial);
+            } else if context.covers(run, twin) {
+                rivalry.covers.push(member.serial);
+            } else {
+                return false;
             }
-            if self.covers(twin, row) {
-                better = Some(twin);
-                break;
+            true
+        };
+        match &self.members {
+            Members::Few(few) => few.iter().filter(is_twin).for_each(|twin| _ = weigh(twin)),
+            Members::Many(directory) => {
+                let Some(key) = TwinKey::of(run, context) else { return rivalry };
+                // No twin covers another, so the longer one lives, the earlier it began. Only the
+                // nearest on each side need be asked, however many there are.
+                for twin in directory.twins_from(key).filter(is_twin) {
+                    weigh(twin);
+                    let due = context.clocks(twin.run.view(run.keys(), context), false).min();
+                    if due.is_some_and(|due| due > key.due) {
+                        break;
+                    }
+                }
+                for twin in directory.twins_before(key).filter(is_twin) {
+                    if !weigh(twin) {
+                        break;
+                    }
+                }
             }
-            covered.extend(self.covers(row, twin).then_some(twin));
         }
-        if !self.table.variables.is_empty() {
-            self.most_alike = self.most_alike.max(alike);
-        }
-        // A session is as old as the oldest way of reading it.
-        if !self.has_lone_runs() {
-            let survivor = better.unwrap_or(row);
-            let merged = covered.iter().copied().chain([row, survivor]);
-            self.rows[survivor].began = merged.map(|it| self.rows[it].began).min().unwrap_or(0);
-        }
-        covered.into_iter().for_each(|twin| self.end(twin));
-        better.is_some()
+        rivalry
     }
 }

@@ -4,12 +4,13 @@
 //! which the caller assigns, followed by the binders that are open there, numbered by depth. The
 //! stack of an HDS then never holds more than prefixes of that list, and needs no storage.
 
-mod execution;
+mod moves;
+mod routes;
 
 use core::time::Duration;
 
-pub use self::execution::*;
-use crate::location::Location;
+pub use self::moves::*;
+pub use self::routes::*;
 
 /// A compiled pattern.
 #[derive(Debug)]
@@ -18,8 +19,8 @@ pub struct Table {
     pub name: Option<&'static str>,
     /// The pattern as text.
     pub text: &'static str,
-    /// Where the macro was called.
-    pub location: Location,
+    /// Where the macro was called: the file, the line and the column.
+    pub location: (&'static str, u32, u32),
     /// What it asks of a trace.
     pub mode: Mode,
     /// The initial assignment: the `i`th of these names stands for the caller's `i`th value.
@@ -47,15 +48,24 @@ pub struct Table {
     pub keys: u8,
     /// What the transitions of `traces` do.
     pub moves: &'static [Move],
-    /// How runs are found. The first is [`IndexId::MEMBERS`].
+    /// How events find the runs of any session, other than by all keys.
     pub indexes: &'static [Index],
+    /// How events find the runs of one session that has many. The first has all of them, and the
+    /// others serve its watches.
+    pub crowd_indexes: &'static [Index],
     /// The most local names that a state has besides the keys.
     pub width: u8,
     /// The most clocks that run at once.
-    pub timers: u8,
-    /// Whether a session can be complete, or be completed by time, and still live.
+    pub depth: u8,
+    /// Whether some form has an action, so that each run needs variables of its own.
+    pub acts: bool,
+    /// Whether a run must store when its clocks started, as actions may have changed their lengths.
+    pub stores_starts: bool,
+    /// Whether a session can have several runs without having had a violation.
+    pub is_ambiguous: bool,
+    /// Whether a session of `each` can be complete, or be completed by time, and still live.
     pub lingers: bool,
-    /// The state of every session with one run, if there is only one that it can be in.
+    /// The state of every plain run, if there is only one, and the input cannot end there.
     pub sole_state: Option<StateId>,
 }
 
@@ -120,6 +130,8 @@ pub struct State {
     pub locals: &'static [BinderId],
     /// Whether the input may end here.
     pub accepting: bool,
+    /// Whether the input may end here if some guards hold. See [`Label::End`].
+    pub has_end_guard: bool,
     /// The moves.
     pub transitions: &'static [Transition],
     /// The clocks that run, outermost first.
@@ -128,8 +140,46 @@ pub struct State {
     pub held: LocalSet,
     /// The scoped binders that may await a value, and need a record of the names carried meanwhile.
     pub awaited: LocalSet,
-    /// What else is known of it.
-    pub traits: Traits,
+    /// The variables that can still make a difference.
+    pub live_variables: VariableSet,
+    /// What can follow.
+    pub future: Future,
+    /// Whether a `new` binder can still take a value.
+    pub needs_history: bool,
+    /// Under `never`, whether no key can have two runs here at once.
+    pub is_exclusive: bool,
+    /// Whether a run here just ends when its only clock runs out: under `never` without an
+    /// occurrence, and under `each` as a session that is complete and over.
+    pub ends_on_expiry: bool,
+}
+
+/// Whether an event, or the end of a `for`, can follow in a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Future {
+    /// One can.
+    Open,
+    /// Guards that read no event decide whether one can, or whether the input can end.
+    Guarded,
+    /// None can.
+    Closed,
+}
+
+impl State {
+    /// The fields that most states share. The macro writes only the others.
+    pub const PLAIN: Self = Self {
+        locals: &[],
+        accepting: false,
+        has_end_guard: false,
+        transitions: &[],
+        clocks: &[],
+        held: LocalSet(0),
+        awaited: LocalSet(0),
+        live_variables: VariableSet(0),
+        future: Future::Open,
+        needs_history: false,
+        is_exclusive: false,
+        ends_on_expiry: false,
+    };
 }
 
 /// A transition.
@@ -209,11 +259,13 @@ pub struct Letter {
     pub ignored: &'static [FormId],
     /// With sessions, the ways in which an event finds them.
     pub routes: &'static [Route],
-    /// The transitions on this letter, regrouped by move. Empty if there would be too many, or if
-    /// the routes are too involved for [`Case`]s.
+    /// With sessions, the transitions from the initial state that can read this letter.
+    pub starts: &'static [Start],
+    /// The other transitions that can read this letter, grouped by their move.
     pub cases: &'static [Case],
-    /// For each state, the number of the only case that applies from it, or else `u8::MAX`.
-    pub only: &'static [u8],
+    /// The states in which a complete session need not start afresh on this letter, as the run that
+    /// goes on can do all that the new one could. They are sorted.
+    pub absorbing: &'static [StateId],
 }
 
 /// An atom with its names left out.
@@ -271,6 +323,10 @@ pub enum Var {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LocalSet(pub u64);
 
+/// A set of variables, one bit for each [`VariableId`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VariableSet(pub u64);
+
 macro_rules! ids {
     ($($(#[$doc:meta])* $id:ident => $owner:ident . $field:ident : $item:ident;)*) => {$(
         $(#[$doc])*
@@ -305,8 +361,6 @@ ids! {
     GuardId => Table.guards: Guard;
     /// An index into [`Table::moves`].
     MoveId => Table.moves: Move;
-    /// An index into [`Table::indexes`].
-    IndexId => Table.indexes: Index;
 }
 
 /// An index into [`Table::variables`].
@@ -340,7 +394,7 @@ fn is_same(one: &[u8], other: &[u8]) -> bool {
 
 impl Table {
     /// Finds a letter by its text.
-    #[inline(always)]
+    #[inline]
     pub fn letter(&self, text: &str) -> LetterId {
         let mentioned = &self.letters[usize::from(LetterId::RESERVED)..];
         // Comparing for equality mostly ends at the lengths, so it wins on short lists.
@@ -352,8 +406,8 @@ impl Table {
         found.map_or(LetterId::OTHER, |at| LetterId(at as u16 + LetterId::RESERVED))
     }
 
-    /// Like [`Self::letter`], with `None` for a bare name.
-    #[inline(always)]
+    /// Finds a letter by its text, where `None` stands for a bare name.
+    #[inline]
     pub fn letter_or_name(&self, text: Option<&str>) -> LetterId {
         let Some(text) = text else { return LetterId::NAME };
         self.letter(text)
@@ -378,8 +432,28 @@ impl Table {
 
     /// Whether some `new` binder can take a value, so that carried names must be remembered.
     #[inline]
-    pub const fn remembers(&self) -> bool {
-        self.traces.states[0].traits.has(Traits::REMEMBERS)
+    pub const fn needs_history(&self) -> bool {
+        self.traces.states[0].needs_history
+    }
+
+    /// How many cells a run has: one for each local name that is no key, and under `never` one
+    /// more for each such binder's last value.
+    #[inline]
+    pub const fn cells(&self) -> usize {
+        let captures = if matches!(self.mode, Mode::Never) { self.inner_binders() } else { 0 };
+        self.width as usize + captures
+    }
+
+    /// How many binders are no keys.
+    #[inline]
+    pub const fn inner_binders(&self) -> usize {
+        self.binders.len() - self.keys as usize
+    }
+
+    /// How many times a run stores: when each clock runs out, and then perhaps when each started.
+    #[inline]
+    pub const fn times(&self) -> usize {
+        self.depth as usize * if self.stores_starts { 2 } else { 1 }
     }
 
     /// The guard of a form, if it reads variables.
@@ -442,19 +516,39 @@ impl Place {
     }
 }
 
+impl VariableSet {
+    /// Whether a variable is a member.
+    #[inline]
+    pub fn contains(self, variable: VariableId) -> bool {
+        self.0 >> variable.0 & 1 == 1
+    }
+}
+
 impl LocalSet {
+    /// Whether it has no member.
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// The members whose depth is at least `depth`.
+    #[inline]
+    pub fn from_depth(self, depth: u8) -> Self {
+        Self(self.0 & u64::MAX.unbounded_shl(depth.into()))
+    }
+
     /// Whether the local name at this depth is a member.
     #[inline]
-    pub fn contains(self, depth: usize) -> bool {
+    pub fn contains(self, depth: u8) -> bool {
         self.0 >> depth & 1 == 1
     }
 
     /// The depths of the members, outermost first.
     #[inline]
-    pub fn iter(self) -> impl Iterator<Item = usize> {
+    pub fn iter(self) -> impl Iterator<Item = u8> {
         let mut rest = self.0;
         core::iter::from_fn(move || {
-            let depth = (rest != 0).then(|| rest.trailing_zeros() as usize)?;
+            let depth = (rest != 0).then(|| rest.trailing_zeros() as u8)?;
             rest &= rest - 1;
             Some(depth)
         })

@@ -1,207 +1,296 @@
-//! The engines of one monitor: one for a pattern, or one for each rule of a set.
+//! The inside of a monitor: its rules, and the index and the time that they share. A pattern that is
+//! no set is one rule.
 //!
-//! A lone pattern is stepped directly, and keeps its own index and time. A set keeps them once, and
-//! tells an engine only when it has an event for it or the engine is due, so that a rule costs
-//! nothing in between.
+//! A rule costs nothing for an event that it is not shown, and time that moves costs one comparison
+//! until some clock is due.
 
-mod deadlines;
-mod round;
-mod shape;
+mod reporter;
+mod rule;
+mod step;
 
 use alloc::vec::Vec;
 use core::borrow::Borrow;
 use core::hash::BuildHasher;
 use core::iter::once;
+use core::ops::ControlFlow;
 use core::time::Duration;
 
-use nomre_runtime::{Counts, Engine, Limits, NameType, Report, Session, Variables};
+use nomre_runtime::layout::Layout;
+use nomre_runtime::{Engine, Moment, Position};
 
-use self::deadlines::Deadlines;
-pub use self::shape::{Lone, Several, Shape};
+pub use self::reporter::by_keys;
+use self::rule::{Health, Rule};
+use crate::checking::drive::Reads;
+use crate::checking::limits::Limits;
+use crate::checking::recovery::Recovery;
+use crate::reports::counts::Counts;
+use crate::reports::report::Report;
+use crate::reports::session::Session;
+use crate::reports::violation::Violation;
+use crate::reports::{explain, to_index};
 
 #[derive(Clone)]
-pub struct Rules<N, H, V> {
+pub struct Rules<L: Layout, H> {
     /// It is inline, so that a lone pattern follows no pointer.
-    first: Rule<N, H, V>,
-    others: Vec<Rule<N, H, V>>,
-    set: Set,
-}
-
-#[derive(Clone)]
-struct Rule<N, H, V> {
-    engine: Engine<N, H, V>,
-    /// How many of the set's events the engine was given, and the number of the last.
-    given: u64,
-    last: u64,
-}
-
-/// What the rules of a set share. A lone pattern uses none of it.
-#[derive(Clone, Default)]
-struct Set {
-    index: usize,
-    /// The index of the last event.
-    floor: usize,
+    first: Rule<L, H>,
+    others: Vec<Rule<L, H>>,
+    limits: Limits,
+    /// The index of the next event.
+    index: Position,
+    /// How many events have come.
     events: u64,
     ignored: u64,
     unmentioned: u64,
-    now: Option<Duration>,
+    /// Whether some rule has a time bound.
+    is_timed: bool,
+    /// The last time that it was told, or [`Moment::NEVER`].
+    now: Moment,
+    /// No clock of any rule runs out before this.
+    soonest: Moment,
     backward_steps: u64,
-    deadlines: Deadlines,
-    limits: Limits,
-    /// Whether some rule may have to report on every event: it has stopped, or it lacks a time.
-    troubled: bool,
-    /// Set while the user's code may run. If that panics, some rules have missed an event.
-    busy: bool,
+    /// Whether some rule is not [running](Health::Running).
+    is_troubled: bool,
+    /// Set during a call that may run the user's code. If it is found set, that code has panicked.
+    is_in_user_code: bool,
 }
 
-impl<N: NameType, H: BuildHasher, V: Variables> Rules<N, H, V> {
-    pub fn new(first: Engine<N, H, V>, others: Vec<Engine<N, H, V>>) -> Self {
-        let rule = |engine| Rule { engine, given: 0, last: 0 };
-        let mut set = Set::default();
-        if !others.is_empty() {
-            set.deadlines = Deadlines::new(1 + others.len());
-            set.troubled = once(&first).chain(&others).any(|engine| engine.table().is_timed());
+impl<L: Layout, H: BuildHasher> Rules<L, H> {
+    pub fn new(first: Engine<L, H>, others: Vec<Engine<L, H>>) -> Self {
+        let is_timed = once(&first).chain(&others).any(|engine| engine.table().is_timed());
+        Self {
+            first: Rule::new(first),
+            others: others.into_iter().map(Rule::new).collect(),
+            limits: Limits::new(),
+            index: 0,
+            events: 0,
+            ignored: 0,
+            unmentioned: 0,
+            is_timed,
+            now: Moment::NEVER,
+            soonest: Moment::NEVER,
+            backward_steps: 0,
+            is_troubled: is_timed,
+            is_in_user_code: false,
         }
-        Self { first: rule(first), others: others.into_iter().map(rule).collect(), set }
     }
 
-    /// The engine of a lone pattern.
-    #[inline(always)]
-    pub fn lone(&mut self) -> &mut Engine<N, H, V> {
-        &mut self.first.engine
+    fn rules(&self) -> impl Iterator<Item = &Rule<L, H>> {
+        once(&self.first).chain(&self.others)
     }
 
-    fn is_set(&self) -> bool {
-        !self.others.is_empty()
+    #[inline]
+    fn rules_mut(&mut self) -> impl Iterator<Item = &mut Rule<L, H>> {
+        once(&mut self.first).chain(&mut self.others)
     }
 
-    pub fn engines(&self) -> impl Iterator<Item = &Engine<N, H, V>> {
-        once(&self.first).chain(&self.others).map(|rule| &rule.engine)
+    #[inline]
+    fn rule_mut(&mut self, number: usize) -> &mut Rule<L, H> {
+        if number == 0 { &mut self.first } else { &mut self.others[number - 1] }
     }
 
-    pub fn engines_mut(&mut self) -> impl Iterator<Item = &mut Engine<N, H, V>> {
-        once(&mut self.first).chain(&mut self.others).map(|rule| &mut rule.engine)
+    pub fn engines(&self) -> impl Iterator<Item = &Engine<L, H>> {
+        self.rules().map(|rule| &rule.engine)
+    }
+
+    /// Makes every session a crowd with a directory, which must change no result.
+    pub fn generalize(&mut self) {
+        self.rules_mut().for_each(|rule| rule.engine.generalize());
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits
     }
 
     pub fn set_limits(&mut self, limits: Limits) {
-        self.set.limits = limits;
-        self.engines_mut().for_each(|engine| engine.set_limits(limits));
+        self.limits = limits;
+        self.rules_mut().for_each(|rule| rule.set_limits(limits));
+    }
+
+    pub fn recovery(&self) -> Recovery {
+        self.first.reporter.recovery
+    }
+
+    pub fn set_recovery(&mut self, recovery: Recovery) {
+        for rule in self.rules_mut() {
+            rule.reporter.recovery = recovery;
+            rule.engine.set_may_guess(recovery == Recovery::Resynchronize);
+        }
     }
 
     pub fn index(&self) -> usize {
-        if self.is_set() { self.set.index } else { self.first.engine.index() }
+        to_index(self.index)
     }
 
-    /// Sets the index of a set's next event, within the bounds that an engine has.
+    /// Sets the index of the next event, but not below that of the last.
     #[inline]
     pub fn set_index(&mut self, index: usize) {
-        let most = usize::try_from(u64::MAX / 2).unwrap_or(usize::MAX);
-        self.set.index = index.min(most).max(self.set.floor);
+        // That leaves room to count on from there.
+        let index = (index as Position).min(Position::MAX / 2);
+        self.index = index.max(self.index.saturating_sub(1));
     }
 
-    pub fn now(&self) -> Option<Duration> {
-        if self.is_set() { self.set.now } else { self.first.engine.now() }
+    /// The last time that it was told.
+    #[inline]
+    pub fn now(&self) -> Option<Moment> {
+        (!self.now.is_never()).then_some(self.now)
+    }
+
+    pub fn next_deadline(&self) -> Option<Duration> {
+        let running =
+            self.rules().filter(|rule| !rule.health.is_stopped() && !self.is_in_user_code);
+        running.map(|rule| rule.engine.next_due()).min()?.instant()
     }
 
     pub fn backward_steps(&self) -> u64 {
-        if self.is_set() { self.set.backward_steps } else { self.first.engine.backward_steps() }
+        self.backward_steps
     }
 
     pub fn ignored(&self) -> u64 {
-        if self.is_set() { self.set.ignored } else { self.first.engine.ignored() }
+        self.ignored
     }
 
     pub fn unmentioned(&self) -> u64 {
-        if self.is_set() { self.set.unmentioned } else { self.first.engine.unmentioned() }
+        self.unmentioned
     }
 
     pub fn counts(&self) -> Vec<Counts> {
-        let counts = once(&self.first).chain(&self.others).map(|rule| {
-            let mut counts = rule.engine.counts();
-            counts.skipped += self.set.events - rule.given;
-            counts
-        });
-        counts.collect()
+        self.rules().map(|rule| rule.counts(self.events)).collect()
     }
 
     pub fn is_match(&self) -> bool {
-        !self.set.busy && self.engines().all(Engine::is_match)
+        self.rules().all(|rule| !rule.is_violated) && self.is_complete()
     }
 
     pub fn is_complete(&self) -> bool {
-        !self.set.busy && self.engines().all(Engine::is_complete)
+        !self.is_in_user_code && self.rules().all(Rule::is_complete)
     }
 
-    pub fn sessions(&self) -> Vec<Session<N>> {
-        let mut sessions: Vec<_> = self.engines().flat_map(Engine::sessions).collect();
-        sessions.sort_by_key(Session::began);
+    /// The live sessions of all rules, oldest first.
+    pub fn sessions(&self) -> Vec<Session<L::Name>> {
+        let mut sessions = Vec::new();
+        for rule in self.rules().filter(|rule| rule.engine.table().has_sessions()) {
+            let ids = rule.oldest_first(|_| true).into_iter();
+            sessions.extend(ids.map(|id| explain::summary(&rule.engine.session(id))));
+        }
+        sessions.sort_by_key(|session| session.began);
         sessions
     }
 
-    pub fn drop_session(&mut self, keys: &[N]) -> Option<Session<N>> {
-        self.engines_mut().filter_map(|engine| engine.drop_session(keys)).min_by_key(Session::began)
+    /// The sessions of each rule, oldest first. A pattern without sessions counts as one.
+    pub fn sessions_by_rule(
+        &self,
+    ) -> impl Iterator<Item = (&Engine<L, H>, Vec<nomre_runtime::SessionId>)> {
+        self.rules().map(|rule| (&rule.engine, rule.oldest_first(|_| true)))
     }
 
-    pub fn finish(&mut self) -> Result<(), Report<N>> {
-        if !self.is_set() {
-            return self.first.engine.finish();
-        }
+    /// Forgets each rule's session with these keys, and gives the oldest.
+    pub fn drop_session(&mut self, keys: &[L::Name]) -> Option<Session<L::Name>> {
         self.stop_if_interrupted();
-        let (index, limits, mut result) = (self.set.index, self.set.limits, Ok(()));
-        for engine in self.engines_mut() {
-            engine.set_index(index);
-            Report::gather(&mut result, engine.finish(), &limits);
-        }
-        result
+        let with_sessions = self.rules_mut().filter(|rule| rule.engine.table().has_sessions());
+        let dropped = with_sessions.filter_map(|rule| {
+            let id = rule.engine.find(keys)?;
+            let summary = explain::summary(&rule.engine.session(id));
+            // After a panic the engine must not be changed, and there is no verdict left to keep right.
+            if rule.health != Health::Panicked {
+                rule.engine.remove(id);
+            }
+            Some(summary)
+        });
+        dropped.min_by_key(|session| session.began)
     }
 
-    /// Whether the events match every rule, if `step` feeds each to them.
+    /// Ends the input, and gives `each` the first `most` violations. It tells how many more there are.
+    pub fn finish_each(
+        &mut self,
+        mut most: usize,
+        mut each: impl FnMut(Violation<L::Name>),
+    ) -> usize {
+        self.stop_if_interrupted();
+        let mut omitted = 0;
+        for rule in self.rules() {
+            if rule.health.is_stopped() {
+                rule.trouble(self.index).err().into_iter().flatten().for_each(&mut each);
+                continue;
+            }
+            let unfinished = rule.unfinished();
+            let (wanted, rest) = unfinished.split_at(most.min(unfinished.len()));
+            wanted.iter().for_each(|&id| each(rule.explain_unfinished(id, self.index)));
+            most -= wanted.len();
+            omitted += rest.len();
+        }
+        omitted
+    }
+
+    pub fn finish(&mut self) -> Result<(), Report<L::Name>> {
+        let mut violations = Vec::new();
+        let omitted =
+            self.finish_each(self.first.reporter.room, |violation| violations.push(violation));
+        Report::of(self.first.engine.table(), violations, omitted)
+    }
+
+    /// Steps through events until `hear` breaks off at some report, or they end.
     #[inline]
-    pub fn decide<E>(
-        mut self,
+    fn feed<A, E>(
+        &mut self,
         events: impl Iterator<Item: Borrow<E>>,
-        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
-    ) -> bool {
-        self.only_count();
+        mut hear: impl FnMut(&mut Self, Report<L::Name>) -> ControlFlow<()>,
+    ) -> ControlFlow<()>
+    where
+        A: Reads<E, Name = L::Name, Variables = L::Variables>,
+    {
         for event in events {
-            if step(&mut self, event.borrow()).is_err() {
-                return false;
+            if let Err(report) = self.step::<A, E>(event.borrow(), |_| true) {
+                hear(self, report)?;
             }
         }
-        self.is_complete()
+        ControlFlow::Continue(())
     }
 
-    /// Steps through the events and finishes, gathering all violations in one report.
+    /// Whether a whole input matches every rule.
     #[inline]
-    pub fn check<E>(
+    pub fn decide<A, E>(mut self, events: impl Iterator<Item: Borrow<E>>) -> bool
+    where
+        A: Reads<E, Name = L::Name, Variables = L::Variables>,
+    {
+        self.set_room(0);
+        self.feed::<A, E>(events, |_, _| ControlFlow::Break(())).is_continue() && self.is_complete()
+    }
+
+    /// All violations of a whole input, in one report. It ends with the first rule that stops.
+    #[inline]
+    pub fn check<A, E>(
         mut self,
         events: impl Iterator<Item: Borrow<E>>,
-        step: impl Fn(&mut Self, &E) -> Result<(), Report<N>>,
-    ) -> Result<(), Report<N>> {
+    ) -> Result<(), Report<L::Name>>
+    where
+        A: Reads<E, Name = L::Name, Variables = L::Variables>,
+    {
         let mut all = Ok(());
-        for event in events {
-            if let Err(report) = step(&mut self, event.borrow()) {
-                self.gather(&mut all, report);
-            }
-        }
-        if let Err(report) = self.finish() {
-            self.gather(&mut all, report);
+        if self.feed::<A, E>(events, |rules, report| rules.add_to(&mut all, report)).is_continue() {
+            Report::gather(&mut all, self.finish(), self.limits);
         }
         all
     }
 
+    /// Adds a report to that of a whole input, and breaks off if a rule has stopped.
     #[cold]
-    fn gather(&mut self, all: &mut Result<(), Report<N>>, next: Report<N>) {
-        let is_full = |all: &Result<_, Report<N>>| all.as_ref().is_err_and(|it| it.omitted() > 0);
-        let was_full = is_full(all);
-        Report::gather(all, Err(next), &self.set.limits);
-        if !was_full && is_full(all) {
-            self.only_count();
+    fn add_to(
+        &mut self,
+        all: &mut Result<(), Report<L::Name>>,
+        next: Report<L::Name>,
+    ) -> ControlFlow<()> {
+        Report::gather(all, Err(next), self.limits);
+        // The engines are spared from explaining what the report has no room for.
+        let kept = all.as_ref().err().map_or(0, |report| report.violations().len());
+        self.set_room(self.limits.violations.saturating_sub(kept));
+        if self.rules().any(|rule| rule.health.is_stopped()) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
         }
     }
 
-    /// Spares the engines from explaining violations that no report will keep.
-    fn only_count(&mut self) {
-        self.engines_mut().for_each(|engine| engine.set_room(0));
+    fn set_room(&mut self, violations: usize) {
+        self.rules_mut().for_each(|rule| rule.reporter.room = violations);
     }
 }

@@ -6,7 +6,7 @@ use core::hash::BuildHasher;
 use core::ops::Range;
 use core::time::Duration;
 
-use nomre_runtime::{Report, Violation};
+use crate::{Report, Violation};
 
 use super::rank::{Call, Rank};
 use super::refusal::Unsplittable;

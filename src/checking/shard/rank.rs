@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use nomre_runtime::{Violation, ViolationKind};
+use crate::Violation;
 
 /// A violation's place among those of all shards. Sorting by it gives the order of one monitor.
 ///
@@ -19,11 +19,7 @@ pub(super) type Call = (u64, u64);
 
 impl Rank {
     pub(super) fn new<N>(call: Call, rule: usize, violation: &Violation<N>, at: usize) -> Self {
-        let deadline = match violation.kind() {
-            ViolationKind::Overdue | ViolationKind::Forbidden => violation.deadline(),
-            _ => None,
-        };
-        let end = deadline.map(|deadline| (deadline, !violation.ends_a_for()));
+        let end = violation.brought_about_at();
         let began = violation.began().map_or(u64::MAX, |it| it as u64);
         Self((call, end.is_none(), rule as u64, end, began, at as u64))
     }

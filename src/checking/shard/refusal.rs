@@ -3,7 +3,7 @@
 use alloc::string::String;
 use core::fmt::{self, Display};
 
-use nomre_runtime::Location;
+use crate::Location;
 use nomre_runtime::table::Table;
 
 /// Says that shards could not give a rule's verdicts exactly, and why.
@@ -34,7 +34,7 @@ pub enum Obstacle {
 
 impl Unsplittable {
     pub(super) fn new(table: &Table, obstacle: Obstacle, reason: impl Into<String>) -> Self {
-        let (rule, pattern, location) = (table.name, table.text, table.location);
+        let (rule, pattern, location) = (table.name, table.text, Location::of(table));
         Self { rule, pattern, location, obstacle, reason: reason.into() }
     }
 

@@ -8,14 +8,16 @@ use core::marker::PhantomData;
 use core::ops::Range;
 use core::time::Duration;
 
-use nomre_runtime::table::{LetterId, Mode};
-use nomre_runtime::{Engine, Recovery, Specialized};
+use nomre_runtime::table::{Mode, Table};
+use nomre_runtime::{Event, PartsOf};
 
 use super::hash;
 use super::refusal::{Obstacle, Unsplittable};
 use super::split::Split;
+use crate::Recovery;
 use crate::checking::drive::{Alphabet, Reads, Viewer};
 use crate::checking::monitor::Monitor;
+use crate::reports::violation::Got;
 
 /// Where one rule needs an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,15 +81,14 @@ impl<A: Alphabet> Router<A> {
     ///
     /// For the first rule whose verdicts shards could not give exactly.
     pub fn new<H: BuildHasher>(monitor: &Monitor<A, H>) -> Result<Self, Unsplittable> {
-        let split = |engine: &Engine<_, _, _>| {
-            let table = engine.table();
-            if table.mode == Mode::Each && engine.recovery() == Recovery::Resynchronize {
+        let split = |table: &'static Table| {
+            if table.mode == Mode::Each && monitor.rules.recovery() == Recovery::Resynchronize {
                 let reason = "`Recovery::Resynchronize` keeps one list of guesses for all sessions";
                 return Err(Unsplittable::new(table, Obstacle::Recovery, reason));
             }
             Split::of(table)
         };
-        let splits = monitor.rules.engines().map(split).collect::<Result<Vec<_>, _>>()?;
+        let splits = monitor.tables().into_iter().map(split).collect::<Result<Vec<_>, _>>()?;
         let destinations = vec![Destination::Nowhere; splits.len()];
         Ok(Self { rules: Rules { splits, destinations }, of: PhantomData })
     }
@@ -105,7 +106,7 @@ impl<A: Alphabet> Router<A> {
         A: Reads<E>,
     {
         self.rules.destinations.fill(Destination::Nowhere);
-        A::show(self.rules.splits[0].table, event, None, &mut self.rules);
+        A::show(self.rules.splits[0].table, event, &mut self.rules);
         &self.rules.destinations
     }
 
@@ -121,17 +122,14 @@ impl<A: Alphabet> Router<A> {
 
 impl<N, V> Viewer<N, V> for Rules {
     #[inline]
-    fn see<R: Specialized<N, V>>(&mut self, rule: usize, letter: LetterId, view: R) {
-        let split = self.splits[rule];
-        let table = R::FIXED.map_or(split.table, |fixed| fixed.0);
-        let letter = &table[letter];
-        if !letter.is_mentioned() || letter.ignored.iter().any(|&form| view.reads(form)) {
+    fn see(&mut self, rule: usize, event: Event<impl PartsOf<N, V>>, _: &dyn Fn() -> Got<N>) {
+        let (split, table) = (self.splits[rule], event.table());
+        if event.is_skipped() {
             return;
         }
-        let routes = letter.routes.iter().filter(|it| it.forms.iter().any(|&form| view.fits(form)));
-        let destinations = routes.map(|route| match split.places(route).next() {
+        let destinations = event.routes().map(|route| match split.places(route).next() {
             Some(_) => {
-                Destination::One(hash::of(split.places(route).filter_map(|it| view.name(it))))
+                Destination::One(hash::of(split.places(route).filter_map(|it| event.name(it))))
             }
             None => Destination::All,
         });

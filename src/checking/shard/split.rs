@@ -31,13 +31,13 @@ impl Split {
     }
 
     pub fn keys(self) -> impl Iterator<Item = &'static str> {
-        self.keys.iter().map(|key| self.table.binders[key].name)
+        self.keys.iter().map(|key| self.table.binders[usize::from(key)].name)
     }
 
     /// Where the events of a route have those keys. It has all of them or none.
     #[inline]
     pub fn places(self, route: &Route) -> impl Iterator<Item = Place> {
-        route.names.iter().filter(move |it| self.keys.contains(it.0.into())).map(|it| it.1)
+        route.names.iter().filter(move |it| self.keys.contains(it.depth)).map(|it| it.place)
     }
 
     fn checked(self) -> Result<Self, Unsplittable> {
@@ -59,7 +59,9 @@ impl Split {
             Err(Unsplittable::new(table, Obstacle::New, reason))
         };
         let second = binders.find(|it| it.1.freshness == Freshness::New).map(|it| it.1);
-        if let Some(other) = second.or((self.keys.iter().ne([first])).then_some(new)) {
+        if let Some(other) =
+            second.or((self.keys.iter().map(usize::from).ne([first])).then_some(new))
+        {
             return refuse(other.name, "sessions on other shards could have carried it".into());
         }
         for (route, form) in table.letters.iter().flat_map(ways) {
@@ -95,7 +97,7 @@ impl Split {
         match (self.table.mode, route.by) {
             (Mode::Never, by) => by == By::AllKeys { starts: true },
             (_, By::AllKeys { .. }) => true,
-            _ => self.table.remembers() && !route.names.is_empty(),
+            _ => self.table.needs_history() && !route.names.is_empty(),
         }
     }
 
@@ -132,10 +134,11 @@ fn common_keys(table: &'static Table) -> Result<LocalSet, Unsplittable> {
     let mut common = u64::MAX >> 64_u8.saturating_sub(table.keys);
     for letter in table.letters {
         for route in letter.routes {
-            let keys = route.names.iter().filter(|it| it.0 < table.keys);
-            let named = keys.fold(0, |all, it| all | 1 << it.0);
+            let keys = route.names.iter().filter(|it| it.depth < table.keys);
+            let named = keys.fold(0, |all, it| all | 1 << it.depth);
             if named != 0 && named & common == 0 {
-                let lacking = LocalSet(common).iter().map(|key| table.binders[key].name);
+                let lacking =
+                    LocalSet(common).iter().map(|key| table.binders[usize::from(key)].name);
                 let reason = format!(
                     "no key is common to its atoms, as {} lacks `{}`",
                     shown(letter),

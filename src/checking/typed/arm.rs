@@ -19,7 +19,7 @@ pub struct Arm<T, R, N, P, A, D> {
 }
 
 /// Makes an `Arm`. Its bounds tell the closures their types.
-#[inline(always)]
+#[inline]
 pub fn arm<S: Typed, T, R, N, P, A, D>(
     fields: T,
     reads: R,
@@ -46,22 +46,22 @@ where
     A: Fn(&T, u16, &mut S::Variables) -> ActionMustNotReturn,
     D: Fn(&T) -> String,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn reads(arm: &Arm<T, R, N, P, A, D>, form: u16) -> bool {
         (arm.reads)(&arm.fields, form)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn name(arm: &Arm<T, R, N, P, A, D>, field: u16) -> Option<S::Lent<'_>> {
         (arm.name)(&arm.fields, field)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn passes(arm: &Arm<T, R, N, P, A, D>, form: u16, variables: &S::Variables) -> bool {
         (arm.passes)(&arm.fields, form, variables)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn act(
         arm: &Arm<T, R, N, P, A, D>,
         form: u16,
@@ -95,7 +95,7 @@ impl<S: Typed, const RULE: usize> Parts<Uncovered, RULE> for S {
 }
 
 /// Runs the arms, in which `?` ends a value as uncovered.
-#[inline(always)]
+#[inline]
 pub fn covers(arms: impl FnOnce() -> Option<()>) -> bool {
     arms().is_some()
 }
@@ -119,7 +119,7 @@ impl Time for Duration {}
 impl Time for Option<Duration> {}
 
 /// Calls the `time` clause, unless no rule has a use for it.
-#[inline(always)]
+#[inline]
 pub fn clock<'e, const TIMED: bool, E, T>(
     event: &'e E,
     clause: impl FnOnce(&'e E) -> T,
@@ -128,7 +128,7 @@ pub fn clock<'e, const TIMED: bool, E, T>(
 }
 
 /// A step of its own, so that a wrong type is reported at the clause.
-#[inline(always)]
+#[inline]
 pub fn time<T: Time>(given: Option<T>) -> Option<Duration> {
     given?.into()
 }

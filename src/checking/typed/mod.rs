@@ -14,22 +14,24 @@ use core::fmt::{self, Debug, Display};
 use core::hash::BuildHasher;
 use core::marker::PhantomData;
 
+use nomre_runtime::layout::Layout;
 use nomre_runtime::table::Table;
-use nomre_runtime::{Engine, Lent, Match, NameType, Report, Variables};
+use nomre_runtime::{Engine, Lent, Purpose};
 
 pub use self::advice::{NOT_SEND, NotAnEnum, tag_size};
 pub use self::any_name::{AnyName, AnyRef, lend};
 pub use self::arm::{Uncovered, arm, clock, covers, describe_letter, time};
 pub use self::kind::{Hashers, One, Set, SetWithoutTime, Single, SingleWithoutTime, Whole};
-pub use self::probes::{Argument, Describe, Peel};
-pub use self::view::{ActionMustNotReturn, Parts, letter, show};
-use crate::checking::drive::{Alphabet, Reads, shared};
+pub use self::probes::{Argument, Describe, Fingerprint, Peel};
+pub use self::view::{ActionMustNotReturn, Parts, show};
+use crate::checking::drive::{Alphabet, Reads};
 use crate::checking::hasher::DefaultHasher;
 use crate::checking::held::{Held, Holds};
 use crate::checking::input::FreeValues;
 use crate::checking::monitor::Monitor;
-use crate::checking::rules::{Rules, Shape};
+use crate::checking::rules::Rules;
 use crate::checking::{assertion, dot, find};
+use crate::{Match, Report};
 
 /// The type that [`nomre!`](crate::nomre) declares for one typed pattern or set of rules. It is not
 /// for implementing by hand.
@@ -97,7 +99,7 @@ impl<S: Typed, K> TypedPattern<S, K> {
         S: Reads<E>,
         K: Whole,
     {
-        self.monitor().rules.decide(Held::each(events), shared!(S::Shape::step::<S, E, _>))
+        self.monitor().rules.decide::<S, E>(Held::each(events))
     }
 
     /// Checks all the events.
@@ -113,7 +115,7 @@ impl<S: Typed, K> TypedPattern<S, K> {
         S: Reads<E>,
         K: Whole,
     {
-        self.monitor().rules.check(Held::each(events), shared!(S::Shape::step::<S, E, _>))
+        self.monitor().rules.check::<S, E>(Held::each(events))
     }
 
     /// Asserts that the events match.
@@ -154,8 +156,8 @@ impl<S: Typed, K> TypedPattern<S, K> {
         K: Whole + One,
         I: IntoIterator<Item: Borrow<E>>,
     {
-        let start = (self.free.clone(), S::variables(0, self.values.clone()));
-        find::all::<S, E, _>(S::TABLE, start, events.into_iter())
+        let initial = S::variables(0, self.values.clone());
+        find::all::<S, E, _>(S::TABLE, self.free.clone(), initial, events.into_iter())
     }
 
     /// A monitor that takes one event at a time. Each may borrow from a different buffer.
@@ -184,16 +186,16 @@ impl<S: Typed, K> TypedPattern<S, K> {
 type FirstValues<F, V> = fn(usize, Option<F>) -> V;
 
 /// An engine for each table. It takes pointers to functions, so that patterns share its code.
-fn start<N: NameType, H: BuildHasher, V: Variables, F: Clone>(
+fn start<L: Layout, H: BuildHasher, F: Clone>(
     tables: &[&'static Table],
-    free: &[N],
-    (variables, values): (FirstValues<F, V>, &Option<F>),
+    free: &[L::Name],
+    (variables, values): (FirstValues<F, L::Variables>, &Option<F>),
     (hasher, another): (H, fn(&H) -> Option<H>),
-) -> Rules<N, H, V> {
+) -> Rules<L, H> {
     let engine = |rule, hasher| {
         let (free, variables) =
             (free_names_of(tables, rule, free), variables(rule, values.clone()));
-        Engine::with_variables(tables[rule], free, variables, hasher)
+        Engine::new(tables[rule], Purpose::Checking, free, variables, hasher)
     };
     let others =
         (1..tables.len()).filter_map(|rule| Some(engine(rule, another(&hasher)?))).collect();

@@ -11,6 +11,7 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt::Debug;
+use core::hash::{Hash, Hasher};
 use core::ops::Deref;
 
 use super::any_name::Lendable;
@@ -27,6 +28,12 @@ pub struct Describe<'e, T>(Fallback<'e, T>);
 /// has a size. So a guard sees the same whether the arm gave a binding or computed a value.
 #[doc(hidden)]
 pub struct Argument<'e, T>(Fallback<'e, T>);
+
+/// Hashes a variable, if it has `Hash` or is a float.
+#[doc(hidden)]
+pub struct Fingerprint<'e, T>(FloatFingerprint<'e, T>);
+
+pub struct FloatFingerprint<'e, T>(Fallback<'e, T>);
 
 pub struct Fallback<'e, T: ?Sized>(&'e T);
 
@@ -80,6 +87,25 @@ impl<'e, T> Argument<'e, T> {
     }
 }
 
+impl<'e, T> Fingerprint<'e, T> {
+    pub fn new(value: &'e T) -> Self {
+        Self(FloatFingerprint(Fallback(value)))
+    }
+}
+
+impl<T: Hash> Fingerprint<'_, T> {
+    pub fn feed(&self, mut state: &mut dyn Hasher) {
+        self.0.0.0.hash(&mut state);
+    }
+}
+
+impl<T: Copy + Into<f64>> FloatFingerprint<'_, T> {
+    pub fn feed(&self, state: &mut dyn Hasher) {
+        // Adding zero makes the two zeros one, as they are equal.
+        state.write_u64(((*self.0.0).into() + 0.0).to_bits());
+    }
+}
+
 /// A reference to a value with a size.
 pub trait Thin: Deref<Target: Sized> {}
 
@@ -108,6 +134,8 @@ impl<'e, T: ?Sized> Fallback<'e, T> {
     pub fn text(&self) -> Option<String> {
         None
     }
+
+    pub fn feed(&self, _: &mut dyn Hasher) {}
 }
 
 impl<'e, T: ?Sized> Deref for Peel<'e, T> {
@@ -120,6 +148,22 @@ impl<'e, T: ?Sized> Deref for Peel<'e, T> {
 }
 
 impl<'e, T> Deref for Describe<'e, T> {
+    type Target = Fallback<'e, T>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<'e, T> Deref for Fingerprint<'e, T> {
+    type Target = FloatFingerprint<'e, T>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<'e, T> Deref for FloatFingerprint<'e, T> {
     type Target = Fallback<'e, T>;
 
     fn deref(&self) -> &Self::Target {

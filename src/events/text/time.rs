@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use nomre_runtime::show::{SECOND, UNITS};
+use crate::reports::show::{SECOND, UNITS};
 
 use super::error::Problem;
 

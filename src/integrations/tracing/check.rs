@@ -2,6 +2,8 @@
 
 use core::time::Duration;
 
+use nomre_runtime::table::Mode;
+
 use super::clock::Clock;
 use super::findings::{Findings, Verdict};
 use super::record::Record;
@@ -24,7 +26,7 @@ impl<A: Alphabet> Check<A> {
         Self {
             clock: Clock::new(monitor.now()),
             // The listener hears of every violation, so the cap on a report applies only afterwards.
-            findings: Findings::new(monitor.limits()),
+            findings: Findings::new(monitor.rules.limits()),
             records: Tally::default(),
             read_before: events_read(&monitor),
             finished: false,
@@ -83,7 +85,7 @@ impl<A: Alphabet> Check<A> {
 
     /// Whether the rules would have said the same of a program that never ran.
     pub fn is_vacuous(&self) -> bool {
-        if self.monitor.only_forbids() {
+        if self.monitor.tables().iter().all(|table| table.mode == Mode::Never) {
             // Such rules may well read nothing of a correct program.
             self.records.counts.total == 0
         } else {

@@ -36,7 +36,7 @@ impl<N: Clone> Findings<N> {
             self.unheard.push(violation.clone());
         }
         if self.unheard.len() > before {
-            Report::gather(&mut self.kept, verdict, &self.limits);
+            Report::gather(&mut self.kept, verdict, self.limits);
         }
     }
 
@@ -52,7 +52,7 @@ impl<N: Clone> Findings<N> {
     /// Cuts a report down to what the limits allow.
     pub fn capped(&self, verdict: Verdict<N>) -> Verdict<N> {
         let mut capped = Ok(());
-        Report::gather(&mut capped, verdict, &self.limits);
+        Report::gather(&mut capped, verdict, self.limits);
         capped
     }
 

@@ -6,7 +6,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
-use nomre_runtime::show;
+use crate::reports::show;
 
 use crate::events::Name;
 

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use nomre_runtime::words::Occurrence;
+use crate::theory::words::matcher::Occurrence;
 
 use super::automaton::{FRESH, Hds, Label, Transition};
 use crate::events::Name;

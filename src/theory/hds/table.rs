@@ -3,8 +3,8 @@
 use alloc::borrow::ToOwned;
 use alloc::vec::Vec;
 
+use crate::theory::words::matcher::reads;
 use nomre_runtime::table::{Arity, Label, LetterId, Mode, Table, Transition, Var};
-use nomre_runtime::words::reads;
 
 use super::automaton::Hds;
 use super::error::Error;

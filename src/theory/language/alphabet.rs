@@ -5,8 +5,8 @@ use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::theory::words::matcher::Occurrence;
 use nomre_runtime::table::{Form, Label, LetterId, Place, StateId};
-use nomre_runtime::words::Occurrence;
 
 use super::error::{Budget, Error};
 use super::subject::{Sample, Subject, Symbol, unused};

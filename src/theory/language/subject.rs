@@ -4,8 +4,8 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use crate::theory::words::matcher::{self as words, Occurrence, WordMatcher};
 use nomre_runtime::table::{Label, Mode, StateId, Table, Var};
-use nomre_runtime::words::{self, Occurrence, WordMatcher};
 
 use super::error::Error;
 use crate::checking::input::FreeNames;

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
+use crate::theory::words::matcher::Occurrence;
 use hashbrown::{HashMap, HashTable};
 use nomre_runtime::NameType;
-use nomre_runtime::words::Occurrence;
 
 use super::m_word::{Code, Item, MWord, Symbol};
 use crate::checking::hasher::DefaultHasher;

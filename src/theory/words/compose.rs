@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::fmt::{self, Display};
 use core::str::FromStr;
 
+use crate::theory::words::matcher::Occurrence;
 use hashbrown::HashSet;
 use nomre_runtime::NameType;
-use nomre_runtime::words::Occurrence;
 
 use super::builder::{Builder, Resolver};
 use super::m_word::{MWord, Symbol};

@@ -7,10 +7,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::theory::words::matcher::{Occurrence, Symbol, WordMatcher};
 use hashbrown::HashSet;
 use nomre_runtime::NameType;
 use nomre_runtime::table::{Label, StateId, Table, Var};
-use nomre_runtime::words::{Occurrence, Symbol, WordMatcher};
 
 use super::m_word::{Item, MWord};
 use crate::events::Event;

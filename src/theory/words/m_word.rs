@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
 
+use crate::theory::words::matcher::Occurrence;
 use nomre_runtime::NameType;
-use nomre_runtime::words::Occurrence;
 
 use crate::events::{Event, Name};
 

@@ -2,17 +2,17 @@
 
 use alloc::vec::Vec;
 
-use nomre_runtime::dense::Dense;
+use crate::theory::words::dense::Dense;
+use crate::theory::words::matcher::{Occurrence, Symbol, WordMatcher};
+use crate::{NameType, Report};
 use nomre_runtime::table::Table;
-use nomre_runtime::words::{Occurrence, Symbol, WordMatcher};
-use nomre_runtime::{NameType, Report};
 
 use super::guess::{self, Forgotten};
 use super::m_word::{Code, MWord};
 use super::quotients::{GWord, LWord, SWord};
 use crate::__private::Compiled;
-use crate::checking::drive;
 use crate::checking::input::{Checkable, Input};
+use crate::checking::untyped::for_whole_input;
 use crate::events::Event;
 
 impl<N: NameType> MWord<N> {
@@ -49,7 +49,8 @@ impl<N: NameType> MWord<N> {
     ) -> bool {
         match WordMatcher::new(table, &free) {
             Some(matcher) => matches(&matcher),
-            None => drive::is_match::<Event<_>, _>(table, occurrences(free), self.erased()),
+            None => for_whole_input(table, occurrences(free))
+                .decide::<Event<_>, Event<_>>(self.erased()),
         }
     }
 }
@@ -75,7 +76,8 @@ impl<N: NameType> Checkable for &MWord<N> {
         match WordMatcher::new(compiled.table, &free) {
             Some(matcher) if self.is_accepted(&matcher) => Ok(()),
             Some(matcher) => matcher.check(self.symbols(), &self.spellings),
-            None => drive::check::<Event<_>, _>(compiled.table, occurrences(free), self.erased())
+            None => for_whole_input(compiled.table, occurrences(free))
+                .check::<Event<_>, Event<_>>(self.erased())
                 .map_err(|report| report.map_names(spell)),
         }
     }

@@ -24,8 +24,10 @@
 
 mod builder;
 mod compose;
+pub(crate) mod dense;
 mod guess;
 mod m_word;
+pub(crate) mod matcher;
 mod matching;
 mod monoid;
 mod print;

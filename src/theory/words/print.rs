@@ -5,8 +5,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display};
 
+use crate::theory::words::matcher::Occurrence;
 use hashbrown::HashSet;
-use nomre_runtime::words::Occurrence;
 
 use super::m_word::{Item, MWord};
 use crate::events::{Name, Trace};
@@ -93,7 +93,7 @@ impl<N: Debug> Debug for MWord<N> {
                 Item::Event(event) => {
                     let names: Vec<_> =
                         event.names().iter().map(|name| Spelled(name, &open)).collect();
-                    nomre_runtime::show::event(f, event.as_letter(), &names)?;
+                    crate::reports::show::event(f, event.as_letter(), &names)?;
                 }
             }
         }

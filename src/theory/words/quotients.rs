@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display};
 use core::str::FromStr;
 
+use crate::theory::words::matcher::Occurrence;
 use nomre_runtime::NameType;
-use nomre_runtime::words::Occurrence;
 
 use super::builder::Builder;
 use super::m_word::{Item, MWord};

@@ -2,6 +2,7 @@
 
 mod arms;
 mod forms;
+mod layout;
 mod names;
 mod reads;
 mod variables;
@@ -9,6 +10,7 @@ mod variables;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
+use crate::automaton::Automata;
 use crate::block::Block;
 use crate::print;
 use crate::program::Program;
@@ -32,6 +34,7 @@ pub fn pattern(
     block: &Block,
     event_type: &EventType,
     programs: &[Program],
+    automata: &[Automata],
     tables: &[TokenStream],
 ) -> TokenStream {
     let input = block.head();
@@ -54,7 +57,8 @@ pub fn pattern(
     };
     let ty = quote!(#krate::#ty<#marker, #private::#kind>);
     let value = quote!(#private::#constructor::<#marker, #private::#kind>());
-    let impls = [emitter.alphabet(), emitter.typed(tables), emitter.variables(), emitter.reads()];
+    let impls =
+        [emitter.alphabet(automata), emitter.typed(tables), emitter.variables(), emitter.reads()];
     match &input.item {
         Some(item) => emitter.item(item, &ty, &value, &impls),
         None => quote!({
@@ -160,15 +164,14 @@ impl Emitter<'_> {
         }
     }
 
-    fn alphabet(&self) -> TokenStream {
+    fn alphabet(&self, automata: &[Automata]) -> TokenStream {
         let (krate, marker) = (&self.block.head().krate, &self.marker);
         let (name, variables) = (self.name_type(), self.variables_type());
-        let (private, is_set) = (&self.private, self.programs.len() > 1);
-        let shape = if is_set { quote!(Several) } else { quote!(Lone) };
+        let (private, rooms) = (&self.private, layout::rooms(&self.private, automata));
         quote!(impl #krate::Alphabet for #marker {
             type Name = #name;
             type Variables = #variables;
-            type Shape = #private::#shape;
+            type Layout = #private::layout::Rooms<Self::Name, Self::Variables, #rooms>;
         })
     }
 

@@ -20,7 +20,7 @@ impl Emitter<'_> {
     pub(super) fn reads(&self) -> TokenStream {
         let (krate, private, marker) = (&self.block.head().krate, &self.private, &self.marker);
         let (ty, inline) = (&self.event_type.ty, inline());
-        let (event, [time, viewer]) = (event(), ["__nomre_time", "__nomre_viewer"].map(local));
+        let (event, viewer) = (event(), local("__nomre_viewer"));
         let (show, parts) = match &self.block.arms {
             _ if self.programs.is_empty() => (quote!(), quote!()),
             Some(arms) => (self.show_arms(arms), quote!()),
@@ -46,7 +46,6 @@ impl Emitter<'_> {
                 fn show<__NomreViewer: #private::Viewer<Self::Name, Self::Variables>>(
                     _: &'static #private::data::Table,
                     #event: &#ty,
-                    #time: #duration,
                     #viewer: &mut __NomreViewer,
                 ) {
                     #show
@@ -80,8 +79,8 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let (private, rule, letter) =
             (&self.private, Literal::usize_unsuffixed(rule), letter.0.data());
-        let [time, viewer] = ["__nomre_time", "__nomre_viewer"].map(local);
-        quote!(#private::show::<Self, _, #rule>(#viewer, #private::letter::<#letter>(), #subject, #time);)
+        let viewer = local("__nomre_viewer");
+        quote!(#private::show::<Self, _, #rule, #letter>(#viewer, #subject);)
     }
 
     /// For each letter that some rule mentions, a pattern for all events of that variant.

@@ -9,7 +9,7 @@ use quote::{format_ident, quote};
 use super::reads::inline;
 use super::{Emitter, local, numbered};
 use crate::emit::data::Data;
-use crate::program::{Length, Program};
+use crate::program::{Length, Program, VariableId};
 use crate::syntax::Variable;
 
 impl Emitter<'_> {
@@ -109,6 +109,31 @@ impl Emitter<'_> {
         })
     }
 
+    /// A rule's arms in the methods `agree` and `hash`.
+    fn comparisons(&self, rule: usize) -> [TokenStream; 2] {
+        let (private, variant) = (&self.private, self.variant(rule));
+        let [among, state] = ["__nomre_among", "__nomre_state"].map(local);
+        // A type without `PartialEq` is reported where it is written.
+        let bindings = |prefix: &str| -> Vec<_> {
+            let spans = self.declared(rule).iter().map(|it| syn::spanned::Spanned::span(&it.ty));
+            spans
+                .enumerate()
+                .map(|(at, span)| format_ident!("__nomre_{prefix}_{at}", span = span))
+                .collect()
+        };
+        let (ours, theirs) = (bindings("ours"), bindings("theirs"));
+        let ids = (0..ours.len()).map(|id| VariableId(id).data());
+        let counts: Vec<_> = ids.map(|id| quote!(#among.contains(#private::data::#id))).collect();
+        [
+            quote!((#variant(#(#ours),*), #variant(#(#theirs),*)) => {
+                true #(&& (!#counts || #private::equal(#ours, #theirs)))*
+            }),
+            quote!(#variant(#(#ours),*) => {
+                #(if #counts { #private::Fingerprint::new(#ours).feed(#state); })*
+            }),
+        ]
+    }
+
     pub(super) fn variables(&self) -> TokenStream {
         if !self.has_variables() {
             return quote!();
@@ -117,6 +142,7 @@ impl Emitter<'_> {
         let [variables, key] = ["__nomre_variables", "__nomre_key"].map(local);
         let zero = quote!(::core::time::Duration::ZERO);
         let (mut variants, mut holds, mut lengths, mut shows) = (vec![], vec![], vec![], vec![]);
+        let (mut agreements, mut hashes) = (vec![], vec![]);
         for (rule, program) in self.variants() {
             let (name, variant) = (format_ident!("Rule{rule}"), self.variant(rule));
             let types = self.declared(rule).iter().map(|it| &it.ty);
@@ -139,6 +165,9 @@ impl Emitter<'_> {
                     quote!((#variant { #place: #value, .. }, #id) => #private::debug(#value),),
                 );
             }
+            let [agreement, hash] = self.comparisons(rule);
+            agreements.push(agreement);
+            hashes.push(hash);
         }
         let method = |name: TokenStream, id, output, arms: Vec<_>, otherwise| {
             quote!(fn #name(&self, #key: #private::data::#id) -> #output {
@@ -147,12 +176,13 @@ impl Emitter<'_> {
             })
         };
         let (bool, string) = (quote!(::core::primitive::bool), quote!(#private::String));
-        let holds = method(quote!(holds), quote!(GuardId), bool, holds, quote!(false));
+        let holds = method(quote!(holds), quote!(GuardId), bool.clone(), holds, quote!(false));
         let length =
             method(quote!(length), quote!(ClockId), quote!(::core::time::Duration), lengths, zero);
         let show =
             method(quote!(show), quote!(VariableId), string.clone(), shows, quote!(#string::new()));
-        let derive = quote!(#[derive(::core::clone::Clone, ::core::cmp::PartialEq, ::core::default::Default)]);
+        let [other, among, state] = ["__nomre_other", "__nomre_among", "__nomre_state"].map(local);
+        let derive = quote!(#[derive(::core::clone::Clone, ::core::default::Default)]);
         quote! {
             #derive
             #[doc(hidden)]
@@ -169,6 +199,14 @@ impl Emitter<'_> {
                 #inline #holds
                 #inline #length
                 #show
+
+                fn agree(&self, #other: &Self, #among: #private::data::VariableSet) -> #bool {
+                    match (&self.0, &#other.0) { #(#agreements)* _ => true }
+                }
+
+                fn hash(&self, #among: #private::data::VariableSet, #state: &mut dyn ::core::hash::Hasher) {
+                    match &self.0 { #(#hashes)* _ => {} }
+                }
             }
         }
     }

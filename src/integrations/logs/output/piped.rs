@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::string::{String, ToString};
 use std::vec::Vec;
 
-use nomre_runtime::show;
+use crate::reports::show;
 use serde::Serialize;
 use serde_json::Value;
 

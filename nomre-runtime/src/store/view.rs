@@ -1,0 +1,183 @@
+//! Reading a session.
+
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use super::crowd::{Certainty, Crowd};
+use super::{ContextOf, Runs, Session, SessionId, Store};
+use crate::event::Variables;
+use crate::layout::{General, Layout, Slots};
+use crate::position::Position;
+use crate::run::{Outlook, RunView};
+
+/// How many runs a view shows.
+const MOST_SHOWN: usize = 32;
+
+/// A read-only view of one session. It takes the same time to make however many runs there are.
+pub struct SessionView<'a, N, V> {
+    keys: &'a [N],
+    began: Position,
+    first_complete: Option<RunView<'a, N, V>>,
+    accepts: bool,
+    is_complete: bool,
+    run_count: usize,
+    runs: Shown<'a, N, V>,
+}
+
+enum Shown<'a, N, V> {
+    One(RunView<'a, N, V>),
+    Several(Vec<RunView<'a, N, V>>),
+}
+
+impl<'a, N, V: Variables> SessionView<'a, N, V> {
+    fn of_run(run: RunView<'a, N, V>) -> Self {
+        let (accepts, is_complete) = (run.accepts(), run.is_complete());
+        let first_complete = is_complete.then_some(run);
+        Self {
+            keys: run.keys(),
+            began: run.began(),
+            first_complete,
+            accepts,
+            is_complete,
+            run_count: 1,
+            runs: Shown::One(run),
+        }
+    }
+
+    /// The view of a key of `never` with several plain runs.
+    fn of_runs(runs: Vec<RunView<'a, N, V>>) -> Self {
+        let oldest = *runs.iter().min_by_key(|run| run.began()).expect("a session has a run");
+        let accepts = runs.iter().any(|run| run.accepts());
+        Self { accepts, run_count: runs.len(), runs: Shown::Several(runs), ..Self::of_run(oldest) }
+    }
+
+    pub(super) fn of_crowd<L: Layout<Name = N, Variables = V>, H>(
+        crowd: &'a Crowd<L>,
+        keys: &'a [N],
+        context: &'a ContextOf<L, H>,
+    ) -> Self {
+        Self {
+            keys,
+            // A panic in the user's code can leave a crowd without runs.
+            began: crowd.first_begun(|_| true).map_or(context.position(), |(began, _)| began),
+            first_complete: crowd
+                .first_begun(|it| it.is_complete)
+                .map(|(_, it)| crowd.view(it, keys, context)),
+            accepts: crowd.outlook().accepts,
+            is_complete: crowd.is_complete(),
+            run_count: crowd.len(),
+            runs: Shown::Several(
+                crowd
+                    .iter()
+                    .take(MOST_SHOWN)
+                    .map(|it| crowd.view_of(&it.run, keys, context))
+                    .collect(),
+            ),
+        }
+    }
+}
+
+impl<'a, N, V> SessionView<'a, N, V> {
+    /// The values of its keys.
+    pub fn keys(&self) -> &'a [N] {
+        self.keys
+    }
+
+    /// The event at which its oldest run began.
+    pub fn began(&self) -> Position {
+        self.began
+    }
+
+    /// Whether some run has matched the whole pattern.
+    pub fn accepts(&self) -> bool {
+        self.accepts
+    }
+
+    /// Whether the input could end here, as far as this session goes.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// Of its runs that would let the input end here, the one that began first.
+    pub fn first_complete(&self) -> Option<RunView<'a, N, V>> {
+        self.first_complete
+    }
+
+    /// How many runs it has.
+    pub fn run_count(&self) -> usize {
+        self.run_count
+    }
+
+    /// Its first 32 runs, in the order in which they arrived in their states.
+    pub fn first_runs(&self) -> &[RunView<'a, N, V>] {
+        match &self.runs {
+            Shown::One(run) => core::slice::from_ref(run),
+            Shown::Several(runs) => runs,
+        }
+    }
+}
+
+impl<L: Layout> Store<L> {
+    pub fn view<'a, H>(
+        &'a self,
+        id: SessionId,
+        context: &'a ContextOf<L, H>,
+    ) -> SessionView<'a, L::Name, L::Variables> {
+        let Session { keys, runs } = self.session(id);
+        match runs {
+            Runs::Plain(runs) => match runs.slots() {
+                [run] => SessionView::of_run(run.view(context.table(), keys.slots(), context)),
+                _ => SessionView::of_runs(
+                    self.plain_runs(context.table(), id, context).into_iter().flatten().collect(),
+                ),
+            },
+            Runs::Crowd(crowd) => {
+                SessionView::of_crowd(&self.crowds[crowd.index()], keys.slots(), context)
+            }
+        }
+    }
+
+    fn crowd(&self, id: SessionId) -> Option<&Crowd<General<L>>> {
+        let Runs::Crowd(crowd) = self.session(id).runs else { return None };
+        Some(&self.crowds[crowd.index()])
+    }
+
+    /// All runs of a session, in the order in which they arrived in their states.
+    pub fn runs<'a, H: BuildHasher>(
+        &'a self,
+        id: SessionId,
+        context: &'a ContextOf<L, H>,
+    ) -> impl Iterator<Item = RunView<'a, L::Name, L::Variables>> {
+        let keys = self.session(id).keys.slots();
+        let members = self.crowd(id).into_iter().flat_map(move |crowd| {
+            crowd.iter().map(move |it| crowd.view_of(&it.run, keys, context))
+        });
+        self.plain_runs(context.table(), id, context).into_iter().flatten().chain(members)
+    }
+
+    /// Of the runs of a crowd whose outlook is `wanted`, the one that began first.
+    pub fn first_begun<'a, H>(
+        &'a self,
+        id: SessionId,
+        wanted: fn(Outlook) -> bool,
+        context: &'a ContextOf<L, H>,
+    ) -> Option<RunView<'a, L::Name, L::Variables>> {
+        let crowd = self.crowd(id)?;
+        let (_, serial) = crowd.first_begun(wanted)?;
+        Some(crowd.view(serial, self.session(id).keys.slots(), context))
+    }
+
+    /// Whether some run of a session has a `new` binder ahead of it.
+    #[inline]
+    pub fn needs_history<H>(&self, id: SessionId, context: &ContextOf<L, H>) -> bool {
+        match self.only_run(context.table(), id, context) {
+            Some(run) => run.state().needs_history,
+            None => self.crowd(id).is_some_and(|crowd| crowd.outlook().needs_history),
+        }
+    }
+
+    /// Whether there is no such session by some guess at what was lost.
+    pub fn may_be_over(&self, id: SessionId) -> bool {
+        self.crowd(id).is_some_and(|crowd| matches!(crowd.certainty, Certainty::MayBeOver { .. }))
+    }
+}

@@ -1,0 +1,199 @@
+//! One rule of a monitor: its engine, its counts, and whether it still gives verdicts.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use nomre_runtime::layout::Layout;
+use nomre_runtime::table::{LetterId, Mode};
+use nomre_runtime::{Engine, Moment, Outcome, Position, SessionId};
+
+use super::reporter::{News, Reporter, by_keys};
+use crate::checking::limits::{Limit, Limits};
+use crate::reports::counts::Counts;
+use crate::reports::explain;
+use crate::reports::report::Report;
+use crate::reports::violation::{Cause, Got, Violation};
+
+#[derive(Clone)]
+pub struct Rule<L: Layout, H> {
+    pub(super) engine: Engine<L, H>,
+    pub(super) reporter: Reporter<L::Name>,
+    pub(super) health: Health,
+    pub(super) tally: Tally,
+    /// Whether it has reported anything.
+    pub(super) is_violated: bool,
+}
+
+/// Whether a rule reads events. One that does not says why at each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Health {
+    Running,
+    /// It is timed, and the monitor has not been told a time yet.
+    WithoutTime,
+    /// It needed more than a cap allows, which had this value.
+    OverLimit(Limit, usize),
+    /// The user's code has panicked, so it may have missed an event.
+    Panicked,
+}
+
+/// What became of the events. Those that are in no count were skipped.
+#[derive(Clone)]
+pub struct Tally {
+    /// For each letter, whether some event has had it.
+    seen: Vec<bool>,
+    read: u64,
+    misfit: u64,
+    refused: u64,
+}
+
+impl Health {
+    pub fn is_stopped(self) -> bool {
+        matches!(self, Self::OverLimit(..) | Self::Panicked)
+    }
+
+    fn cause<N>(self) -> Option<Cause<N>> {
+        match self {
+            Self::Running => None,
+            Self::WithoutTime => Some(Cause::NoTime),
+            Self::OverLimit(limit, most) => Some(Cause::Limit(limit, most)),
+            Self::Panicked => Some(Cause::Panicked),
+        }
+    }
+}
+
+impl Tally {
+    #[inline]
+    pub fn see(&mut self, letter: LetterId) {
+        self.seen[usize::from(letter.0)] = true;
+    }
+
+    #[inline]
+    pub fn count(&mut self, outcome: Outcome) {
+        match outcome {
+            Outcome::Read => self.read += 1,
+            Outcome::Skipped => {}
+            Outcome::Misfit => self.misfit += 1,
+            Outcome::Refused => self.refused += 1,
+        }
+    }
+}
+
+impl<L: Layout, H: BuildHasher> Rule<L, H> {
+    pub fn new(engine: Engine<L, H>) -> Self {
+        let table = engine.table();
+        let tally =
+            Tally { seen: vec![false; table.letters.len()], read: 0, misfit: 0, refused: 0 };
+        let health = if table.is_timed() { Health::WithoutTime } else { Health::Running };
+        let mut rule =
+            Self { engine, reporter: Reporter::new(table, 0), health, tally, is_violated: false };
+        rule.set_limits(Limits::new());
+        rule
+    }
+
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.engine.set_caps(limits.caps());
+        self.reporter.room = limits.violations;
+    }
+
+    /// The report of what the engine has just found, at the event `index` and the time `now`. `got`
+    /// describes the event, if there was one.
+    #[cold]
+    pub fn report(
+        &mut self,
+        index: Position,
+        now: Moment,
+        got: Option<&dyn Fn() -> Got<L::Name>>,
+    ) -> Result<(), Report<L::Name>> {
+        let News { mut violations, omitted, exceeded } = self.reporter.take_news();
+        for violation in &mut violations {
+            violation.place_at(index, now);
+            violation.got = got.map(|got| got());
+        }
+        self.is_violated = true;
+        let found = Report::of(self.engine.table(), violations, omitted);
+        let Some((limit, most)) = exceeded else { return found };
+        self.health = Health::OverLimit(limit, most);
+        Report::join(found, self.trouble(index))
+    }
+
+    /// Says why it does not read events, unless it does.
+    pub fn trouble(&self, index: Position) -> Result<(), Report<L::Name>> {
+        let table = self.engine.table();
+        let violation = self
+            .health
+            .cause()
+            .map(|cause| Violation { position: index, ..Violation::new(table, cause) });
+        Report::of(table, violation.into_iter().collect(), 0)
+    }
+
+    /// Answers an event by saying why it cannot read it.
+    pub fn decline(&mut self, index: Position) -> Result<(), Report<L::Name>> {
+        self.tally.count(Outcome::Refused);
+        self.is_violated = true;
+        self.trouble(index)
+    }
+
+    pub fn is_complete(&self) -> bool {
+        !self.health.is_stopped() && self.engine.is_complete()
+    }
+
+    /// The sessions that satisfy `wanted`, oldest first.
+    pub fn oldest_first(&self, wanted: fn(bool) -> bool) -> Vec<SessionId> {
+        let views = self.engine.sessions().map(|id| (id, self.engine.session(id)));
+        let mut ages: Vec<_> = views
+            .filter(|(_, it)| wanted(it.is_complete()))
+            .map(|(id, it)| (it.began(), id))
+            .collect();
+        let keys = |id| self.engine.session(id).keys();
+        ages.sort_unstable_by(|one, other| {
+            one.0.cmp(&other.0).then_with(|| by_keys(keys(one.1), keys(other.1)))
+        });
+        ages.into_iter().map(|(_, id)| id).collect()
+    }
+
+    /// The sessions that would be unfinished if the input ended here, oldest first.
+    pub fn unfinished(&self) -> Vec<SessionId> {
+        if self.engine.is_complete() {
+            Vec::new()
+        } else {
+            self.oldest_first(|is_complete| !is_complete)
+        }
+    }
+
+    /// The violation of a session that is unfinished at the end of an input of this length.
+    pub fn explain_unfinished(&self, id: SessionId, length: Position) -> Violation<L::Name> {
+        let violation =
+            explain::expectation(self.engine.table(), &self.engine.session(id), Cause::Unfinished);
+        Violation { position: length, ..violation }
+    }
+
+    /// Its counts, in a monitor that has had so many events.
+    pub fn counts(&self, events: u64) -> Counts {
+        let Tally { ref seen, read, misfit, refused } = self.tally;
+        let (table, started, live) =
+            (self.engine.table(), self.engine.started(), self.engine.live() as u64);
+        let unseen = table
+            .letters
+            .iter()
+            .zip(seen)
+            .filter(|&(it, &is_seen)| !is_seen && !it.forms.is_empty());
+        Counts {
+            rule: table.name,
+            read,
+            skipped: events - read - misfit - refused,
+            misfit,
+            refused,
+            started,
+            ended: started.saturating_sub(live),
+            live,
+            unseen: unseen.map(|(it, _)| it.text).filter(|text| !text.is_empty()).collect(),
+        }
+    }
+}
+
+/// Whether a rule has taken note of an event, by reading it or by finding fault with it.
+#[inline]
+pub fn is_noticed(outcome: Outcome, mode: Mode) -> bool {
+    outcome != Outcome::Skipped && !(outcome == Outcome::Misfit && mode == Mode::Never)
+}

@@ -1,0 +1,214 @@
+//! The way of one event, or one move of time, through the rules of a monitor.
+
+use core::hash::BuildHasher;
+use core::time::Duration;
+
+use nomre_runtime::layout::Layout;
+use nomre_runtime::table::LetterId;
+use nomre_runtime::{Event, Moment, PartsOf};
+
+use super::Rules;
+use super::rule::{Health, is_noticed};
+use crate::checking::drive::{Reads, Viewer};
+use crate::reports::report::Report;
+use crate::reports::violation::Got;
+
+/// One event on its way through the rules.
+struct Round<'a, L: Layout, H, C> {
+    rules: &'a mut Rules<L, H>,
+    /// Tells by its number whether a rule gets the event.
+    chosen: C,
+    result: Result<(), Report<L::Name>>,
+    /// Whether some rule has read or refused the event.
+    is_noticed: bool,
+    is_mentioned: bool,
+}
+
+impl<L: Layout, H: BuildHasher> Rules<L, H> {
+    /// Gives an event to the rules that are `chosen` by their numbers. Its time is for all.
+    #[inline]
+    pub fn step<A, E>(
+        &mut self,
+        event: &E,
+        chosen: impl Fn(usize) -> bool,
+    ) -> Result<(), Report<L::Name>>
+    where
+        A: Reads<E, Name = L::Name, Variables = L::Variables>,
+    {
+        self.enter_user_code();
+        self.events += 1;
+        let mut result = Ok(());
+        if self.is_timed {
+            // An event without a time has that of the one before, at which a bound of no length ends.
+            if let Some(now) = A::time(event).map(Moment::at).or(self.now()) {
+                result = self.move_to(now);
+            }
+        }
+        let mut is_noticed = false;
+        if self.is_troubled {
+            (result, is_noticed) = self.decline(result, &chosen);
+        }
+        let table = self.first.engine.table();
+        let mut round = Round { rules: self, chosen, result, is_noticed, is_mentioned: false };
+        A::show(table, event, &mut round);
+        let Round { result, is_noticed, is_mentioned, .. } = round;
+        if !is_noticed {
+            self.ignored += 1;
+            self.unmentioned += u64::from(!is_mentioned);
+        }
+        self.index += 1;
+        self.is_in_user_code = false;
+        result
+    }
+
+    /// Moves the time without an event. A rule that has stopped says so.
+    #[inline]
+    pub fn advance(&mut self, now: Duration) -> Result<(), Report<L::Name>> {
+        self.enter_user_code();
+        let stopped = if self.is_troubled { self.report_stopped() } else { Ok(()) };
+        let result = self.move_to(Moment::at(now));
+        self.is_in_user_code = false;
+        Report::join(stopped, result)
+    }
+
+    /// Marks the start of a call in which the user's code may run, and so may panic.
+    #[inline]
+    fn enter_user_code(&mut self) {
+        self.stop_if_interrupted();
+        self.is_in_user_code = true;
+    }
+
+    /// Stops all rules if the last call has not returned.
+    #[inline]
+    pub(super) fn stop_if_interrupted(&mut self) {
+        if self.is_in_user_code {
+            self.stop_after_panic();
+        }
+    }
+
+    #[cold]
+    fn stop_after_panic(&mut self) {
+        self.rules_mut()
+            .filter(|rule| !rule.health.is_stopped())
+            .for_each(|rule| rule.health = Health::Panicked);
+        (self.is_in_user_code, self.is_troubled) = (false, true);
+    }
+
+    /// Lets the chosen rules that cannot read an event say why, and tells whether there are any.
+    #[cold]
+    fn decline(
+        &mut self,
+        mut result: Result<(), Report<L::Name>>,
+        chosen: &dyn Fn(usize) -> bool,
+    ) -> (Result<(), Report<L::Name>>, bool) {
+        let (index, limits, mut any) = (self.index, self.limits, false);
+        for (number, rule) in self.rules_mut().enumerate() {
+            if rule.health != Health::Running && chosen(number) {
+                Report::gather(&mut result, rule.decline(index), limits);
+                any = true;
+            }
+        }
+        (result, any)
+    }
+
+    #[cold]
+    fn report_stopped(&self) -> Result<(), Report<L::Name>> {
+        let stopped = self.rules().filter(|rule| rule.health.is_stopped());
+        stopped.map(|rule| rule.trouble(self.index)).fold(Ok(()), Report::join)
+    }
+
+    #[inline]
+    fn move_to(&mut self, now: Moment) -> Result<(), Report<L::Name>> {
+        // No time at all is kept as the latest of all, so this is false for nearly every event.
+        if now < self.now {
+            self.note_earlier_time();
+        }
+        self.now = now;
+        if now < self.soonest { Ok(()) } else { self.expire() }
+    }
+
+    #[cold]
+    fn note_earlier_time(&mut self) {
+        if !self.now.is_never() {
+            self.backward_steps += 1;
+            return;
+        }
+        self.rules_mut()
+            .filter(|rule| rule.health == Health::WithoutTime)
+            .for_each(|rule| rule.health = Health::Running);
+        let is_troubled = self.rules().any(|rule| rule.health != Health::Running);
+        self.is_troubled = is_troubled;
+    }
+
+    /// Expires the clocks that have run out, rule by rule.
+    #[inline(never)]
+    fn expire(&mut self) -> Result<(), Report<L::Name>> {
+        let (index, now, limits) = (self.index, self.now, self.limits);
+        let (mut result, mut soonest, mut has_stopped) = (Ok(()), Moment::NEVER, false);
+        for rule in self.rules_mut().filter(|rule| !rule.health.is_stopped()) {
+            if rule.engine.next_due() <= now {
+                rule.engine.advance(now, index, &mut rule.reporter);
+                if rule.reporter.has_news() {
+                    Report::gather(&mut result, rule.report(index, now, None), limits);
+                    has_stopped |= rule.health.is_stopped();
+                }
+            }
+            soonest = soonest.min(rule.engine.next_due());
+        }
+        self.soonest = soonest;
+        self.is_troubled |= has_stopped;
+        result
+    }
+
+    /// Adds what a rule has found in the current event to a result.
+    #[cold]
+    fn hear_from(
+        &mut self,
+        number: usize,
+        got: &dyn Fn() -> Got<L::Name>,
+        mut result: Result<(), Report<L::Name>>,
+    ) -> Result<(), Report<L::Name>> {
+        let (index, now, limits) = (self.index, self.now, self.limits);
+        let rule = self.rule_mut(number);
+        Report::gather(&mut result, rule.report(index, now, Some(got)), limits);
+        self.is_troubled |= rule.health.is_stopped();
+        result
+    }
+}
+
+impl<L: Layout, H: BuildHasher, C: Fn(usize) -> bool> Viewer<L::Name, L::Variables>
+    for Round<'_, L, H, C>
+{
+    #[inline]
+    fn see(
+        &mut self,
+        number: usize,
+        event: Event<impl PartsOf<L::Name, L::Variables>>,
+        got: &dyn Fn() -> Got<L::Name>,
+    ) {
+        if !(self.chosen)(number) {
+            return;
+        }
+        // To a set, a value that no arm covers has no letter, though a sequential rule ignores it by one.
+        let is_uncovered = event.letter_id() == LetterId::NAME && !self.rules.others.is_empty();
+        self.is_mentioned |= event.letter().is_mentioned() && !is_uncovered;
+
+        let (table, index, now) = (event.table(), self.rules.index, self.rules.now);
+        let rule = self.rules.rule_mut(number);
+        rule.tally.see(event.letter_id());
+        if rule.health != Health::Running {
+            return;
+        }
+        let outcome = rule.engine.read(event, index, now, &mut rule.reporter);
+        rule.tally.count(outcome);
+        self.is_noticed |= is_noticed(outcome, table.mode);
+        let (has_news, next_due) = (rule.reporter.has_news(), rule.engine.next_due());
+        if table.is_timed() && next_due < self.rules.soonest {
+            self.rules.soonest = next_due;
+        }
+        if has_news {
+            self.result =
+                self.rules.hear_from(number, got, core::mem::replace(&mut self.result, Ok(())));
+        }
+    }
+}

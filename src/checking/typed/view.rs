@@ -1,0 +1,141 @@
+//! What the macro implements for each rule, and how the engine reads events through it.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use nomre_runtime::table::{FormId, LetterId, Place, Table};
+use nomre_runtime::{Erased, Event, Lent};
+
+use super::Typed;
+use crate::checking::drive::Viewer;
+use crate::reports::violation::Got;
+
+/// Takes a `T` apart for one rule. That is the user's enum, or what an arm of `match` made.
+pub trait Parts<T, const RULE: usize>: Typed {
+    /// Whether it passes a form's filters, and its guard unless that reads variables.
+    fn reads(subject: &T, form: u16) -> bool;
+
+    /// The name in a field, if it has that field.
+    fn name(subject: &T, field: u16) -> Option<Self::Lent<'_>>;
+
+    /// Whether it passes a guard that reads variables.
+    #[inline]
+    fn passes(_subject: &T, _form: u16, _variables: &Self::Variables) -> bool {
+        true
+    }
+
+    /// Runs a form's action.
+    #[inline]
+    fn act(_subject: &T, _form: u16, _variables: &mut Self::Variables) -> ActionMustNotReturn {
+        ActionMustNotReturn
+    }
+
+    /// Its `Debug`, if it has one.
+    fn describe(subject: &T) -> Option<String>;
+}
+
+/// Makes `return` in an action a type error, as it would skip putting the variables back.
+pub struct ActionMustNotReturn;
+
+/// Gives the viewer one rule's view of an event with one letter.
+#[inline]
+pub fn show<S: Parts<T, RULE>, T, const RULE: usize, const LETTER: u16>(
+    viewer: &mut impl Viewer<S::Name, S::Variables>,
+    subject: &T,
+) {
+    let event = Event::new(Subject::<S, T, RULE, LETTER>(subject, PhantomData));
+    let got = move || got(event.erased(), &|| S::describe(subject));
+    // The step is the same code either way. Without optimisation, a copy of it for each letter would
+    // take long to compile and gain nothing.
+    if cfg!(debug_assertions) {
+        viewer.see(RULE, event.erased(), &got)
+    } else {
+        viewer.see(RULE, event, &got)
+    }
+}
+
+/// An event whose table and letter are constants.
+struct Subject<'e, S, T, const RULE: usize, const LETTER: u16>(&'e T, PhantomData<S>);
+
+impl<S, T, const RULE: usize, const LETTER: u16> Clone for Subject<'_, S, T, RULE, LETTER> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S, T, const RULE: usize, const LETTER: u16> Copy for Subject<'_, S, T, RULE, LETTER> {}
+
+impl<'e, S: Parts<T, RULE>, T, const RULE: usize, const LETTER: u16> nomre_runtime::Parts
+    for Subject<'e, S, T, RULE, LETTER>
+{
+    type Lent = S::Lent<'e>;
+    type Variables = S::Variables;
+
+    #[inline]
+    fn table(&self) -> &'static Table {
+        const { S::RULES[RULE] }
+    }
+
+    #[inline]
+    fn letter(&self) -> LetterId {
+        LetterId(LETTER)
+    }
+
+    #[inline]
+    fn fits(&self, form: FormId) -> bool {
+        for &place in self.table()[form].places {
+            if self.name(place).is_none() {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn reads(&self, form: FormId) -> bool {
+        S::reads(self.0, form.0)
+    }
+
+    #[inline]
+    fn name(&self, place: Place) -> Option<S::Lent<'e>> {
+        let Place::Front(field) = place else { return None };
+        S::name(self.0, field)
+    }
+
+    #[inline]
+    fn passes(&self, form: FormId, variables: &S::Variables) -> bool {
+        S::passes(self.0, form.0, variables)
+    }
+
+    #[inline]
+    fn act(&self, form: FormId, variables: &mut S::Variables) {
+        S::act(self.0, form.0, variables);
+    }
+
+    fn argument(&self, place: Place) -> Place {
+        place
+    }
+}
+
+/// The event as the atom that shows most of it. If none reads it, or only if the variables allow,
+/// or the atom is loose, its own `Debug` says more.
+fn got<N, V, T: Lent<N>>(
+    event: Event<Erased<'_, T, V>>,
+    describe: &dyn Fn() -> Option<String>,
+) -> Got<N> {
+    let (table, letter) = (event.table(), event.letter());
+    let reading =
+        letter.forms.iter().filter(|&&form| table.guard_of(form).is_none() && event.reads(form));
+    if let Some(&form) = reading.max_by_key(|&&form| table[form].places.len()) {
+        let names = table[form].places.iter().filter_map(|&place| event.name(place));
+        let names = names.map(Lent::keep).collect();
+        return match table[form].loose.then(describe).flatten() {
+            Some(text) => Got::Text(text, names),
+            None => Got::Form(form, names),
+        };
+    }
+    let outline = || letter.is_mentioned().then(|| format!("{} {{ .. }}", letter.text));
+    describe().or_else(outline).map_or(Got::Unknown, |text| Got::Text(text, Vec::new()))
+}

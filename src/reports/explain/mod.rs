@@ -1,0 +1,191 @@
+//! Violations, from the table and the runs that a fault shows.
+//!
+//! They have no index and no event yet. The monitor adds those.
+
+mod blame;
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use nomre_runtime::table::{GuardId, LetterId, Table, Transition, Var, VariableId};
+use nomre_runtime::{NameType, RunView, RunningClock, SessionView, Variables};
+
+pub use self::blame::{no_start, refusal};
+use super::expected::Blank;
+use super::session::{Session, Shown};
+use super::violation::{Cause, Circumstances, Timing, Violation};
+
+/// The order in which a message lists runs: by their states, and then by when they took their values.
+pub fn by_state<N, V>(one: RunView<'_, N, V>, other: RunView<'_, N, V>) -> core::cmp::Ordering {
+    let [ours, theirs] =
+        [one, other].map(|run| run.cells(run.state().held).map(|cell| cell.since()));
+    one.state_id().cmp(&other.state_id()).then_with(|| ours.cmp(theirs))
+}
+
+/// The run whose variables stand for a session's.
+pub fn first_run<'a, N, V>(session: &SessionView<'a, N, V>) -> Option<RunView<'a, N, V>> {
+    session.first_runs().iter().copied().min_by(|&one, &other| by_state(one, other))
+}
+
+/// The name and the `Debug` of each of a run's variables.
+fn shown<N, V: Variables>(run: RunView<'_, N, V>) -> Shown {
+    (0..)
+        .zip(run.table().variables)
+        .map(|(id, &name)| (name, run.variables().show(VariableId(id))))
+        .collect()
+}
+
+/// A session as users see it.
+pub fn summary<N: NameType, V: Variables>(session: &SessionView<'_, N, V>) -> Session<N> {
+    Session {
+        keys: session.keys().to_vec(),
+        began: session.began(),
+        complete: session.is_complete(),
+        variables: first_run(session).map_or(Vec::new(), shown),
+    }
+}
+
+/// A violation that says what a session expects.
+pub fn expectation<N: NameType, V: Variables>(
+    table: &'static Table,
+    session: &SessionView<'_, N, V>,
+    cause: Cause<N>,
+) -> Violation<N> {
+    let mut violation = expectation_of_runs(table, session.first_runs(), cause);
+    violation.expected.end = session.accepts();
+    violation.expected.more |= session.run_count() > session.first_runs().len();
+    violation.session = table.has_sessions().then(|| summary(session));
+    violation
+}
+
+fn expectation_of_runs<N: NameType, V: Variables>(
+    table: &'static Table,
+    runs: &[RunView<'_, N, V>],
+    cause: Cause<N>,
+) -> Violation<N> {
+    let mut sorted = Vec::new();
+    if runs.len() > 1 {
+        sorted.extend(runs);
+        sorted.sort_by(|&one, &other| by_state(one, other));
+    }
+    let runs = if sorted.is_empty() { runs } else { &sorted };
+
+    let (mut violation, mut circumstances) =
+        (Violation::new(table, cause), Circumstances::default());
+    for &run in runs {
+        add_expected(run, run, &mut violation, &mut circumstances);
+    }
+    violation.expected.simplify();
+    circumstances.variables = runs.first().map_or(Vec::new(), |&run| shown(run));
+    if circumstances.clock.is_some()
+        || !circumstances.variables.is_empty()
+        || !circumstances.failed.is_empty()
+    {
+        violation.circumstances = Some(Box::new(circumstances));
+    }
+    violation
+}
+
+/// Adds what a run could read from where it is `now`, which may be after some waiting.
+fn add_expected<N: NameType, V: Variables>(
+    run: RunView<'_, N, V>,
+    now: RunView<'_, N, V>,
+    violation: &mut Violation<N>,
+    circumstances: &mut Circumstances,
+) {
+    let mut after_waiting = Vec::new();
+    for transition in now.state().transitions {
+        if let Some(guard) = now.failing_guard(transition) {
+            note(&mut circumstances.failed, guard);
+        } else if let Some(depth) = now.awaited_for(transition) {
+            // An event was early. Otherwise what matters is what comes after the wait.
+            if let Cause::Unexpected = violation.cause {
+                let clock = || run.clock_due_at(run.dues()[depth]).map(Timing::of);
+                circumstances.clock = circumstances.clock.or_else(clock);
+            } else {
+                after_waiting.push(now.in_state(transition.target));
+            }
+        } else {
+            violation
+                .expected
+                .add_label(run.table(), transition.label, &|var| blank(run, now, transition, var));
+        }
+    }
+    // Each wait leaves fewer clocks, which bounds the recursion.
+    for later in after_waiting.into_iter().rev() {
+        add_expected(run, later, violation, circumstances);
+    }
+}
+
+/// What stands for a name in an atom that a run could read by a transition from where it is `now`.
+fn blank<N: NameType, V>(
+    run: RunView<'_, N, V>,
+    now: RunView<'_, N, V>,
+    transition: &Transition,
+    var: Var,
+) -> Blank<N> {
+    let depth = match var {
+        Var::Free(index) => return Blank::Value(run.free(index).clone()),
+        Var::Local(depth) => depth,
+    };
+    let is_kept = depth < transition.map.keep
+        && run.state().held.contains(depth)
+        && now.state().held.contains(depth);
+    match run.local(depth).filter(|_| is_kept) {
+        Some(name) => Blank::Value(name.clone()),
+        None => transition
+            .map
+            .scope(now.state())
+            .nth(depth.into())
+            .map_or(Blank::Any, Blank::Unassigned),
+    }
+}
+
+/// Explains a session that time has left without a run.
+pub fn overdue<N: NameType, V: Variables>(
+    table: &'static Table,
+    session: &SessionView<'_, N, V>,
+    clock: RunningClock,
+) -> Violation<N> {
+    let mut violation = expectation(table, session, Cause::Overdue);
+    violation.circumstances.get_or_insert_default().clock = Some(Timing::of(clock));
+    violation
+}
+
+/// Explains an event whose letter the pattern mentions, but which fits no atom.
+pub fn misfit<N: NameType>(table: &'static Table, letter: LetterId) -> Violation<N> {
+    let mut violation = Violation::new(table, Cause::Unexpected);
+    for &form in table[letter].forms.iter().chain(table[letter].ignored) {
+        violation.expected.add_form(table, form);
+    }
+    violation
+}
+
+/// Describes a run that has just completed what must never happen.
+pub fn occurrence<N: NameType, V: Variables>(
+    run: RunView<'_, N, V>,
+    clock: Option<RunningClock>,
+) -> Violation<N> {
+    let values = run.captured().map(|(binder, name, _)| (binder, name.clone())).collect();
+    let (keys, variables) = (run.keys().to_vec(), shown(run));
+    Violation {
+        session: Some(Session {
+            keys,
+            began: run.began(),
+            complete: true,
+            variables: variables.clone(),
+        }),
+        circumstances: Some(Box::new(Circumstances {
+            clock: clock.map(Timing::of),
+            variables,
+            ..Circumstances::default()
+        })),
+        ..Violation::new(run.table(), Cause::Forbidden(values))
+    }
+}
+
+fn note(failed: &mut Vec<GuardId>, guard: GuardId) {
+    if !failed.contains(&guard) {
+        failed.push(guard);
+    }
+}

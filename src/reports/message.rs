@@ -1,0 +1,256 @@
+//! A violation in words.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt::{self, Debug, Display, Formatter};
+use core::time::Duration;
+
+use nomre_runtime::table::BinderId;
+
+use super::expected::write_form;
+use super::show;
+use super::violation::{Cause, Circumstances, Clash, Got, Stale, Timing, Violation};
+use crate::Limit;
+
+/// The explanation of a [`Violation`], without its index. Print it with `{}`.
+pub struct Message<'a, N> {
+    violation: &'a Violation<N>,
+    unit: &'a str,
+}
+
+impl<'a, N> Message<'a, N> {
+    pub(super) fn new(violation: &'a Violation<N>) -> Self {
+        Self { violation, unit: "event" }
+    }
+
+    /// Refers to earlier events by another word: with `"line"`, "since event 3" becomes "since
+    /// line 3". It goes with a monitor whose indices are set to line numbers.
+    #[must_use]
+    pub fn counting(self, unit: &'a str) -> Self {
+        Self { unit, ..self }
+    }
+}
+
+impl<N: Debug> Message<'_, N> {
+    fn got(&self, f: &mut Formatter<'_>, got: &Got<N>) -> fmt::Result {
+        f.write_str("got ")?;
+        match got {
+            Got::Event { letter, names } => {
+                f.write_str("`")?;
+                show::event(f, letter.as_deref(), names)?;
+                f.write_str("`")
+            }
+            Got::Form(form, names) => {
+                write_form(f, self.violation.table, *form, names, |f, name| show::name(f, name))
+            }
+            Got::Text(text, _) => write!(f, "{}", Quoted(&format_args!("{text}"))),
+            Got::Unknown => f.write_str("a variant that the pattern does not mention"),
+            Got::Open(name) => write!(f, "{}", Quoted(&format_args!("<{name:?}."))),
+            Got::Close => f.write_str("`>`"),
+        }?;
+        let completes = matches!(self.violation.cause, Cause::Forbidden(_));
+        f.write_str(if completes { ", and with it " } else { ", but " })
+    }
+
+    fn alternatives(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let expected = &self.violation.expected;
+        let last = match (expected.more, expected.end) {
+            (true, _) => Some("others"),
+            (false, true) => Some("the end"),
+            (false, false) => None,
+        };
+        let mut phrases: Vec<&dyn Display> = Vec::new();
+        phrases.extend(expected.listed.iter().map(|it| it as &dyn Display));
+        phrases.extend(last.as_ref().map(|it| it as &dyn Display));
+        write_list(f, &phrases, " or ", |f, phrase| write!(f, "{phrase}"))
+    }
+
+    fn expected(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let expected = &self.violation.expected;
+        if expected.listed.is_empty() && !expected.end {
+            return f.write_str(match self.violation.circumstances.as_deref() {
+                Some(it) if it.clock.is_some() => "no event may come yet",
+                Some(it) if !it.failed.is_empty() => "the pattern cannot go on",
+                _ => "the pattern has nothing that could match here",
+            });
+        }
+        f.write_str("expected ")?;
+        self.alternatives(f)
+    }
+
+    fn stale(&self, f: &mut Formatter<'_>, stale: &Stale<N>) -> fmt::Result {
+        let (table, unit) = (self.violation.table, self.unit);
+        let binder = table[stale.binder].name;
+        write!(f, "`{binder}` must be fresh and {} ", Quoted(&stale.name))?;
+        match stale.clash {
+            Clash::Free(index) => {
+                write!(f, "is the free name `{}`", table.free[usize::from(index)])
+            }
+            Clash::Open { binder, since } => {
+                write!(f, "is `{}` since {unit} {since}", table[binder].name)
+            }
+            Clash::Carried { at } => write!(f, "was seen at {unit} {at}"),
+        }?;
+        if stale.may_be_no_identifier {
+            write!(f, "; if that field is no identifier, write `_` for it or bind `any {binder}`")?;
+        }
+        Ok(())
+    }
+
+    fn overdue(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.violation.expected.listed.is_empty() {
+            return f.write_str("overdue: not complete");
+        }
+        f.write_str("overdue: ")?;
+        self.expected(f)
+    }
+
+    fn timing(&self, f: &mut Formatter<'_>, timing: Timing) -> fmt::Result {
+        let clock = &self.violation.table[timing.clock];
+        let bound = format!("`[{} {}]`", clock.kind.keyword(), clock.text);
+        let [since, deadline] = [timing.since, timing.deadline].map(Time);
+        match self.violation.cause {
+            Cause::Overdue => write!(f, " by {deadline}, as {bound} started at {since}"),
+            Cause::Forbidden(_) => write!(f, " at {deadline}, as {bound} started at {since}"),
+            _ => {
+                let left = Time(timing.left);
+                write!(f, "; {bound} started at {since} and has {left} left")
+            }
+        }
+    }
+
+    fn circumstances(&self, f: &mut Formatter<'_>, it: &Circumstances) -> fmt::Result {
+        it.clock.map_or(Ok(()), |timing| self.timing(f, timing))?;
+        let variable = |f: &mut Formatter<'_>, (name, value): &(&str, String)| {
+            write!(f, "`{name}` = {}", Quoted(&format_args!("{value}")))
+        };
+        for guard in it.failed.iter().map(|&guard| &self.violation.table[guard]) {
+            write!(f, "; `[if {}]` fails", guard.text)?;
+            f.write_str(if guard.variables.is_empty() { "" } else { " with " })?;
+            write_list(f, guard.variables, " and ", |f, id| {
+                it.variables.get(usize::from(id.0)).map_or(Ok(()), |it| variable(f, it))
+            })?;
+        }
+        if it.failed.is_empty() && !it.variables.is_empty() {
+            f.write_str("; ")?;
+            write_list(f, &it.variables, " and ", variable)?;
+        }
+        if it.wants_each {
+            f.write_str("; if several may be under way at once, write `each` before the binder")?;
+        }
+        Ok(())
+    }
+
+    fn assignments<'n>(
+        &self,
+        f: &mut Formatter<'_>,
+        pairs: impl Iterator<Item = (BinderId, &'n N)>,
+    ) -> fmt::Result
+    where
+        N: 'n,
+    {
+        for (at, (binder, name)) in pairs.enumerate() {
+            let joint = if at == 0 { "" } else { ", " };
+            write!(f, "{joint}`{}` = {}", self.violation.table[binder].name, Quoted(name))?;
+        }
+        Ok(())
+    }
+}
+
+impl<N: Debug> Display for Message<'_, N> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let violation = self.violation;
+        if let Some(got) = &violation.got {
+            self.got(f, got)?;
+        }
+        match &violation.cause {
+            Cause::Unexpected | Cause::Unfinished => self.expected(f)?,
+            Cause::NotFresh(stale) => self.stale(f, stale)?,
+            Cause::NoSuchSession(holder, names) => {
+                f.write_str("no live session has ")?;
+                match holder {
+                    Some(binder) => self.assignments(f, [*binder].into_iter().zip(names))?,
+                    None => self.assignments(f, (0..).map(BinderId).zip(names))?,
+                }
+                if !violation.expected.listed.is_empty() {
+                    f.write_str("; one starts with ")?;
+                    self.alternatives(f)?;
+                }
+            }
+            Cause::Limit(limit, most) => {
+                let what = match limit {
+                    Limit::Sessions => "live sessions",
+                    Limit::Names => "remembered names",
+                    Limit::Threads => "threads",
+                };
+                write!(f, "the monitor has stopped: it needed more than {most} {what}")?;
+            }
+            Cause::Overdue => self.overdue(f)?,
+            Cause::Forbidden(_) => f.write_str("what must never happen has happened")?,
+            Cause::NoTime => f.write_str(
+                "the pattern has a time bound and no time is known; \
+                 call `advance` first, or give events their time",
+            )?,
+            Cause::Panicked => {
+                f.write_str("the monitor has stopped: a guard or an action panicked")?;
+            }
+        }
+        violation.circumstances.as_ref().map_or(Ok(()), |it| self.circumstances(f, it))?;
+        match (&violation.cause, &violation.session) {
+            (_, None) => {}
+            (Cause::Forbidden(values), Some(session)) => {
+                f.write_str(" (")?;
+                self.assignments(f, values.iter().map(|(binder, name)| (*binder, name)))?;
+                let joint = if values.is_empty() { "" } else { ", " };
+                write!(f, "{joint}since {} {})", self.unit, session.began)?;
+            }
+            (_, Some(session)) => {
+                f.write_str(" (session ")?;
+                self.assignments(f, (0..).map(BinderId).zip(&session.keys))?;
+                write!(f, ", since {} {})", self.unit, session.began)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<N: Debug> Debug for Message<'_, N> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+struct Time(Duration);
+
+impl Display for Time {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        show::duration(f, self.0)
+    }
+}
+
+struct Quoted<'a>(&'a dyn Debug);
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str("`")?;
+        show::name(f, self.0)?;
+        f.write_str("`")
+    }
+}
+
+/// Writes "a, b or c", with `last_joint` in the place of " or ".
+pub(super) fn write_list<T>(
+    f: &mut Formatter<'_>,
+    items: &[T],
+    last_joint: &str,
+    write: impl Fn(&mut Formatter<'_>, &T) -> fmt::Result,
+) -> fmt::Result {
+    for (at, item) in items.iter().enumerate() {
+        if at > 0 {
+            f.write_str(if at + 1 == items.len() { last_joint } else { ", " })?;
+        }
+        write(f, item)?;
+    }
+    Ok(())
+}
