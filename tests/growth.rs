@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
 use allocation_counter::measure;
-use nomre::{Event, Monitor, Pattern, Reads, nomre};
+use nomre::{Event, Monitor, Pattern, Reads, Recovery, nomre};
 
 /// Steps through the events with these indices.
 fn feed<A: Reads<E>, E>(
@@ -285,6 +285,100 @@ fn runs_of_never_merge_or_rest() {
             &[|c| event("View", [0, c]), |i| event("Iter", [i, i]), update, next],
         )
     });
+}
+
+#[test]
+fn equal_and_falling_times_cost_no_more() {
+    let silence = nomre!(never <r. A(r) !B(r)*>[for 5s]);
+    assert_linear(|n| {
+        let mut monitor = silence.monitor();
+        feed(&mut monitor, 0..n, |at| event("A", [at % 2]).at(Duration::from_micros(at / 2)));
+        assert_eq!(
+            monitor.advance(Duration::from_secs(9)).unwrap_err().violations().len() as u64,
+            n
+        );
+    });
+
+    let then = nomre!(for Step; never <k: Id. One(0, k)[if tick()] _* Two(k)>[within 1m]);
+    assert_linear(|n| {
+        let mut monitor = then.monitor();
+        for at in 0..n {
+            monitor
+                .advance(Duration::from_millis(n - at))
+                .and(monitor.step(&Step::One(0, Id(0))))
+                .unwrap();
+            assert_eq!(
+                monitor.step(&Step::Two(Id(0))).unwrap_err().violations()[0].began(),
+                Some(2 * at as usize)
+            );
+        }
+    });
+    // Each run that is looked at, or compared with a twin, then compares the name that it holds.
+    let holding = nomre!(never <k. <v. A(k, v) _* B(k, v)>>[within 1m]);
+    assert_linear(|n| {
+        let mut monitor = holding.monitor();
+        feed(&mut monitor, 0..n, |at| event("A", [0, 1]).at(Duration::from_millis(n - at)));
+    });
+}
+
+#[test]
+fn guesses_do_not_pile_up() {
+    for pattern in [
+        nomre!(<m. A(m) C(_)* B(m)>*),
+        nomre!(<m. A(m) B(m)>*),
+        nomre!(each <k. Open(k) <m. A(k, m) B(k, m)>* Close(k)>),
+    ] {
+        let lost: fn(_) -> _ = if pattern.to_string().starts_with("each") {
+            |m| event("A", [0, m + 1])
+        } else {
+            |m| event("A", [m])
+        };
+        assert_linear(|n| {
+            stretches(pattern.monitor().with_recovery(Recovery::Resynchronize), n, &[lost])
+        });
+    }
+}
+
+#[test]
+fn runs_with_different_variables_are_not_compared() {
+    enum Price {
+        Bid(u8, u64),
+        Ask(u8, u64),
+    }
+    let undercut = nomre!(for Price; let bid: Id = Id(0);
+        never <c: u8. Bid(c, v)[do bid = Id(*v)] _* Ask(c, v)[if *v < bid.0]>[within 1h]);
+    assert_linear(|n| {
+        let mut monitor = undercut.monitor();
+        monitor.advance(Duration::ZERO).unwrap();
+        feed(&mut monitor, 0..n, |v| Price::Bid(0, v));
+        assert_eq!(
+            monitor.step(&Price::Ask(0, n - 2)).unwrap_err().violations()[0].began(),
+            Some(n as usize - 1)
+        );
+    });
+
+    // Each payment moves every run, so this one is quadratic.
+    let total = nomre!(for Price; let sum: Id = Id(0);
+        never <c: u8. (Bid(c, v)[do sum.0 += *v]{1,})[if sum.0 == 0]>[within 1h]);
+    let cost = |n| {
+        work(|| {
+            let mut monitor = total.monitor();
+            monitor.advance(Duration::ZERO).unwrap();
+            feed(&mut monitor, 0..n, |_| Price::Bid(0, 1));
+        })
+    };
+    assert!(cost(400) <= 20 * cost(100), "{} and {}", cost(100), cost(400));
+}
+
+#[test]
+fn stale_timers_do_not_pile_up() {
+    // The first request is never answered, so its timer stays at the front.
+    let answered = nomre!(each <r. Request(r) Reply(r)>[within 30d]);
+    let script: Script = |at| {
+        Event::new(if at == 0 || at % 2 == 1 { "Request" } else { "Reply" }, [at.min(1)])
+            .at(Duration::from_nanos(at / 8))
+    };
+    assert!(peak(answered, 30_000, script) <= 2 * peak(answered, 1_000, script));
 }
 
 #[test]

@@ -11,7 +11,7 @@ use nomre::{
 
 const MILLION: usize = 1_000_000;
 
-/// The index at which the monitor stops, with direct steps and with full ones.
+/// The index at which the monitor stops, as users get it and with all sessions as crowds.
 fn stops_at(
     pattern: Pattern,
     limits: Limits,

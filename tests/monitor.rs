@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use nomre::{Event, Monitor, Pattern, Trace, ViolationKind, nomre};
 
-/// One monitor that takes direct steps where it can, and one that takes only full ones.
+/// One monitor as users get it, and one whose sessions are all crowds with directories.
 fn both<N: nomre::NameType>(pattern: Pattern) -> [Monitor<Event<N>>; 2] {
     let mut general = pattern.monitor();
     nomre::__private::generalize(&mut general);
@@ -202,4 +202,16 @@ fn verdicts_do_not_depend_on_the_hasher() {
         assert!((0..100).all(|name| monitor.step(&Event::name(name)).is_ok()));
         assert_eq!(monitor.step(&Event::name(42)).unwrap_err().violations()[0].seen_at(), Some(42));
     }
+}
+
+#[test]
+fn sessions_that_began_together_are_in_the_order_of_their_keys_text() {
+    let mut monitor = nomre!(each <f. Open(f) Close(f)>).monitor();
+    [7, 3, 9, 1]
+        .into_iter()
+        .for_each(|file| monitor.step_at(5, &Event::new("Open", [file])).unwrap());
+    let live: Vec<_> = monitor.sessions().iter().map(|it| it.keys()[0]).collect();
+    let unfinished: Vec<_> =
+        monitor.finish().unwrap_err().into_iter().map(|it| it.keys()[0]).collect();
+    assert_eq!([live, unfinished], [[1, 3, 7, 9]; 2]);
 }

@@ -246,3 +246,37 @@ fn the_caps_cover_runs() {
     let fresh = nomre!(never <new n. A(n) B(n)>);
     assert_eq!(stop(fresh, limits, |at| ("B", vec![at])), Some(Limit::Names));
 }
+
+#[test]
+fn an_occurrence_blames_the_clock_of_its_own_run() {
+    let trace: Trace = "A(1)@0s B(1)@3s Other@5s".parse().unwrap();
+    for pattern in [
+        nomre!(never <k. (A(k) _*)[for 5s] C(k) | B(k)[for 2s]>),
+        nomre!(never <k. B(k)[for 2s] | (A(k) _*)[for 5s] C(k)>),
+    ] {
+        let report = pattern.check(&trace).unwrap_err();
+        let [violation] = report.violations() else { panic!("{report}") };
+        assert_eq!(
+            (violation.began(), violation.since()),
+            (Some(1), Some(std::time::Duration::from_secs(3)))
+        );
+        assert!(violation.to_string().contains("`[for 2s]`"), "{violation}");
+    }
+}
+
+#[test]
+fn the_fork_that_is_shown_depends_on_nothing_but_the_keys_own_events() {
+    let pattern = nomre!(never <k. A(k) _* <any v. P(k, v) _* B(k)>>);
+    let shown = |others: u32| {
+        let mut monitor = pattern.monitor();
+        for key in (1..=others).chain([0]).chain(others + 1..=2 * others) {
+            monitor.step(&Event::new("A", [key])).unwrap();
+        }
+        for value in 100..150 {
+            (0..=2 * others).for_each(|key| monitor.step(&Event::new("P", [key, value])).unwrap());
+        }
+        let report = monitor.step(&Event::new("B", [0])).unwrap_err();
+        report.violations()[0].bindings().map(|(_, &value)| value).collect::<Vec<_>>()
+    };
+    assert!((1..8).all(|others| shown(others) == shown(0)));
+}

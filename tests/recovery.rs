@@ -96,6 +96,19 @@ fn resynchronizing_works_without_sessions_too() {
 }
 
 #[test]
+fn an_event_that_only_a_guess_reads_makes_no_name_stale() {
+    let pattern = nomre!(each <new r. Req(r) Ack(r) Rep(r)>);
+    let verdicts = |text| run(pattern, Recovery::Resynchronize, &trace(text));
+    assert_eq!(verdicts("Rep(1) Req(1) Ack(1) Rep(1)"), (vec![(0, NoSuchSession)], 0));
+    assert_eq!(verdicts("Ack(1) Req(1) Ack(1) Rep(1)"), (vec![(0, NoSuchSession)], 0));
+    // The session is real once it has read an event, so its key is not new any more.
+    assert_eq!(
+        verdicts("Ack(1) Rep(1) Req(1)").0,
+        [(0, NoSuchSession), (2, ViolationKind::NotFresh)]
+    );
+}
+
+#[test]
 fn a_session_that_has_caught_up_is_checked_again() {
     let verdicts = |text| run(TRANSFER, Recovery::Resynchronize, &trace(text)).0;
     assert_eq!(

@@ -32,7 +32,7 @@ fn where_that_would_blow_up_it_stays_nondeterministic() {
 }
 
 #[test]
-fn the_usual_patterns_have_cases_for_the_direct_step() {
+fn the_usual_patterns_have_cases_of_their_own() {
     let planned = [
         nomre!(<n. n <m. n m>>*),
         nomre!(<n, m. Request(n) Reply(n, m)>*),

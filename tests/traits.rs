@@ -70,3 +70,12 @@ fn public_types_are_well_behaved() {
         r#"Monitor { pattern: "for Option<u8>; <n. Some(n)>", index: 0, sessions: 0, ignored: 0, .. }"#
     );
 }
+
+/// Generic code names the type of the names, and says nothing else of it.
+#[test]
+fn a_monitor_needs_no_bounds_on_its_names() {
+    fn index<A: Alphabet<Name = N>, N>(monitor: Monitor<A>) -> usize {
+        monitor.index()
+    }
+    assert_eq!(index(SOME.monitor()), 0);
+}

@@ -242,14 +242,53 @@ fn after_a_panic_the_monitor_says_that_it_has_stopped() {
     }
 }
 
+/// Lets a step panic after an `Open`, and asserts that the monitor then gives no verdict.
+#[track_caller]
+fn assert_stops<A: nomre::Reads<Net>>(mut monitor: nomre::Monitor<A>, fatal: Net) {
+    monitor.advance(Duration::ZERO).and(monitor.step(&Open(1))).unwrap();
+    catch_unwind(AssertUnwindSafe(|| monitor.step(&fatal))).unwrap_err();
+    assert!(!monitor.is_match() && !monitor.is_complete() && monitor.next_deadline().is_none());
+    for result in [monitor.step(&Close(1)), monitor.advance(Duration::MAX), monitor.finish()] {
+        let kinds: Vec<_> = verdicts(result).into_iter().map(|it| it.1).collect();
+        assert!(!kinds.is_empty() && kinds.iter().all(|&kind| kind == Panicked), "{kinds:?}");
+    }
+}
+
 #[test]
-fn a_guard_that_panics_leaves_no_wrong_verdict_without_variables_either() {
-    let risky = nomre!(for Net; each <c: u32. Open(c) Data(c, n)[if 9 / *n > 0]* Close(c)>);
-    let mut monitor = risky.monitor();
-    monitor.step(&Open(1)).unwrap();
-    catch_unwind(AssertUnwindSafe(|| monitor.step(&Data(1, 0)))).unwrap_err();
-    // Either it is sound, as if the event had not come, or it says that it has stopped.
-    let after = verdicts(monitor.step(&Close(1)));
-    let end = verdicts(monitor.finish());
-    assert!(matches!((&after[..], &end[..]), ([], []) | ([(_, Panicked)], [(_, Panicked)])));
+fn any_panic_in_the_users_code_stops_the_monitor() {
+    let guard = nomre!(for Net; each <c: u32. Open(c) Data(c, n)[if 9 / *n > 0]* Close(c)>);
+    assert_stops(guard.monitor(), Data(1, 0));
+    assert_stops(nomre!(for Net; never <j: u32. Open(j)[if 10 / *j == 77]>).monitor(), Open(0));
+    assert_stops(
+        nomre!(for Net; ignore Data(_, n)[if 9 / *n > 0]; Open(_) Close(_)).monitor(),
+        Data(1, 0),
+    );
+
+    let arm = nomre!(for Net; match { Open(c) => Begin(10 / c), Close(c) => End(10 / c) }
+        never <c: u32. Begin(c) End(c) End(c)>);
+    assert_stops(arm.monitor(), Open(0));
+    let clock = nomre!(for Net;
+        time |event| match event { Data(_, n) => Duration::from_secs(9 / n), _ => Duration::ZERO };
+        each <c: u32. Open(c) Close(c)>[within 1s]);
+    assert_stops(clock.monitor(), Data(1, 0));
+    let set = nomre!(for Net;
+        rule risky = never <c: u32. Data(c, n)[if 9 / *n > 99]>;
+        rule bystander = each <c: u32. Open(c) Close(c)>;);
+    assert_stops(set.monitor(), Data(1, 0));
+}
+
+#[test]
+fn a_whole_check_ends_at_a_cap() {
+    let doubling = nomre!(for Net; let bits: u64 = 1;
+        (Tick[do bits *= 2] | Tick[do bits = bits * 2 + 1])* Close(_)[if bits == 0]);
+    assert_eq!(verdicts(doubling.check([Tick; 100])), [(13, ViolationKind::Limit(Limit::Threads))]);
+}
+
+#[test]
+fn variables_that_nothing_can_read_any_more_keep_no_runs_apart() {
+    let pattern = nomre!(for Net; let first: u64 = 0;
+        never <c: u32. Data(c, n)[do first = *n] Data(c, n)[if *n > first] _* Close(c)>);
+    let mut monitor = pattern.monitor().with_limits(Limits::new().threads(3));
+    (0..1_000).for_each(|n| monitor.step(&Data(0, n)).unwrap());
+    assert_eq!(monitor.step(&Close(0)).unwrap_err().violations()[0].began(), Some(998));
 }

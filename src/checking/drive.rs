@@ -23,13 +23,17 @@ pub trait Alphabet {
 
     #[doc(hidden)]
     type Layout: Layout<Name = Self::Name, Variables = Self::Variables>;
+
+    /// Whether the pattern has a `time` clause, even if no rule has a bound.
+    #[doc(hidden)]
+    const HAS_TIME_CLAUSE: bool = false;
 }
 
 /// Says that the patterns of an [`Alphabet`] read events of type `E`. It is not for implementing by
 /// hand.
 #[diagnostic::on_unimplemented(message = "this pattern does not read events of type `{E}`")]
 pub trait Reads<E>: Alphabet {
-    /// When the event happened, if it says and the pattern may care.
+    /// When the event happened, if it says. A monitor asks only if some rule has a bound.
     #[doc(hidden)]
     #[inline]
     fn time(_event: &E) -> Option<Duration> {

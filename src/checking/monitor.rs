@@ -13,7 +13,7 @@ use crate::checking::drive::{Alphabet, Reads};
 use crate::checking::hasher::DefaultHasher;
 use crate::checking::rules::Rules;
 use crate::checking::typed::{Single, Typed};
-use crate::{Counts, Limits, Recovery, Report, Session, Violation};
+use crate::{Counts, Limits, Recovery, Report, Session};
 
 /// Checks a trace one event at a time.
 ///
@@ -281,19 +281,14 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     {
         self.rules.step::<A, E>(event, chosen)
     }
-
-    /// Like `finish`, but hands over the violations one by one, however many there are.
-    pub(crate) fn finish_each(mut self, each: impl FnMut(Violation<A::Name>)) {
-        self.rules.finish_each(usize::MAX, each);
-    }
 }
 
 /// What the log checker needs.
 #[cfg(feature = "logs")]
 impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// Ends the trace, and hands out the violations one by one in the order of `finish`.
-    pub(crate) fn finish_each(self, each: impl FnMut(crate::Violation<A::Name>)) {
-        self.finish().err().into_iter().flatten().for_each(each);
+    pub(crate) fn finish_each(mut self, each: impl FnMut(crate::Violation<A::Name>)) {
+        self.rules.finish_each(usize::MAX, each);
     }
 
     /// Whether some rule has a time bound.

@@ -1,16 +1,16 @@
 //! A violation in words.
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display, Formatter};
 use core::time::Duration;
 
+use nomre_runtime::Position;
 use nomre_runtime::table::BinderId;
 
 use super::expected::write_form;
-use super::show;
 use super::violation::{Cause, Circumstances, Clash, Got, Stale, Timing, Violation};
+use super::{show, to_index};
 use crate::Limit;
 
 /// The explanation of a [`Violation`], without its index. Print it with `{}`.
@@ -21,7 +21,7 @@ pub struct Message<'a, N> {
 
 impl<'a, N> Message<'a, N> {
     pub(super) fn new(violation: &'a Violation<N>) -> Self {
-        Self { violation, unit: "event" }
+        Self { violation, unit: Counting::EVENTS.0 }
     }
 
     /// Refers to earlier events by another word: with `"line"`, "since event 3" becomes "since
@@ -32,7 +32,67 @@ impl<'a, N> Message<'a, N> {
     }
 }
 
-impl<N: Debug> Message<'_, N> {
+/// How a message refers to events and to times.
+pub trait Terms {
+    /// Writes the event with this index, as in "event 3".
+    fn event(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result;
+
+    /// Writes a point in time.
+    fn time(&self, f: &mut Formatter<'_>, time: Duration) -> fmt::Result {
+        show::duration(f, time)
+    }
+
+    /// Makes a whole message safe to show. Names in it have their control characters escaped already.
+    #[cfg(feature = "serde")]
+    fn escaped(&self, message: String) -> String {
+        message
+    }
+
+    /// The number that stands for an index where a violation is serialised.
+    #[cfg(feature = "serde")]
+    fn number(&self, index: usize) -> usize {
+        index
+    }
+}
+
+/// Refers to events by this word and their indices.
+pub struct Counting<'a>(pub &'a str);
+
+impl Counting<'_> {
+    pub const EVENTS: Self = Self("event");
+}
+
+impl Terms for Counting<'_> {
+    fn event(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result {
+        write!(f, "{} {index}", self.0)
+    }
+}
+
+/// A violation in some terms. It prints as its explanation.
+pub struct Worded<'a, N> {
+    pub violation: &'a Violation<N>,
+    pub terms: &'a dyn Terms,
+}
+
+impl<N: Debug> Display for Message<'_, N> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Worded { violation: self.violation, terms: &Counting(self.unit) }.fmt(f)
+    }
+}
+
+impl<N: Debug> Worded<'_, N> {
+    /// Writes some words and then an earlier event.
+    fn earlier(&self, f: &mut Formatter<'_>, words: &str, position: Position) -> fmt::Result {
+        f.write_str(words)?;
+        self.terms.event(f, to_index(position))
+    }
+
+    /// Writes some words and then a point in time.
+    fn time(&self, f: &mut Formatter<'_>, words: &str, time: Duration) -> fmt::Result {
+        f.write_str(words)?;
+        self.terms.time(f, time)
+    }
+
     fn got(&self, f: &mut Formatter<'_>, got: &Got<N>) -> fmt::Result {
         f.write_str("got ")?;
         match got {
@@ -80,7 +140,7 @@ impl<N: Debug> Message<'_, N> {
     }
 
     fn stale(&self, f: &mut Formatter<'_>, stale: &Stale<N>) -> fmt::Result {
-        let (table, unit) = (self.violation.table, self.unit);
+        let table = self.violation.table;
         let binder = table[stale.binder].name;
         write!(f, "`{binder}` must be fresh and {} ", Quoted(&stale.name))?;
         match stale.clash {
@@ -88,9 +148,10 @@ impl<N: Debug> Message<'_, N> {
                 write!(f, "is the free name `{}`", table.free[usize::from(index)])
             }
             Clash::Open { binder, since } => {
-                write!(f, "is `{}` since {unit} {since}", table[binder].name)
+                write!(f, "is `{}`", table[binder].name)?;
+                self.earlier(f, " since ", since)
             }
-            Clash::Carried { at } => write!(f, "was seen at {unit} {at}"),
+            Clash::Carried { at } => self.earlier(f, "was seen at ", at),
         }?;
         if stale.may_be_no_identifier {
             write!(f, "; if that field is no identifier, write `_` for it or bind `any {binder}`")?;
@@ -108,16 +169,26 @@ impl<N: Debug> Message<'_, N> {
 
     fn timing(&self, f: &mut Formatter<'_>, timing: Timing) -> fmt::Result {
         let clock = &self.violation.table[timing.clock];
-        let bound = format!("`[{} {}]`", clock.kind.keyword(), clock.text);
-        let [since, deadline] = [timing.since, timing.deadline].map(Time);
+        let is_over = matches!(self.violation.cause, Cause::Overdue | Cause::Forbidden(_));
         match self.violation.cause {
-            Cause::Overdue => write!(f, " by {deadline}, as {bound} started at {since}"),
-            Cause::Forbidden(_) => write!(f, " at {deadline}, as {bound} started at {since}"),
-            _ => {
-                let left = Time(timing.left);
-                write!(f, "; {bound} started at {since} and has {left} left")
-            }
+            Cause::Overdue => self.time(f, " by ", timing.deadline)?,
+            Cause::Forbidden(_) => self.time(f, " at ", timing.deadline)?,
+            _ => {}
         }
+        write!(
+            f,
+            "{} `[{} {}]`",
+            if is_over { ", as" } else { ";" },
+            clock.kind.keyword(),
+            clock.text
+        )?;
+        self.time(f, " started at ", timing.since)?;
+        if !is_over {
+            f.write_str(" and has ")?;
+            show::duration(f, timing.left)?;
+            f.write_str(" left")?;
+        }
+        Ok(())
     }
 
     fn circumstances(&self, f: &mut Formatter<'_>, it: &Circumstances) -> fmt::Result {
@@ -158,7 +229,7 @@ impl<N: Debug> Message<'_, N> {
     }
 }
 
-impl<N: Debug> Display for Message<'_, N> {
+impl<N: Debug> Display for Worded<'_, N> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let violation = self.violation;
         if let Some(got) = &violation.got {
@@ -203,12 +274,15 @@ impl<N: Debug> Display for Message<'_, N> {
                 f.write_str(" (")?;
                 self.assignments(f, values.iter().map(|(binder, name)| (*binder, name)))?;
                 let joint = if values.is_empty() { "" } else { ", " };
-                write!(f, "{joint}since {} {})", self.unit, session.began)?;
+                f.write_str(joint)?;
+                self.earlier(f, "since ", session.began)?;
+                f.write_str(")")?;
             }
             (_, Some(session)) => {
                 f.write_str(" (session ")?;
                 self.assignments(f, (0..).map(BinderId).zip(&session.keys))?;
-                write!(f, ", since {} {})", self.unit, session.began)?;
+                self.earlier(f, ", since ", session.began)?;
+                f.write_str(")")?;
             }
         }
         Ok(())
@@ -218,14 +292,6 @@ impl<N: Debug> Display for Message<'_, N> {
 impl<N: Debug> Debug for Message<'_, N> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Display::fmt(self, f)
-    }
-}
-
-struct Time(Duration);
-
-impl Display for Time {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        show::duration(f, self.0)
     }
 }
 

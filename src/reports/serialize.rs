@@ -1,20 +1,22 @@
 //! `Serialize` for what a monitor reports. Other programs read these fields, so one may be added,
 //! but none renamed or removed. Each is always there, so that formats without names work too.
 
+use alloc::string::ToString;
 use alloc::vec::Vec;
 use core::fmt::{Debug, Display};
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use super::message::{Counting, Worded};
 use crate::{Counts, Expected, Limit, Location, Report, Session, Violation, ViolationKind};
 
-/// Implements `Serialize` as a struct with these fields.
+/// Implements `Serialize` as a struct with this name and these fields.
 macro_rules! fields {
-    ($name:ident $(<$n:ident: $($bound:ident),*>)?, |$it:ident| { $($field:ident: $value:expr,)* }) => {
-        impl$(<$n: $($bound +)*>)? Serialize for $name$(<$n>)? {
+    ($type:ty as $name:literal $(where $n:ident: $first:ident $(+ $bound:ident)*)?, |$it:ident| { $($field:ident: $value:expr,)* }) => {
+        impl$(<$n: $first $(+ $bound)*>)? Serialize for $type {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let ($it, length) = (self, [$(stringify!($field)),*].len());
-                let mut out = serializer.serialize_struct(stringify!($name), length)?;
+                let mut out = serializer.serialize_struct($name, length)?;
                 $(out.serialize_field(stringify!($field), &$value)?;)*
                 out.end()
             }
@@ -22,44 +24,50 @@ macro_rules! fields {
     };
 }
 
-fields!(Report<N: Serialize, Debug>, |it| {
+fields!(Report<N> as "Report" where N: Serialize + Debug, |it| {
     violations: it.violations(),
     omitted: it.omitted(),
 });
 
-fields!(Violation<N: Serialize, Debug>, |it| {
-    rule: it.rule(),
-    kind: it.kind(),
-    index: it.index(),
-    message: Text(it.message()),
-    keys: it.keys(),
-    names: it.names(),
-    expected: it.expected(),
-    began: it.began(),
-    stale_name: it.stale_name(),
-    seen_at: it.seen_at(),
-    since: it.since(),
-    deadline: it.deadline(),
-    bindings: named(it.bindings()),
-    variables: named(it.variables().iter().map(|(name, value)| (*name, value))),
-    limit: if let ViolationKind::Limit(limit) = it.kind() { Some(limit) } else { None },
-    pattern: it.pattern(),
-    location: it.location(),
+impl<N: Serialize + Debug> Serialize for Violation<N> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Worded { violation: self, terms: &Counting::EVENTS }.serialize(serializer)
+    }
+}
+
+fields!(Worded<'_, N> as "Violation" where N: Serialize + Debug, |it| {
+    rule: it.violation.rule(),
+    kind: it.violation.kind(),
+    index: it.terms.number(it.violation.index()),
+    message: it.terms.escaped(it.to_string()),
+    keys: it.violation.keys(),
+    names: it.violation.names(),
+    expected: it.violation.expected(),
+    began: it.violation.began().map(|index| it.terms.number(index)),
+    stale_name: it.violation.stale_name(),
+    seen_at: it.violation.seen_at().map(|index| it.terms.number(index)),
+    since: it.violation.since(),
+    deadline: it.violation.deadline(),
+    bindings: named(it.violation.bindings()),
+    variables: named(it.violation.variables().iter().map(|(name, value)| (*name, value))),
+    limit: if let ViolationKind::Limit(limit) = it.violation.kind() { Some(limit) } else { None },
+    pattern: it.violation.pattern(),
+    location: it.violation.location(),
 });
 
-fields!(Expected<N: Debug>, |it| {
+fields!(Expected<N> as "Expected" where N: Debug, |it| {
     letter: it.letter(),
     text: Text(it),
 });
 
-fields!(Session<N: Serialize>, |it| {
+fields!(Session<N> as "Session" where N: Serialize, |it| {
     keys: it.keys(),
     began: it.began(),
     complete: it.is_complete(),
     variables: named(it.variables().iter().map(|(name, value)| (*name, value))),
 });
 
-fields!(Counts, |it| {
+fields!(Counts as "Counts", |it| {
     rule: it.rule,
     read: it.read,
     skipped: it.skipped,
@@ -71,7 +79,7 @@ fields!(Counts, |it| {
     unseen: it.unseen,
 });
 
-fields!(Location, |it| {
+fields!(Location as "Location", |it| {
     file: it.file,
     line: it.line,
     column: it.column,
@@ -104,7 +112,7 @@ impl<T: Display> Serialize for Text<T> {
 /// These make a list and not a map, since two binders may have one name.
 struct Named<T>(&'static str, T);
 
-fields!(Named<T: Serialize>, |it| {
+fields!(Named<T> as "Named" where T: Serialize, |it| {
     name: it.0,
     value: it.1,
 });

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Debug;
 
 use fastrand::Rng;
+use nomre::__private::data::{By, Route, Table};
 use nomre::{Event, Monitor, Name, Recovery, Violation, ViolationKind};
 
 use crate::case::{Case, Scripted};
@@ -205,6 +206,64 @@ fn dropping_sessions_agrees_with_the_reference() {
     });
 }
 
+/// A guess adds runs and takes none away, so it can only ever excuse.
+#[test]
+fn resynchronizing_changes_nothing_up_to_the_first_violation() {
+    let cases = all_cases().filter(|it| it.0.source().mode != Mode::Never);
+    holds(cases, Effort { seed: 11, count: 6, longest: 24, ..SHORT }, |subject, (), script| {
+        let told = |monitor| -> Vec<_> {
+            watch(monitor, script).into_iter().map(|it| it.map(ToString::to_string)).collect()
+        };
+        let guessing = || subject.monitor().with_recovery(Recovery::Resynchronize);
+        let (guessed, stayed) = (told(guessing()), told(subject.monitor()));
+        let first = stayed.iter().position(|it| !it.violations.is_empty()).unwrap_or(script.len());
+        alike("before the first", &guessed[..first], &stayed[..first])?;
+        same("the first", &guessed[first].violations, &stayed[first].violations)?;
+
+        let mut general = guessing();
+        nomre::__private::generalize(&mut general);
+        alike("with directories", &told(general), &guessed)
+    });
+}
+
+/// Whether each letter finds its session in one way only, and that is by all keys.
+fn goes_by_all_keys(table: &Table) -> bool {
+    table.letters.iter().all(|it| matches!(it.routes, [] | [Route { by: By::AllKeys { .. }, .. }]))
+}
+
+/// Leaving out the refused events of any script gives a trace to which each is an extra one.
+#[test]
+fn resynchronizing_gives_one_violation_for_an_extra_event() {
+    let is_plain = |source: Source| source.mode != Mode::Never && source.body.bounds().is_empty();
+    let cases = all_cases().filter(|it| is_plain(it.0.source()));
+    holds(cases, Effort { seed: 12, count: 8, longest: 16, ..SHORT }, |subject, (), script| {
+        let (mut monitor, mut trace, mut extra) = (subject.monitor(), vec![], None);
+        for event in script.iter().filter_map(Step::stamped) {
+            let (before, mut next) = (monitor.sessions(), monitor.clone());
+            let refusals = violations(next.step(&event));
+            if refusals.is_empty() {
+                monitor = next;
+                trace.push(event);
+            } else if extra.is_none()
+                && refusals.len() == 1
+                && before.len() <= 1
+                && next.sessions() == before
+            {
+                extra = Some((trace.len(), event));
+            }
+        }
+        let Some((at, event)) = extra else { return Ok(()) };
+        // A guessed session could take an event that has other roles, or be found by an inner name.
+        if !with!(subject.case, subject.free, |it| goes_by_all_keys(nomre::__private::table(it))) {
+            return Ok(());
+        }
+        trace.insert(at, event);
+        let mut guessing = subject.monitor().with_recovery(Recovery::Resynchronize);
+        let refused = trace.iter().enumerate().filter(|(_, event)| guessing.step(*event).is_err());
+        same("refused", refused.map(|(at, _)| at).collect(), vec![at])
+    });
+}
+
 #[test]
 fn every_way_to_feed_a_monitor_gives_the_same() {
     let cases = SCRIPTED.iter().map(|it| (&it.case, ()));
@@ -214,7 +273,7 @@ fn every_way_to_feed_a_monitor_gives_the_same() {
         };
         let mut shared = subject.monitor();
         nomre::__private::generalize(&mut shared);
-        alike("the shared step", &told(shared), &told(subject.monitor()))?;
+        alike("with directories", &told(shared), &told(subject.monitor()))?;
 
         let stamped: Vec<_> =
             watch(subject.monitor(), script).into_iter().map(|it| it.map(brief)).collect();

@@ -77,6 +77,7 @@ pub fn observe<A: Reads<E>, E>(
     let mut all = vec![];
     for step in script {
         all.push(observation(feed(&mut monitor, step), &monitor));
+        nomre::__private::validate(&monitor);
     }
     let last = observation(vec![], &monitor);
     all.push(Observation { violations: violations(monitor.finish()), ..last });

@@ -12,7 +12,7 @@ use crate::random;
 use crate::reference::Checker;
 use crate::sources::RANDOM;
 
-/// Feeds a monitor that takes the engine's shared step from the event at `switch` on.
+/// Feeds a monitor whose sessions are crowds with directories from the event at `switch` on.
 pub fn violations_after_generalizing(
     mut monitor: Monitor<Event>,
     trace: &[Event],
@@ -24,6 +24,7 @@ pub fn violations_after_generalizing(
             nomre::__private::generalize(&mut monitor);
         }
         violations.extend(monitor.step(event).err().into_iter().flatten());
+        nomre::__private::validate(&monitor);
     }
     violations.extend(monitor.finish().err().into_iter().flatten());
     violations
@@ -188,16 +189,15 @@ fn typed_patterns_agree_with_their_untyped_twins() {
 }
 
 #[test]
-fn the_random_patterns_reach_every_matcher() {
+fn the_random_patterns_reach_every_form_of_session() {
     let free = ["s", "t"].map(Name::new);
     let tables = RANDOM.iter().map(|(case, _)| with!(case, free, |it| nomre::__private::table(it)));
     let mut counts = std::collections::BTreeMap::new();
     for table in tables {
-        let is_direct = table.letters.iter().all(|it| it.forms.is_empty() || !it.cases.is_empty());
-        let fast = is_direct.then_some(table.keys > 0 && table.width > 0);
-        *counts.entry((table.keys > 0, fast)).or_insert(0) += 1;
+        let kind = (table.keys > 0, table.is_ambiguous, table.width > 0);
+        *counts.entry(kind).or_insert(0) += 1;
     }
-    assert!(counts.len() == 5 && counts.values().all(|&count| count >= 5), "{counts:?}");
+    assert!(counts.len() == 8 && counts.values().all(|&count| count >= 5), "{counts:?}");
 }
 
 #[test]

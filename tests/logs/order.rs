@@ -246,3 +246,18 @@ fn files_are_read_in_turn_otherwise() {
     });
     assert_eq!((run.status, calls), (0, 4));
 }
+
+#[test]
+fn a_time_clause_puts_rows_in_order_even_without_a_bound() {
+    let rule = nomre! { for Call;
+        match { Call { kind: Kind::Ask, id, .. } => Ask(id), Call { id, .. } => Reply(id) }
+        time |call| call.at.0;
+        each <i: u32. Ask(i) Reply(i)>
+    };
+    let paths = [("clause-a", (9, "Reply", 1)), ("clause-b", (5, "Ask", 1))];
+    let [a, b] = paths.map(|(name, row)| saved(name, log(&[row])).to_str().unwrap().to_owned());
+    crate::run!(rule, Call, "", &a, &b).assert_finds(&[]);
+    crate::run!(rule, Call, log(&[(9, "Reply", 1), (5, "Ask", 1)]), "--sort").assert_finds(&[]);
+    let grouped: Vec<_> = grouped(9, 60).into_iter().filter(|row| row.1 != "Work").collect();
+    crate::run!(rule, Call, log(&grouped)).assert_finds(&[]);
+}

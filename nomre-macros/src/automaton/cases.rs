@@ -14,12 +14,15 @@ use crate::program::{Arity, FormId, Label, LetterId, LocalSet, Mode, Place, Var}
 /// A case spans no more states than this that it does not apply to, which keeps the table linear.
 const WIDEST_GAP: usize = 16;
 
+/// The places of the names that an event may add to the history, each with a form that it must fit.
+pub type Carries = Vec<(FormId, Place)>;
+
 #[derive(Clone)]
 pub struct Case {
     pub effect: Move,
     pub first: StateId,
     pub targets: Vec<Target>,
-    pub carries: Option<Vec<(FormId, Place)>>,
+    pub carries: Option<Carries>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +46,7 @@ pub struct Dispatch {
 struct Narrowed {
     letter: LetterId,
     effect: Move,
-    carries: Vec<(FormId, Place)>,
+    carries: Carries,
     target: StateId,
 }
 
@@ -52,17 +55,11 @@ struct Narrowed {
 struct Grouper {
     cases: Vec<Case>,
     /// The latest case for each move.
-    latest: HashMap<(Move, Option<Vec<(FormId, Place)>>), usize>,
+    latest: HashMap<(Move, Option<Carries>), usize>,
 }
 
 impl Grouper {
-    fn add(
-        &mut self,
-        effect: Move,
-        carries: Option<Vec<(FormId, Place)>>,
-        source: StateId,
-        target: StateId,
-    ) {
+    fn add(&mut self, effect: Move, carries: Option<Carries>, source: StateId, target: StateId) {
         let key = (effect, carries);
         let open = self.latest.get(&key).map(|&at| &mut self.cases[at]).filter(|case| {
             let end = case.first.0 + case.targets.len();
@@ -260,7 +257,7 @@ impl Builder<'_> {
 
     /// The names that an event may add to the history when a label reads it. Those that equal a free
     /// name or one of the local names `known` cannot.
-    fn carries(&self, letter: LetterId, label: &Label, known: LocalSet) -> Vec<(FormId, Place)> {
+    fn carries(&self, letter: LetterId, label: &Label, known: LocalSet) -> Carries {
         let program = self.machine.program;
         let is_old = |var: Var| var.depth().is_none_or(|depth| known.contains(depth));
         let arguments = label.all.iter().flat_map(|&atom| program.arguments(atom));

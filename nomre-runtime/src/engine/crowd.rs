@@ -23,15 +23,15 @@ const SPARE_GUESSES: usize = 32;
 
 /// Who in a session sees an event.
 #[derive(Clone, Copy)]
-pub enum Seen<'a> {
+pub enum Audience<'a> {
     /// All its runs.
-    BySession(Reach),
+    Session(Reach),
     /// Under `never`, only these runs, in order.
-    ByRuns(&'a [Serial]),
+    Runs(&'a [Serial]),
     /// The run that starts it. It has no other.
-    ByNewSession,
+    NewSession,
     /// In a search, all its runs and a new one, which counts as having begun at this event.
-    BySearch(Position),
+    Search(Position),
 }
 
 /// Vectors that steps reuse, so that they allocate nothing. They mean nothing between steps.
@@ -74,14 +74,14 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     pub(super) fn read_in_crowd(
         &mut self,
         id: SessionId,
-        seen: Seen<'_>,
+        audience: Audience<'_>,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
     ) -> Reception {
         let spare_names = self.caps.names.saturating_sub(self.store.recent_names());
         let mut verdict = Verdict::Read;
         self.change_crowd(id, observer, &mut |crowd, work, observer| {
-            verdict = work.read(crowd, seen, event, spare_names, observer);
+            verdict = work.read(crowd, audience, event, spare_names, observer);
         });
         let (reception, remedy) = match verdict {
             Verdict::Read => return Reception::READ,
@@ -161,16 +161,16 @@ impl<L: Layout> Work<L> {
     fn read<H: BuildHasher>(
         &mut self,
         crowd: &mut OpenCrowd<'_, L, H>,
-        seen: Seen<'_>,
+        audience: Audience<'_>,
         event: Event<impl PartsFor<L>>,
         spare_names: usize,
         observer: &mut ObserverOf<'_, L>,
     ) -> Verdict<L::Name, L::Variables> {
         let may_be_over = matches!(crowd.certainty(), Certainty::MayBeOver { .. });
-        let is_addressed = matches!(seen, Seen::BySession(Reach::Addressed));
-        if !self.move_runs(crowd, seen, event) {
-            match seen {
-                Seen::ByNewSession => return Verdict::Nothing(Remedy::Stay),
+        let is_addressed = matches!(audience, Audience::Session(Reach::Addressed));
+        if !self.move_runs(crowd, audience, event) {
+            match audience {
+                Audience::NewSession => return Verdict::Nothing(Remedy::Stay),
                 _ if crowd.context().runs_are_independent() => {}
                 // If there may be no session, it is no fault that a broadcast does not suit it.
                 _ if may_be_over && !is_addressed => return Verdict::Nothing(Remedy::Drop),
@@ -231,21 +231,21 @@ impl<L: Layout> Work<L> {
     fn move_runs<H: BuildHasher>(
         &mut self,
         crowd: &mut OpenCrowd<'_, L, H>,
-        seen: Seen<'_>,
+        audience: Audience<'_>,
         event: Event<impl PartsFor<L>>,
     ) -> bool {
-        let may_start = match seen {
-            Seen::BySearch(_) | Seen::ByNewSession => true,
-            Seen::ByRuns(_) => false,
-            Seen::BySession(_) if event.letter().starts.is_empty() => false,
-            Seen::BySession(_) if event.table().mode == Mode::Never => true,
+        let may_start = match audience {
+            Audience::Search(_) | Audience::NewSession => true,
+            Audience::Runs(_) => false,
+            Audience::Session(_) if event.letter().starts.is_empty() => false,
+            Audience::Session(_) if event.table().mode == Mode::Never => true,
             // Under `each`, a session starts afresh only if it could be over.
-            Seen::BySession(_) => {
+            Audience::Session(_) => {
                 crowd.outlook().accepts || matches!(crowd.certainty(), Certainty::MayBeOver { .. })
             }
         };
-        match seen {
-            Seen::ByRuns(serials) => self.survey.concerned.extend(serials),
+        match audience {
+            Audience::Runs(serials) => self.survey.concerned.extend(serials),
             _ => crowd.survey(event, &mut self.survey),
         }
         let mut some_stay = self.survey.some_stay;
@@ -254,7 +254,7 @@ impl<L: Layout> Work<L> {
         }
         if may_start {
             let mut run = crowd.new_run();
-            if let Seen::BySearch(began) = seen {
+            if let Audience::Search(began) = audience {
                 run.memory.set_began(began);
             }
             self.move_outsider(crowd, run, event);

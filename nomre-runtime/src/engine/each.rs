@@ -7,7 +7,7 @@ use core::hash::BuildHasher;
 
 use smallvec::SmallVec;
 
-use super::crowd::Seen;
+use super::crowd::Audience;
 use super::plain::Attempt;
 use super::{Engine, ObserverOf, Reception};
 use crate::event::{Event, Lent, PartsFor};
@@ -122,7 +122,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             Attempt::Moved => Reception::READ,
             Attempt::Stuck => self.refuse_only_run(id, event.erased(), observer),
             Attempt::NeedsCrowd => {
-                self.read_in_crowd(id, Seen::BySession(reach), event.erased(), observer)
+                self.read_in_crowd(id, Audience::Session(reach), event.erased(), observer)
             }
         }
     }
@@ -194,7 +194,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             keys_of::<L>(&event.letter().routes[route], event),
             &self.context,
         );
-        Some(self.read_in_crowd(id, Seen::ByNewSession, event, observer)).filter(|it| it.read)
+        Some(self.read_in_crowd(id, Audience::NewSession, event, observer)).filter(|it| it.read)
     }
 
     /// Deals with the routes that should have found a session and have not. Routes that go by the same

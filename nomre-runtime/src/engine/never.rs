@@ -7,7 +7,7 @@ use core::hash::BuildHasher;
 
 use smallvec::SmallVec;
 
-use super::crowd::Seen;
+use super::crowd::Audience;
 use super::each::Reach;
 use super::plain::Attempt;
 use super::{Engine, ObserverOf, Reception};
@@ -29,7 +29,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         };
         // Most letters have just that route, so there is one key at most, and all its runs see the event.
         match self.store.find(route.names, event, &self.context) {
-            Lookup::Found(id) => self.show(id, Seen::BySession(Reach::Addressed), event, observer),
+            Lookup::Found(id) => {
+                self.show(id, Audience::Session(Reach::Addressed), event, observer)
+            }
             Lookup::Absent(hash) => self.start(0, hash, event, observer).unwrap_or_default(),
         }
     }
@@ -71,12 +73,12 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             let (id, first) = runs[0];
             let serials: SmallVec<[Serial; 4]> =
                 runs.iter().filter_map(|&(_, serial)| serial).collect();
-            let seen = if first.is_none() {
-                Seen::BySession(Reach::Addressed)
+            let audience = if first.is_none() {
+                Audience::Session(Reach::Addressed)
             } else {
-                Seen::ByRuns(&serials)
+                Audience::Runs(&serials)
             };
-            reception.join(self.show(id, seen, event, observer));
+            reception.join(self.show(id, audience, event, observer));
         }
         found.clear();
         self.work.runs = found;
@@ -91,7 +93,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     fn show(
         &mut self,
         id: SessionId,
-        seen: Seen<'_>,
+        audience: Audience<'_>,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
     ) -> Reception {
@@ -103,7 +105,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         match attempt {
             Attempt::Moved => {}
             Attempt::Stuck => self.store.remove(event.table(), id, &self.context),
-            Attempt::NeedsCrowd => return self.read_in_crowd(id, seen, event.erased(), observer),
+            Attempt::NeedsCrowd => {
+                return self.read_in_crowd(id, audience, event.erased(), observer);
+            }
         }
         Reception::READ
     }

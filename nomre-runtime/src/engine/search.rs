@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use super::Engine;
-use super::crowd::Seen;
+use super::crowd::Audience;
 use crate::context::Purpose;
 use crate::event::{Event, NameType, PartsOf, Variables};
 use crate::fault::{Fault, Observer, Remedy};
@@ -52,7 +52,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Search<N, H, V> {
         self.engine.context.set_position(position);
         self.engine.read_in_crowd(
             self.engine.whole(),
-            Seen::BySearch(start),
+            Audience::Search(start),
             event.erased(),
             &mut NoObserver,
         );

@@ -12,6 +12,9 @@ use super::{
 use crate::layout::{General, Keys, Layout, Slots};
 use crate::table::{Mode, StateId};
 
+/// Some work on the runs of a crowd.
+type Change<'a, L, H> = dyn FnMut(&mut OpenCrowd<'_, L, H>) + 'a;
+
 /// What the store's counts say of a crowd.
 #[derive(Clone, Copy)]
 struct Counted {
@@ -37,7 +40,7 @@ impl<L: Layout> Store<L> {
         &mut self,
         session: SessionId,
         context: &ContextOf<L, H>,
-        change: &mut dyn FnMut(&mut OpenCrowd<'_, General<L>, H>),
+        change: &mut Change<'_, General<L>, H>,
     ) {
         let Session { keys, runs } =
             self.sessions.get_bucket_mut(session.bucket).expect("a session is where its id says");

@@ -118,17 +118,14 @@ impl Time for Duration {}
 #[diagnostic::do_not_recommend]
 impl Time for Option<Duration> {}
 
-/// Calls the `time` clause, unless no rule has a use for it.
+/// Calls the `time` clause. Its bound tells the closure the type of its argument.
 #[inline]
-pub fn clock<'e, const TIMED: bool, E, T>(
-    event: &'e E,
-    clause: impl FnOnce(&'e E) -> T,
-) -> Option<T> {
-    TIMED.then(|| clause(event))
+pub fn clock<'e, E, T>(event: &'e E, clause: impl FnOnce(&'e E) -> T) -> T {
+    clause(event)
 }
 
 /// A step of its own, so that a wrong type is reported at the clause.
 #[inline]
-pub fn time<T: Time>(given: Option<T>) -> Option<Duration> {
-    given?.into()
+pub fn time<T: Time>(given: T) -> Option<Duration> {
+    given.into()
 }

@@ -73,6 +73,10 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
 
     /// Whether events come with their time.
     pub fn knows_times(&self) -> bool {
+        A::HAS_TIME_CLAUSE || self.has_bounds()
+    }
+
+    pub fn has_bounds(&self) -> bool {
         self.monitor.is_timed()
     }
 

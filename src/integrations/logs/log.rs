@@ -26,6 +26,7 @@ pub struct Log<'a> {
     is_stream: bool,
     /// Each event is checked as it is read, and none is held back.
     checks_at_once: bool,
+    has_deadlines: bool,
     untimed: Untimed,
     ticks: vec::IntoIter<Tick>,
     has_doubted_a_time: bool,
@@ -60,6 +61,8 @@ pub struct Terms<'o> {
     /// There is none for a format of the user's own.
     pub schema: Option<Rc<Schema>>,
     pub checks_at_once: bool,
+    /// Some rule has a time bound. Without one, times serve only to put rows in order.
+    pub has_deadlines: bool,
 }
 
 impl<'a> Log<'a> {
@@ -70,6 +73,7 @@ impl<'a> Log<'a> {
             reader,
             is_stream,
             checks_at_once: terms.checks_at_once,
+            has_deadlines: terms.has_deadlines,
             untimed: Untimed::default(),
             ticks: Vec::new().into_iter(),
             has_doubted_a_time: false,
@@ -104,6 +108,7 @@ impl<'a> Log<'a> {
         let account = &mut self.ledger.account;
         let entry = self.reader.read(record, &self.lines, events, aim, account)?;
         match entry {
+            _ if !self.has_deadlines => {}
             Entry::Event(Some(time)) => {
                 let is_first = !self.untimed.has_model();
                 if is_first {

@@ -40,11 +40,6 @@ impl Places {
         Self::Coded(Code { falls: 1, ..Code::default() })
     }
 
-    #[inline(always)]
-    pub fn are_lines(&self) -> bool {
-        matches!(self, Self::Lines)
-    }
-
     /// The index for the next row, unless the halves are used up.
     #[inline(always)]
     pub fn index(&mut self, place: Place) -> Option<usize> {

@@ -167,11 +167,13 @@ impl Emitter<'_> {
     fn alphabet(&self, automata: &[Automata]) -> TokenStream {
         let (krate, marker) = (&self.block.head().krate, &self.marker);
         let (name, variables) = (self.name_type(), self.variables_type());
+        let has_time_clause = self.block.time.is_some();
         let (private, rooms) = (&self.private, layout::rooms(&self.private, automata));
         quote!(impl #krate::Alphabet for #marker {
             type Name = #name;
             type Variables = #variables;
             type Layout = #private::layout::Rooms<Self::Name, Self::Variables, #rooms>;
+            const HAS_TIME_CLAUSE: ::core::primitive::bool = #has_time_clause;
         })
     }
 

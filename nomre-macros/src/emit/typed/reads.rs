@@ -31,10 +31,10 @@ impl Emitter<'_> {
         };
         let duration = quote!(::core::option::Option<::core::time::Duration>);
         let clause = self.block.time.iter().filter(|_| !self.programs.is_empty()).map(|function| {
-            let (is_timed, event) = (self.is_timed(), local("__nomre_event"));
+            let event = local("__nomre_event");
             let given = Ident::new("__nomre_given", function.span());
             quote!(#inline fn time(#event: &#ty) -> #duration {
-                let #given = #private::clock::<#is_timed, _, _>(#event, #function);
+                let #given = #private::clock(#event, #function);
                 #private::time(#given)
             })
         });

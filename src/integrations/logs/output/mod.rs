@@ -1,9 +1,9 @@
 //! Prints violations, warnings and progress, each where it belongs and in order.
 
 mod escape;
+mod legend;
 mod piped;
 mod pretty;
-mod relocate;
 mod streams;
 mod summary;
 
@@ -20,9 +20,9 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde::Serialize;
 
 pub(super) use self::escape::excerpt;
+use self::legend::Legend;
 pub use self::piped::write_plain;
 use self::pretty::Pretty;
-use self::relocate::Legend;
 pub(super) use self::streams::Streams;
 use super::failure::Failure;
 use super::input::{Record, Source};

@@ -3,31 +3,17 @@
 use core::fmt::Debug;
 use std::format;
 use std::io::{self, Write};
-use std::string::{String, ToString};
+use std::string::String;
 use std::vec::Vec;
 
-use crate::reports::show;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::escape::{escaped, is_unsafe};
+use super::escape::is_unsafe;
+use super::legend::{Legend, Lines, message};
 use crate::Violation;
-use crate::integrations::logs::time;
-
-/// A violation in a log's terms: with lines for events, and dates for times since 1970.
-pub(super) fn message<N: Debug>(violation: &Violation<N>) -> String {
-    let mut message = violation.message().counting("line").to_string();
-    for time in [violation.deadline(), violation.since()].into_iter().flatten() {
-        let mut seconds = String::from(" ");
-        if let Some(date) = time::as_date(time)
-            && show::duration(&mut seconds, time).is_ok()
-            && let Some(at) = message.rfind(&seconds)
-        {
-            message.replace_range(at + 1..at + seconds.len(), &date);
-        }
-    }
-    escaped(&message)
-}
+use crate::integrations::logs::places::Place;
+use crate::reports::message::{Terms, Worded};
 
 /// Writes violations as a [`Checker`](crate::logs::Checker) does in a pipe.
 ///
@@ -43,7 +29,16 @@ pub fn write_plain<N: Debug>(
     line: Option<usize>,
     violations: &[Violation<N>],
 ) -> io::Result<()> {
-    let mut messages = violations.iter().map(message);
+    write_lines(out, line, violations, &Lines)
+}
+
+fn write_lines<N: Debug>(
+    out: &mut impl Write,
+    line: Option<usize>,
+    violations: &[Violation<N>],
+    terms: &dyn Terms,
+) -> io::Result<()> {
+    let mut messages = violations.iter().map(|violation| message(violation, terms));
     match line {
         None => messages.try_for_each(|message| writeln!(out, "end of log: {message}")),
         Some(_) if violations.is_empty() => Ok(()),
@@ -53,25 +48,49 @@ pub fn write_plain<N: Debug>(
     }
 }
 
-/// Writes a violation as it serialises, with its `line`, and a message that counts in lines.
-pub(super) fn write_json<N: Debug + Serialize>(
-    out: &mut impl Write,
-    line: Option<usize>,
-    violation: &Violation<N>,
-) -> io::Result<()> {
-    // A detour through `Value` would sort the fields, and fail on a name of 128 bits.
-    let field = |message: String| format!("\"message\":{}", Value::from(message));
-    let (counting_events, counting_lines) = (violation.message().to_string(), message(violation));
-    let object = serde_json::to_string(violation)?;
-    let fields = object[1..].replacen(&field(counting_events), &field(counting_lines), 1);
-    // JSON allows DEL and the controls above it raw. They can stand only in strings.
-    let mut text = format!("{{\"line\":{},", Value::from(line));
-    for c in fields.chars() {
-        if is_unsafe(c) {
-            text += &format!("\\u{:04x}", u32::from(c));
-        } else {
-            text.push(c);
+impl Legend<'_> {
+    /// Writes the violations of one row, or without one those at the end of the log.
+    pub fn write_plain<N: Debug>(
+        &self,
+        out: &mut Vec<u8>,
+        place: Option<Place>,
+        violations: &[Violation<N>],
+    ) -> io::Result<()> {
+        if let Some(name) = place.and_then(|place| self.name(place)) {
+            write!(out, "{name}: ")?;
         }
+        write_lines(out, place.map(|place| place.line), violations, self)
     }
-    writeln!(out, "{text}")
+
+    /// Writes a violation as it serialises in the log's terms, after its files and its `line`.
+    pub fn write_json<N: Debug + Serialize>(
+        &self,
+        out: &mut Vec<u8>,
+        place: Option<Place>,
+        violation: &Violation<N>,
+    ) -> io::Result<()> {
+        let mut text = String::from("{");
+        if self.names.len() > 1 {
+            let [began, seen_at] = [violation.began(), violation.seen_at()]
+                .map(|index| Some(self.places.place(index?)));
+            for (field, place) in
+                [("file", place.or(began)), ("began_file", began), ("seen_file", seen_at)]
+            {
+                text +=
+                    &format!("\"{field}\":{},", Value::from(place.and_then(|it| self.name(it))));
+            }
+        }
+        text += &format!("\"line\":{},", Value::from(place.map(|place| place.line)));
+        // A detour through `Value` would sort the fields, and fail on a name of 128 bits.
+        let object = serde_json::to_string(&Worded { violation, terms: self })?;
+        // JSON allows DEL and the controls above it raw. They can stand only in strings.
+        for c in object[1..].chars() {
+            if is_unsafe(c) {
+                text += &format!("\\u{:04x}", u32::from(c));
+            } else {
+                text.push(c);
+            }
+        }
+        writeln!(out, "{text}")
+    }
 }

@@ -51,7 +51,12 @@ where
         if is_by_time || sources.len() > 1 {
             judge.expect_any_places();
         }
-        let terms = Terms { options, schema, checks_at_once: !is_by_time };
+        let terms = Terms {
+            options,
+            schema,
+            checks_at_once: !is_by_time,
+            has_deadlines: judge.has_bounds(),
+        };
         let mut output = Output::new(sources, streams, options.style);
         let mut pass = Pass { sources, terms, judge, output: &mut output };
         let ledgers = if is_by_time { pass.read_by_time() } else { pass.read_in_turn() };
