@@ -15,7 +15,7 @@ use core::ops::Deref;
 pub struct NoMistake;
 
 impl NoMistake {
-    #[inline(always)]
+    #[inline]
     pub fn advise<A>(&self, _blamed: A) -> bool {
         false
     }
@@ -51,7 +51,7 @@ pub trait ConstantLength {}
 pub struct OwnedText<T: ?Sized>(PhantomData<T>);
 
 impl<T: ?Sized> OwnedText<T> {
-    #[inline(always)]
+    #[inline]
     pub fn of(_field: &T) -> Self {
         Self(PhantomData)
     }
@@ -92,7 +92,7 @@ impl<T> Deref for NotConstant<T> {
 impl<T: ?Sized> Deref for OwnedText<T> {
     type Target = NoMistake;
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &NoMistake {
         &NoMistake
     }

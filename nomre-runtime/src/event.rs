@@ -255,7 +255,8 @@ impl<P: Parts + Copy> Event<P> {
     }
 
     /// Whether it takes one of its letter's routes.
-    #[inline]
+    // Inlined, this is nothing at all where a variant's names are plain fields: the Iterators recipe.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn takes(self, route: &Route) -> bool {
         for &form in route.forms {
             if self.fits(form) {
@@ -289,6 +290,7 @@ impl<P: Parts + Copy> Event<P> {
     }
 
     /// Whether two of its routes go by the same arguments, and so are roles of one event.
+    #[inline]
     pub(crate) fn are_roles(self, one: &Route, other: &Route) -> bool {
         let arguments = |route: &Route| route.arguments.iter().map(|&it| self.parts.argument(it));
         let is_within = |a, b| arguments(a).all(|place| arguments(b).any(|it| it == place));
@@ -296,6 +298,7 @@ impl<P: Parts + Copy> Event<P> {
     }
 
     /// Whether two of its routes by all keys lead to the same session.
+    #[inline]
     pub(crate) fn has_same_keys(self, one: &Route, other: &Route) -> bool
     where
         P::Lent: Eq,

@@ -28,6 +28,8 @@ pub trait Slots<T>: Clone {
 
 /// A way to keep some items of any type.
 pub trait Room: Clone {
+    /// Whether it holds nothing, whatever the table.
+    const IS_EMPTY: bool = false;
     /// The container.
     type For<T: Clone>: Slots<T>;
 }
@@ -45,6 +47,7 @@ pub struct Exactly<const COUNT: usize>;
 pub struct Any<const INLINE: usize>;
 
 impl Room for Zero {
+    const IS_EMPTY: bool = true;
     type For<T: Clone> = Self;
 }
 

@@ -111,6 +111,8 @@ impl<N: PartialEq> Expectations<N> {
             return;
         }
         if self.listed.len() < MOST_LISTED {
+            // Mostly there is one, and the default of four would double the cost of a violation.
+            self.listed.reserve_exact(self.listed.is_empty().into());
             self.listed.push(Expected { table, what });
         } else {
             self.more = true;

@@ -115,7 +115,9 @@ impl Machine<'_> {
             self.graph.states.iter().map(|it| running(program, it.clocks).len()).max().unwrap_or(0);
         let acts = program.has_actions();
         let stores_starts = acts && program.clocks.iter().any(|it| !it.variables.is_empty());
-        let times = if stores_starts { 2 * depth } else { depth };
+        // A timed pattern has room for a time even if no run can reach a bound, as that marks it as timed.
+        let times =
+            if stores_starts { 2 * depth } else { depth }.max((!program.clocks.is_empty()).into());
         Sizes {
             keys: program.keys,
             several_runs: program.mode == Mode::Never,

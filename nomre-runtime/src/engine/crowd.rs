@@ -39,6 +39,10 @@ pub enum Audience<'a> {
 pub struct Work<L: Layout> {
     /// Under `each`, the sessions that an event goes to.
     pub sessions: Vec<(SessionId, Reach)>,
+    /// Under `each`, the numbers of the routes that should have found a session and have not.
+    pub missing_routes: Vec<usize>,
+    /// Those of them whose keys have been tried, and whether that started a session.
+    pub tried_routes: Vec<(usize, bool)>,
     /// Under `never`, the runs that see an event.
     pub runs: Vec<(SessionId, Option<Serial>)>,
     /// Under `never`, the way of each plain run of one key.
@@ -84,9 +88,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             verdict = work.read(crowd, audience, event, spare_names, observer);
         });
         let (reception, remedy) = match verdict {
-            Verdict::Read => return Reception::READ,
-            Verdict::Nothing(remedy) => (Reception::default(), remedy),
-            Verdict::Refused(remedy) => (Reception::REFUSED, remedy),
+            Verdict::Read => return Reception::Read,
+            Verdict::Nothing(remedy) => (Reception::Unseen, remedy),
+            Verdict::Refused(remedy) => (Reception::Refused, remedy),
         };
         self.apply(remedy, id, event, observer);
         reception
@@ -132,7 +136,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         if self.store.recent_names() > caps.names {
             observer.fault(Fault::Exceeded(Cap::Names, caps.names));
         }
-        if self.has_guessed && self.table().has_sessions() {
+        if self.has_guessed {
             // A session that was in doubt may count as live again.
             self.check_session_cap(observer);
         }
@@ -147,6 +151,8 @@ impl<L: Layout> Work<L> {
     pub fn new() -> Self {
         Self {
             sessions: Vec::new(),
+            missing_routes: Vec::new(),
+            tried_routes: Vec::new(),
             runs: Vec::new(),
             plain_ways: Vec::new(),
             carries: None,

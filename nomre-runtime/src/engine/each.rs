@@ -4,14 +4,15 @@
 
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
+use core::mem::take;
 
 use smallvec::SmallVec;
 
 use super::crowd::Audience;
 use super::plain::Attempt;
 use super::{Engine, ObserverOf, Reception};
-use crate::event::{Event, Lent, PartsFor};
-use crate::fault::{Fault, Refusal, Remedy};
+use crate::event::{Event, Lent, PartsFor, PartsOf};
+use crate::fault::{Fault, Observer, Refusal, Remedy};
 use crate::layout::{Keys, Layout, Slots};
 use crate::run::RunView;
 use crate::store::{Certainty, Lookup, SessionId};
@@ -24,6 +25,16 @@ pub enum Reach {
     Addressed,
     /// As one of a group.
     Broadcast,
+}
+
+impl Reach {
+    #[inline]
+    fn of(route: &Route) -> Self {
+        match route.by {
+            By::AllKeys { .. } | By::Holder(..) => Self::Addressed,
+            By::SomeKeys(_) | By::Nothing(_) => Self::Broadcast,
+        }
+    }
 }
 
 /// Some routes of one letter, by their numbers.
@@ -63,16 +74,16 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         observer: &mut ObserverOf<'_, L>,
     ) -> Reception {
         // All sessions are found before any changes, as one that changes may join another group.
-        let (store, context, found) = (&self.store, &self.context, &mut self.work.sessions);
-        let (mut reception, mut missing) = (Reception::default(), RouteNumbers::new());
+        let (store, context, work) = (&self.store, &self.context, &mut self.work);
+        let (found, missing) = (&mut work.sessions, &mut work.missing_routes);
+        let mut some_stay = false;
         found.clear();
+        missing.clear();
         for (number, route) in event.letter().routes.iter().enumerate() {
             if !event.takes(route) {
                 continue;
             }
-            let is_addressed = matches!(route.by, By::AllKeys { .. } | By::Holder(..));
-            let (reach, known) =
-                (if is_addressed { Reach::Addressed } else { Reach::Broadcast }, found.len());
+            let (reach, known) = (Reach::of(route), found.len());
             match route.by {
                 By::AllKeys { .. } => {
                     if let Lookup::Found(id) = store.find(route.names, event, context) {
@@ -80,31 +91,32 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                     }
                 }
                 By::Holder(index, _) | By::SomeKeys(index) => {
-                    reception.read |= store.survey(index, route.names, event, context, |id, _| {
+                    some_stay |= store.survey(index, route.names, event, context, |id, _| {
                         found.push((id, reach))
                     });
                 }
                 By::Nothing(class)
                     if class != Class::MIXED && store.all_stay(event.erased(), context) =>
                 {
-                    reception.read = true
+                    some_stay = true
                 }
                 By::Nothing(_) => found.extend(store.ids(context).map(|id| (id, reach))),
             }
-            if is_addressed && found.len() == known {
+            if reach == Reach::Addressed && found.len() == known {
                 missing.push(number);
             }
         }
         if found.len() > 1 {
             keep_one_of_each(found);
         }
-        let has_reached_one = reception.read || !found.is_empty();
-        for at in 0..found.len() {
+        let (count, has_reached_one) = (found.len(), some_stay || !found.is_empty());
+        let mut reception = if some_stay { Reception::Read } else { Reception::Unseen };
+        for at in 0..count {
             let (id, reach) = self.work.sessions[at];
             reception.join(self.offer(id, reach, event, observer));
         }
-        if !missing.is_empty() {
-            reception.join(self.serve_missing(&missing, has_reached_one, event, observer));
+        if !self.work.missing_routes.is_empty() {
+            reception.join(self.serve_missing(has_reached_one, event, observer));
         }
         reception
     }
@@ -119,7 +131,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         observer: &mut ObserverOf<'_, L>,
     ) -> Reception {
         match self.try_only_run(id, event) {
-            Attempt::Moved => Reception::READ,
+            Attempt::Moved => Reception::Read,
             Attempt::Stuck => self.refuse_only_run(id, event.erased(), observer),
             Attempt::NeedsCrowd => {
                 self.read_in_crowd(id, Audience::Session(reach), event.erased(), observer)
@@ -141,7 +153,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             event: &refusal,
         });
         self.apply(remedy, id, event, observer);
-        Reception::REFUSED
+        Reception::Refused
     }
 
     /// Does what the observer wants done with a session that has refused an event.
@@ -172,7 +184,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         observer: &mut ObserverOf<'_, L>,
     ) -> Option<Reception> {
         let reception = match self.try_plain_start(route, hash, event) {
-            Attempt::Moved => Reception::READ,
+            Attempt::Moved => Reception::Read,
             Attempt::Stuck => return None,
             Attempt::NeedsCrowd => self.start_in_crowd(route, hash, event.erased(), observer)?,
         };
@@ -194,71 +206,75 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             keys_of::<L>(&event.letter().routes[route], event),
             &self.context,
         );
-        Some(self.read_in_crowd(id, Audience::NewSession, event, observer)).filter(|it| it.read)
+        Some(self.read_in_crowd(id, Audience::NewSession, event, observer))
+            .filter(|&it| it == Reception::Read)
     }
 
     /// Deals with the routes that should have found a session and have not. Routes that go by the same
     /// arguments are roles of one event, of which one is enough.
+    #[inline]
     fn serve_missing(
         &mut self,
-        missing: &[usize],
         mut has_reached_one: bool,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
     ) -> Reception {
         let routes = event.letter().routes;
-        let (mut reception, mut without_holder) = (Reception::default(), RouteNumbers::new());
-        // The routes whose keys have been tried, and whether that started a session.
-        let mut tried = SmallVec::<[(usize, bool); 4]>::new();
-        for &first in missing {
-            let is_role = |&other: &usize| {
-                let is_addressed = matches!(routes[other].by, By::AllKeys { .. } | By::Holder(..));
-                is_addressed
+        let (mut missing, mut tried) =
+            (take(&mut self.work.missing_routes), take(&mut self.work.tried_routes));
+        let are_roles = |one: usize, other: usize| {
+            one == other
+                || Reach::of(&routes[other]) == Reach::Addressed
                     && event.takes(&routes[other])
-                    && event.are_roles(&routes[first], &routes[other])
+                    && event.are_roles(&routes[one], &routes[other])
+        };
+        let is_by_keys = |route: usize| matches!(routes[route].by, By::AllKeys { .. });
+        let (mut reception, mut lacks_holder) = (Reception::Unseen, RouteNumbers::new());
+        'groups: for &first in &missing {
+            // Each group of roles is dealt with at its first route, and only if none has found a session.
+            for other in 0..routes.len() {
+                if (other < first || !missing.contains(&other)) && are_roles(first, other) {
+                    continue 'groups;
+                }
+            }
+            let roles = || {
+                missing.iter().copied().filter(|&role| is_by_keys(role) && are_roles(first, role))
             };
-            let mut roles: RouteNumbers = (0..routes.len()).filter(is_role).collect();
-            if roles[0] != first || roles.iter().any(|role| !missing.contains(role)) {
-                continue;
-            }
-            roles.retain(|role| matches!(routes[*role].by, By::AllKeys { .. }));
-            if roles.is_empty() {
-                without_holder.push(first);
-                continue;
-            }
             let (tried_before, mut has_started) = (tried.len(), false);
-            for &role in &roles {
+            for role in roles() {
                 let earlier = tried
                     .iter()
                     .find(|&&(other, _)| event.has_same_keys(&routes[role], &routes[other]));
-                has_started |= earlier.map(|&(_, started)| started).unwrap_or_else(|| {
-                    let started = self.start(
-                        role,
-                        self.store.hash_of(routes[role].names, event, &self.context),
-                        event,
-                        observer,
-                    );
-                    reception.join(started.unwrap_or_default());
-                    tried.push((role, started.is_some()));
-                    started.is_some()
-                });
+                if let Some(&(_, started)) = earlier {
+                    has_started |= started;
+                    continue;
+                }
+                // Any route with these keys may be the one that can start a session, so `start` asks all.
+                let hash = self.store.hash_of(routes[role].names, event, &self.context);
+                let started = self.start(role, hash, event, observer).is_some();
+                tried.push((role, started));
+                has_started |= started;
             }
-            has_reached_one |= has_started;
-            // Keys that an earlier group has tried in vain have been reported.
-            if !has_started && tried.len() > tried_before {
-                reception.join(self.report_no_start(&roles, event.erased(), observer));
+            if has_started {
+                has_reached_one = true;
+                reception.join(Reception::Read);
+            } else if tried.len() > tried_before {
+                // Keys that an earlier group has tried in vain have been reported.
+                reception.join(self.report_no_start(
+                    &roles().collect::<RouteNumbers>(),
+                    event.erased(),
+                    observer,
+                ));
+            } else if roles().next().is_none() {
+                lacks_holder.push(first);
             }
         }
-        for route in
-            without_holder.into_iter().filter(|_| !has_reached_one).map(|number| &routes[number])
-        {
-            let By::Holder(_, binder) = route.by else {
-                unreachable!("it is addressed, and not by keys")
-            };
-            let names = route.names.iter().map(|it| event.name_at(it.place).keep()).collect();
-            observer.fault(Fault::NoHolder { binder, names });
-            reception.refused = true;
+        for route in lacks_holder.into_iter().filter(|_| !has_reached_one) {
+            reception.join(report_no_holder(&routes[route], event.erased(), observer));
         }
+        missing.clear();
+        tried.clear();
+        (self.work.missing_routes, self.work.tried_routes) = (missing, tried);
         reception
     }
 
@@ -292,8 +308,21 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                 observer,
             );
         }
-        Reception::REFUSED
+        Reception::Refused
     }
+}
+
+/// Reports that no session holds an event's values for the inner names of a route.
+#[cold]
+fn report_no_holder<N, V>(
+    route: &Route,
+    event: Event<impl PartsOf<N, V>>,
+    observer: &mut dyn Observer<N, V>,
+) -> Reception {
+    let By::Holder(_, binder) = route.by else { unreachable!("it is addressed, and not by keys") };
+    let names = route.names.iter().map(|it| event.name_at(it.place).keep()).collect();
+    observer.fault(Fault::NoHolder { binder, names });
+    Reception::Refused
 }
 
 /// Leaves each session once, as addressed if it was found so too.

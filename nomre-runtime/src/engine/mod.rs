@@ -39,8 +39,6 @@ type ObserverOf<'a, L> = dyn Observer<<L as Layout>::Name, <L as Layout>::Variab
 pub struct Engine<L: Layout, H> {
     context: ContextOf<L, H>,
     store: Store<L>,
-    /// The one session of a pattern without `each` or `never`.
-    whole: Option<SessionId>,
     caps: Caps,
     /// How many sessions have started.
     started: u64,
@@ -79,20 +77,24 @@ pub enum Outcome {
 }
 
 /// What the sessions have made of an event so far.
-#[derive(Clone, Copy, Default)]
-struct Reception {
-    read: bool,
-    refused: bool,
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Reception {
+    #[default]
+    Unseen,
+    Read,
+    Refused,
+    /// Some have read it, and it has been refused too.
+    Mixed,
 }
 
 impl Reception {
-    const READ: Self = Self { read: true, refused: false };
-    const REFUSED: Self = Self { read: false, refused: true };
-
     #[inline]
     fn join(&mut self, other: Self) {
-        self.read |= other.read;
-        self.refused |= other.refused;
+        *self = match (*self, other) {
+            (Self::Unseen, only) | (only, Self::Unseen) => only,
+            (one, other) if one == other => one,
+            _ => Self::Mixed,
+        };
     }
 }
 
@@ -114,11 +116,12 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     ) -> Self {
         let context = Context::new(table, purpose, free, initial, hasher);
         let mut store = Store::new(table, purpose);
-        let whole = (!table.has_sessions()).then(|| store.start_whole(&context));
+        if !table.has_sessions() {
+            store.start_whole(&context);
+        }
         Self {
             context,
             store,
-            whole,
             caps: Caps::NONE,
             started: 0,
             has_guessed: false,
@@ -155,25 +158,20 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             self.work.carries = None;
         }
         let reception = match table.mode {
-            Mode::Whole => self.offer(self.whole(), Reach::Addressed, event, observer),
+            Mode::Whole => self.offer(SessionId::WHOLE, Reach::Addressed, event, observer),
             Mode::Each => self.read_each(event, observer),
             Mode::Never => self.read_never(event, observer),
         };
         // An event that is only refused is as if it had not come.
-        if table.needs_history() && (reception.read || !reception.refused) {
+        if table.needs_history() && reception != Reception::Refused {
             self.remember(event, observer);
         }
         self.tidy();
         match reception {
-            Reception { refused: true, .. } => Outcome::Refused,
-            Reception { read: true, .. } => Outcome::Read,
-            _ => Outcome::Skipped,
+            Reception::Unseen => Outcome::Skipped,
+            Reception::Read => Outcome::Read,
+            Reception::Refused | Reception::Mixed => Outcome::Refused,
         }
-    }
-
-    #[inline]
-    fn whole(&self) -> SessionId {
-        self.whole.expect("a pattern without sessions has its one session")
     }
 
     /// Enters the names that an event carries into the history of `new`, for as long as that is needed.
@@ -182,7 +180,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         let (table, position) = (event.table(), self.context.position());
         if !table.has_sessions()
             && !self.may_guess
-            && !self.store.needs_history(self.whole(), &self.context)
+            && !self.store.needs_history(SessionId::WHOLE, &self.context)
         {
             return self.context.forget_history();
         }
@@ -225,7 +223,6 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     #[cold]
     fn tidy_now(&mut self) {
         self.store.tidy(&self.context);
-        self.whole = self.whole.and(self.find(&[]));
         self.work = Work::new();
     }
 
@@ -283,13 +280,13 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
 
     /// How many sessions are live. A pattern without `each` or `never` has none.
     pub fn live(&self) -> usize {
-        if self.table().has_sessions() { self.store.live() } else { 0 }
+        self.store.live()
     }
 
     /// Whether the input could end here.
     pub fn is_complete(&self) -> bool {
         match self.table().mode {
-            Mode::Whole => self.session(self.whole()).is_complete(),
+            Mode::Whole => self.session(SessionId::WHOLE).is_complete(),
             Mode::Each => self.store.are_all_complete(),
             Mode::Never => true,
         }

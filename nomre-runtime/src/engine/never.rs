@@ -45,8 +45,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         // All runs are found before any changes, as one that changes may join another group.
         let (store, context, routes) = (&self.store, &self.context, event.letter().routes);
         let mut found = core::mem::take(&mut self.work.runs);
-        let (mut reception, mut absent) =
-            (Reception::default(), SmallVec::<[(usize, u64); 2]>::new());
+        let (mut reception, mut absent) = (Reception::Unseen, SmallVec::<[(usize, u64); 2]>::new());
         for (number, route) in routes.iter().enumerate().filter(|(_, route)| event.takes(route)) {
             match route.by {
                 By::AllKeys { .. } => match store.find(route.names, event, context) {
@@ -58,10 +57,11 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                     Lookup::Absent(hash) => absent.push((number, hash)),
                 },
                 By::SomeKeys(index) | By::Holder(index, _) => {
-                    reception.read |=
-                        store.survey(index, route.names, event, context, |id, run| {
-                            found.push((id, run))
-                        });
+                    if store
+                        .survey(index, route.names, event, context, |id, run| found.push((id, run)))
+                    {
+                        reception = Reception::Read;
+                    }
                 }
                 By::Nothing(_) => unreachable!("only `each` does without an index"),
             }
@@ -109,6 +109,6 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                 return self.read_in_crowd(id, audience, event.erased(), observer);
             }
         }
-        Reception::READ
+        Reception::Read
     }
 }

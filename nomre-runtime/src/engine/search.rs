@@ -11,6 +11,7 @@ use crate::fault::{Fault, Observer, Remedy};
 use crate::layout::Flexible;
 use crate::position::Position;
 use crate::run::RunView;
+use crate::store::SessionId;
 use crate::table::Table;
 use crate::time::Moment;
 
@@ -34,7 +35,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Search<N, H, V> {
     /// A search without runs, given the free names and the variables with which each run starts.
     pub fn new(table: &'static Table, free: Vec<N>, initial: V, hasher: H) -> Self {
         let mut engine = Engine::new(table, Purpose::Searching, free, initial, hasher);
-        engine.change_crowd(engine.whole(), &mut NoObserver, &mut |crowd, work, _| {
+        engine.change_crowd(SessionId::WHOLE, &mut NoObserver, &mut |crowd, work, _| {
             work.ending.extend(crowd.serials());
             work.end_runs(crowd);
         });
@@ -51,7 +52,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Search<N, H, V> {
     pub fn read(&mut self, event: Event<impl PartsOf<N, V>>, position: Position, start: Position) {
         self.engine.context.set_position(position);
         self.engine.read_in_crowd(
-            self.engine.whole(),
+            SessionId::WHOLE,
             Audience::Search(start),
             event.erased(),
             &mut NoObserver,
@@ -65,24 +66,20 @@ impl<N: NameType, H: BuildHasher, V: Variables> Search<N, H, V> {
 
     /// Of the runs that are complete, or that time alone would complete, the one that began first.
     pub fn first_complete(&self) -> Option<RunView<'_, N, V>> {
-        self.engine.store.first_begun(
-            self.engine.whole(),
-            |it| it.is_complete,
-            &self.engine.context,
-        )
+        self.engine.store.first_begun(SessionId::WHOLE, |it| it.is_complete, &self.engine.context)
     }
 
     /// When the oldest run began.
     pub fn first_start(&self) -> Option<Position> {
         self.engine
             .store
-            .first_begun(self.engine.whole(), |_| true, &self.engine.context)
+            .first_begun(SessionId::WHOLE, |_| true, &self.engine.context)
             .map(RunView::began)
     }
 
     /// Ends the runs that began after an event.
     pub fn end_begun_after(&mut self, start: Position) {
-        self.engine.change_crowd(self.engine.whole(), &mut NoObserver, &mut |crowd, _, _| {
+        self.engine.change_crowd(SessionId::WHOLE, &mut NoObserver, &mut |crowd, _, _| {
             crowd.end_begun_after(start)
         });
     }

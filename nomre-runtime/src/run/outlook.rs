@@ -134,10 +134,15 @@ impl<'a, N, V: Variables> RunView<'a, N, V> {
     }
 
     /// Whether time alone would complete it.
+    #[inline]
     fn completes_in_time(self) -> bool {
         let due = self.next_due();
+        !due.is_never() && (self.state().ends_on_expiry || self.completes_after(due))
+    }
+
+    fn completes_after(self, due: Moment) -> bool {
         // Each expiry leaves fewer clocks, which bounds the recursion.
         let completes = |it: &Transition| self.in_state(it.target).is_complete();
-        !due.is_never() && (self.state().ends_on_expiry || self.expiries(due).any(completes))
+        self.expiries(due).any(completes)
     }
 }

@@ -8,6 +8,7 @@ use super::open::OpenCrowd;
 use super::plain::{PlainRun, PlainRuns};
 use super::{
     ContextOf, Forms, MOST_UNCERTAIN, MOST_WITHOUT_DIRECTORY, Runs, Session, SessionId, Store,
+    session_mut,
 };
 use crate::layout::{General, Keys, Layout, Slots};
 use crate::table::{Mode, StateId};
@@ -43,7 +44,7 @@ impl<L: Layout> Store<L> {
         change: &mut Change<'_, General<L>, H>,
     ) {
         let Session { keys, runs } =
-            self.sessions.get_bucket_mut(session.bucket).expect("a session is where its id says");
+            session_mut(&mut self.sessions, &mut self.whole, context.table(), session);
         let id = match runs {
             Runs::Crowd(crowd) => *crowd,
             Runs::Plain(_) => CrowdId::new(self.crowds.insert(Crowd::new())),
@@ -119,7 +120,7 @@ impl<L: Layout> Store<L> {
     ) {
         let table = context.table();
         let Session { keys, .. } =
-            self.sessions.get_bucket(session.bucket).expect("it was just open");
+            session_mut(&mut self.sessions, &mut self.whole, context.table(), session);
         // The gap between the two thresholds keeps a crowd from changing its form with every event.
         let most = if self.forms == Forms::OnlyDirectories { 0 } else { MOST_WITHOUT_DIRECTORY };
         let crowd = &mut self.crowds[id.index()];
@@ -147,7 +148,7 @@ impl<L: Layout> Store<L> {
         context: &ContextOf<L, H>,
     ) {
         let Session { keys, runs } =
-            self.sessions.get_bucket_mut(session.bucket).expect("it was just open");
+            session_mut(&mut self.sessions, &mut self.whole, context.table(), session);
         let crowd = self.crowds.remove(id.index());
         let is_counted = crowd.is_counted;
         let mut members = crowd.into_members().into_iter();

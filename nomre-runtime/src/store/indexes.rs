@@ -81,7 +81,8 @@ pub fn class_in<N, V>(index: &Index, run: RunView<'_, N, V>, unusual: bool) -> C
 }
 
 /// The list that a run belongs in, if any.
-#[inline]
+// Inlined, the names of a typed pattern's index are constants: the Files and Iterators recipes.
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn place_in<N: NameType, V>(
     index: &Index,
     run: RunView<'_, N, V>,
@@ -108,7 +109,8 @@ impl Indexes {
 
     /// Puts a run where it now belongs in each index. It is `unusual` if even an event that leaves it
     /// as it is must reach it.
-    #[inline]
+    // Inlined, the loop over a typed pattern's indexes is unrolled: the Files and Iterators recipes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn file<N: NameType, H: BuildHasher, V: Variables>(
         &mut self,
         table: &Table,

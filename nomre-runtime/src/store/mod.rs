@@ -63,6 +63,8 @@ const MOST_UNCERTAIN: usize = 1024;
 #[derive(Clone)]
 pub struct Store<L: Layout> {
     sessions: HashTable<Session<L>>,
+    /// The one session of a pattern without `each` or `never`. It is not in the table.
+    whole: Option<Session<L>>,
     crowds: Slab<Crowd<General<L>>>,
     indexes: Indexes,
     timers: Timers,
@@ -108,6 +110,24 @@ pub struct SessionId {
     hash: u64,
 }
 
+impl SessionId {
+    /// The one session of a pattern without `each` or `never`.
+    pub const WHOLE: Self = Self { bucket: usize::MAX, hash: 0 };
+}
+
+/// The session with an id, among these two places. It leaves the store's other fields free to be changed.
+#[inline]
+fn session_mut<'a, L: Layout>(
+    sessions: &'a mut HashTable<Session<L>>,
+    whole: &'a mut Option<Session<L>>,
+    table: &Table,
+    id: SessionId,
+) -> &'a mut Session<L> {
+    let session =
+        if table.has_sessions() { sessions.get_bucket_mut(id.bucket) } else { whole.as_mut() };
+    session.expect("a session is where its id says")
+}
+
 /// The result of looking for a session by its keys.
 #[derive(Clone, Copy)]
 pub enum Lookup {
@@ -126,6 +146,7 @@ impl<L: Layout> Store<L> {
     pub fn new(table: &Table, purpose: Purpose) -> Self {
         Self {
             sessions: HashTable::new(),
+            whole: None,
             crowds: Slab::new(),
             indexes: Indexes::new(table),
             timers: Timers::new(),
@@ -158,8 +179,13 @@ impl<L: Layout> Store<L> {
     }
 
     #[inline]
-    fn session(&self, id: SessionId) -> &Session<L> {
-        self.sessions.get_bucket(id.bucket).expect("a session is where its id says")
+    fn session(&self, table: &Table, id: SessionId) -> &Session<L> {
+        let session = if table.has_sessions() {
+            self.sessions.get_bucket(id.bucket)
+        } else {
+            self.whole.as_ref()
+        };
+        session.expect("a session is where its id says")
     }
 
     /// The session that has an event's values for the keys.
@@ -194,7 +220,7 @@ impl<L: Layout> Store<L> {
     /// Whether a session has an event's values for the keys.
     pub fn has_keys(&self, id: SessionId, keys: &[Placed], event: Event<impl PartsFor<L>>) -> bool {
         keys.iter()
-            .zip(self.session(id).keys.slots())
+            .zip(self.session(event.table(), id).keys.slots())
             .all(|(key, stored)| event.name_at(key.place).is(stored))
     }
 
@@ -212,10 +238,11 @@ impl<L: Layout> Store<L> {
         &'a self,
         context: &'a ContextOf<L, H>,
     ) -> impl Iterator<Item = SessionId> + 'a {
-        self.sessions.iter_buckets().map(move |bucket| {
-            let keys = &self.session(SessionId { bucket, hash: 0 }).keys;
+        let keyed = self.sessions.iter_buckets().map(move |bucket| {
+            let keys = &self.session(context.table(), SessionId { bucket, hash: 0 }).keys;
             SessionId { bucket, hash: context.hash(keys.slots()) }
-        })
+        });
+        keyed.chain(self.whole.as_ref().map(|_| SessionId::WHOLE))
     }
 
     #[inline]
@@ -275,20 +302,22 @@ impl<L: Layout> Store<L> {
     }
 
     /// The session that has a clock for a timer, unless the timer is stale.
-    #[inline]
+    // Inlined, the search of the table needs no calls: the `for` and `within` rows.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn owner<H: BuildHasher>(&self, timer: Timer, context: &ContextOf<L, H>) -> Option<SessionId> {
-        let bucket = self.sessions.find_bucket_index(timer.hash, |session| {
-            let has_clock = match &session.runs {
-                Runs::Plain(runs) => {
-                    runs.slots().iter().any(|run| run.has_clock(context.table(), timer.due))
-                }
-                Runs::Crowd(crowd) => {
-                    self.crowds[crowd.index()].has_clock(context.table(), timer.due)
-                }
-            };
-            // The table compares only a few bits of the hash.
-            has_clock && context.hash(session.keys.slots()) == timer.hash
-        });
+        let table = context.table();
+        let has_clock = |session: &Session<L>| match &session.runs {
+            Runs::Plain(runs) => runs.slots().iter().any(|run| run.has_clock(table, timer.due)),
+            Runs::Crowd(crowd) => self.crowds[crowd.index()].has_clock(table, timer.due),
+        };
+        if let Some(whole) = &self.whole {
+            return has_clock(whole).then_some(SessionId::WHOLE);
+        }
+        // The table compares only a few bits of the hash, so the rest is compared here.
+        let is_it = |session: &Session<L>| {
+            context.hash(session.keys.slots()) == timer.hash && has_clock(session)
+        };
+        let bucket = self.sessions.find_bucket_index(timer.hash, is_it);
         Some(SessionId { bucket: bucket?, hash: timer.hash })
     }
 
@@ -362,7 +391,7 @@ impl<L: Layout> Store<L> {
         let mut old_crowds = core::mem::take(&mut self.crowds);
         self.indexes = Indexes::new(table);
         self.uncertain.clear();
-        for Session { keys, runs } in &mut self.sessions {
+        for Session { keys, runs } in self.sessions.iter_mut().chain(&mut self.whole) {
             let (keys, hash) = (keys.slots(), context.hash(keys.slots()));
             match runs {
                 Runs::Plain(runs) => {

@@ -8,7 +8,7 @@ use core::hash::BuildHasher;
 
 use super::indexes::{Home, Indexes};
 use super::lists::Ticket;
-use super::{ContextOf, Forms, Runs, Session, SessionId, Store};
+use super::{ContextOf, Forms, Runs, Session, SessionId, Store, session_mut};
 use crate::context::Way;
 use crate::event::{Event, PartsFor};
 use crate::history::Epoch;
@@ -134,7 +134,9 @@ impl<L: Layout> Store<L> {
         id: SessionId,
         context: &'a ContextOf<L, H>,
     ) -> Option<impl ExactSizeIterator<Item = RunView<'a, L::Name, L::Variables>>> {
-        let Session { keys, runs: Runs::Plain(runs) } = self.session(id) else { return None };
+        let Session { keys, runs: Runs::Plain(runs) } = self.session(table, id) else {
+            return None;
+        };
         Some(runs.slots().iter().map(move |run| run.view(table, keys.slots(), context)))
     }
 
@@ -146,20 +148,18 @@ impl<L: Layout> Store<L> {
         id: SessionId,
         context: &'a ContextOf<L, H>,
     ) -> Option<RunView<'a, L::Name, L::Variables>> {
-        let Session { keys, runs: Runs::Plain(runs) } = self.session(id) else { return None };
+        let Session { keys, runs: Runs::Plain(runs) } = self.session(table, id) else {
+            return None;
+        };
         Some(runs.slots()[0].view(table, keys.slots(), context))
     }
 
     /// Adds the one session of a pattern without `each` or `never`, with a run that has read nothing.
-    pub fn start_whole<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) -> SessionId {
+    pub fn start_whole<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
         let keys: Keys<L> = Slots::filled(0, |_| unreachable!("such a pattern has no keys"));
         let run =
             PlainRun::new(StateId::START, false, Memory::new(context.table(), context, Epoch(0)));
-        self.insert(
-            context.hash(keys.slots()),
-            Session { keys, runs: Runs::Plain(Slots::one(run)) },
-            context,
-        )
+        self.whole = Some(Session { keys, runs: Runs::Plain(Slots::one(run)) });
     }
 
     /// Starts a session whose one run reads an event in this way. If nothing can follow, the session
@@ -189,7 +189,8 @@ impl<L: Layout> Store<L> {
 
     /// Lets a session's only run read an event in a way that leaves it plain. If the way is one of the
     /// letter's starts, a new run takes its place. If nothing can follow, a session with keys is over.
-    #[inline]
+    // Inlined, an untyped pattern finds its session once: handshakes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn move_only_run<H: BuildHasher>(
         &mut self,
         id: SessionId,
@@ -198,8 +199,8 @@ impl<L: Layout> Store<L> {
         context: &ContextOf<L, H>,
     ) {
         let table = event.table();
-        let Some(Session { keys, runs: Runs::Plain(runs) }) =
-            self.sessions.get_bucket_mut(id.bucket)
+        let Session { keys, runs: Runs::Plain(runs) } =
+            session_mut(&mut self.sessions, &mut self.whole, table, id)
         else {
             unreachable!("the caller has seen that the run is plain")
         };
@@ -235,7 +236,8 @@ impl<L: Layout> Store<L> {
         context: &ContextOf<L, H>,
     ) {
         let table = event.table();
-        let Some(Session { runs: Runs::Plain(runs), .. }) = self.sessions.get_bucket_mut(id.bucket)
+        let Session { runs: Runs::Plain(runs), .. } =
+            session_mut(&mut self.sessions, &mut self.whole, table, id)
         else {
             unreachable!("the caller has seen that the runs are plain")
         };
@@ -275,7 +277,8 @@ impl<L: Layout> Store<L> {
         context: &ContextOf<L, H>,
     ) -> bool {
         let table = context.table();
-        let Some(Session { runs: Runs::Plain(runs), .. }) = self.sessions.get_bucket_mut(id.bucket)
+        let Session { runs: Runs::Plain(runs), .. } =
+            session_mut(&mut self.sessions, &mut self.whole, table, id)
         else {
             return false;
         };

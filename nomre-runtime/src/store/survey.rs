@@ -88,7 +88,8 @@ impl<L: Layout> Store<L> {
         tickets
     }
 
-    #[inline]
+    // Inlined, the view stays in registers: the Iterators recipe.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn locate<'a, H: BuildHasher>(
         &'a self,
         table: &'static Table,
@@ -103,7 +104,7 @@ impl<L: Layout> Store<L> {
         let bucket = self.sessions.find_bucket_index(home.hash, is_it);
         let session =
             SessionId { bucket: bucket.expect("a ticket leads to its run"), hash: home.hash };
-        let Session { keys, runs } = self.session(session);
+        let Session { keys, runs } = self.session(table, session);
         let run = match (runs, home.member) {
             (Runs::Plain(runs), _) => runs.slots()[0].view(table, keys.slots(), context),
             (_, Some((crowd, serial))) => {

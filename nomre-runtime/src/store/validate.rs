@@ -55,8 +55,8 @@ impl<L: Layout> Store<L> {
 
         let Totals { crowds, tickets, complete, uncertain, recent_names } = validator.totals;
         require(
-            context.table().has_sessions() || self.sessions.len() == 1,
-            "a sequential pattern has one session",
+            context.table().has_sessions() == self.whole.is_none(),
+            "only a sequential pattern has a session outside the table",
         )?;
         require(crowds == self.crowds.len(), "each crowd belongs to one session")?;
         require(tickets == self.indexes.usage().0, "each ticket belongs to a run")?;
@@ -75,11 +75,15 @@ impl<L: Layout> Store<L> {
 
 impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
     fn session(&mut self, id: SessionId) -> Result<(), Broken> {
-        let (table, Session { keys, runs }) = (self.context.table(), self.store.session(id));
+        let (table, Session { keys, runs }) =
+            (self.context.table(), self.store.session(self.context.table(), id));
         let keys = keys.slots();
         require(keys.len() == table.keys.into(), "a session has a value for each key")?;
         let found = self.store.find_by(id.hash, |other| other == keys);
-        require(matches!(found, Lookup::Found(it) if it == id), "keys lead to their one session")?;
+        require(
+            matches!(found, Lookup::Found(it) if it == id) || id == SessionId::WHOLE,
+            "keys lead to their one session",
+        )?;
         match runs {
             Runs::Crowd(crowd) => {
                 self.crowd(&self.store.crowds[crowd.index()], *crowd, id.hash, keys)

@@ -123,7 +123,7 @@ impl<L: Layout> Store<L> {
         id: SessionId,
         context: &'a ContextOf<L, H>,
     ) -> SessionView<'a, L::Name, L::Variables> {
-        let Session { keys, runs } = self.session(id);
+        let Session { keys, runs } = self.session(context.table(), id);
         match runs {
             Runs::Plain(runs) => match runs.slots() {
                 [run] => SessionView::of_run(run.view(context.table(), keys.slots(), context)),
@@ -138,7 +138,8 @@ impl<L: Layout> Store<L> {
     }
 
     fn crowd(&self, id: SessionId) -> Option<&Crowd<General<L>>> {
-        let Runs::Crowd(crowd) = self.session(id).runs else { return None };
+        let session = self.whole.as_ref().or_else(|| self.sessions.get_bucket(id.bucket))?;
+        let Runs::Crowd(crowd) = session.runs else { return None };
         Some(&self.crowds[crowd.index()])
     }
 
@@ -148,7 +149,7 @@ impl<L: Layout> Store<L> {
         id: SessionId,
         context: &'a ContextOf<L, H>,
     ) -> impl Iterator<Item = RunView<'a, L::Name, L::Variables>> {
-        let keys = self.session(id).keys.slots();
+        let keys = self.session(context.table(), id).keys.slots();
         let members = self.crowd(id).into_iter().flat_map(move |crowd| {
             crowd.iter().map(move |it| crowd.view_of(&it.run, keys, context))
         });
@@ -164,7 +165,7 @@ impl<L: Layout> Store<L> {
     ) -> Option<RunView<'a, L::Name, L::Variables>> {
         let crowd = self.crowd(id)?;
         let (_, serial) = crowd.first_begun(wanted)?;
-        Some(crowd.view(serial, self.session(id).keys.slots(), context))
+        Some(crowd.view(serial, self.session(context.table(), id).keys.slots(), context))
     }
 
     /// Whether some run of a session has a `new` binder ahead of it.

@@ -40,8 +40,8 @@ pub enum Health {
 /// What became of the events. Those that are in no count were skipped.
 #[derive(Clone)]
 pub struct Tally {
-    /// For each letter, whether some event has had it.
-    seen: Vec<bool>,
+    /// A bit for each letter that some event has had. The first word is inline, as each event sets one.
+    seen: (u64, Vec<u64>),
     read: u64,
     misfit: u64,
     refused: u64,
@@ -65,7 +65,15 @@ impl Health {
 impl Tally {
     #[inline]
     pub fn see(&mut self, letter: LetterId) {
-        self.seen[usize::from(letter.0)] = true;
+        let (first, others) = &mut self.seen;
+        let word = usize::from(letter.0 / 64).checked_sub(1).map_or(first, |at| &mut others[at]);
+        *word |= 1 << (letter.0 % 64);
+    }
+
+    /// For each letter, whether some event has had it.
+    fn seen(&self) -> impl Iterator<Item = bool> {
+        let words = core::iter::once(&self.seen.0).chain(&self.seen.1);
+        words.flat_map(|word| (0..64).map(move |bit| word >> bit & 1 == 1))
     }
 
     #[inline]
@@ -83,7 +91,7 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
     pub fn new(engine: Engine<L, H>) -> Self {
         let table = engine.table();
         let tally =
-            Tally { seen: vec![false; table.letters.len()], read: 0, misfit: 0, refused: 0 };
+            Tally { seen: (0, vec![0; table.letters.len() / 64]), read: 0, misfit: 0, refused: 0 };
         let health = if table.is_timed() { Health::WithoutTime } else { Health::Running };
         let mut rule =
             Self { engine, reporter: Reporter::new(table, 0), health, tally, is_violated: false };
@@ -170,14 +178,14 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
 
     /// Its counts, in a monitor that has had so many events.
     pub fn counts(&self, events: u64) -> Counts {
-        let Tally { ref seen, read, misfit, refused } = self.tally;
+        let Tally { read, misfit, refused, .. } = self.tally;
         let (table, started, live) =
             (self.engine.table(), self.engine.started(), self.engine.live() as u64);
         let unseen = table
             .letters
             .iter()
-            .zip(seen)
-            .filter(|&(it, &is_seen)| !is_seen && !it.forms.is_empty());
+            .zip(self.tally.seen())
+            .filter(|&(it, is_seen)| !is_seen && !it.forms.is_empty());
         Counts {
             rule: table.name,
             read,

@@ -3,7 +3,7 @@
 use core::hash::BuildHasher;
 use core::time::Duration;
 
-use nomre_runtime::layout::Layout;
+use nomre_runtime::layout::{Layout, Room};
 use nomre_runtime::table::LetterId;
 use nomre_runtime::{Event, Moment, PartsOf};
 
@@ -38,7 +38,7 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
         self.enter_user_code();
         self.events += 1;
         let mut result = Ok(());
-        if self.is_timed {
+        if !<L::Times as Room>::IS_EMPTY && self.is_timed {
             // An event without a time has that of the one before, at which a bound of no length ends.
             if let Some(now) = A::time(event).map(Moment::at).or(self.now()) {
                 result = self.move_to(now);
@@ -145,7 +145,11 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     fn expire(&mut self) -> Result<(), Report<L::Name>> {
         let (index, now, limits) = (self.index, self.now, self.limits);
         let (mut result, mut soonest, mut has_stopped) = (Ok(()), Moment::NEVER, false);
-        for rule in self.rules_mut().filter(|rule| !rule.health.is_stopped()) {
+        for number in 0..=self.others.len() {
+            let rule = self.rule_mut(number);
+            if rule.health.is_stopped() {
+                continue;
+            }
             if rule.engine.next_due() <= now {
                 rule.engine.advance(now, index, &mut rule.reporter);
                 if rule.reporter.has_news() {

@@ -107,7 +107,7 @@ macro_rules! integers {
             $($variant),*
         }
 
-        /// The type is known where this is inlined, so the tests fold away.
+        // Inlined, the type is known and the tests fold away: "type not declared".
         #[inline(always)]
         fn as_integer(value: &dyn Any) -> Option<AnyRef<'static>> {
             $(if let Some(&value) = value.downcast_ref::<$integer>() {
@@ -138,6 +138,7 @@ macro_rules! borrowed_forms {
 
         #[diagnostic::do_not_recommend]
         impl<T: NameType + Send + Sync + 'static> Lendable for T {
+            // Inlined, the variant is known to all that follows: "type not declared".
             #[inline(always)]
             fn lend(&self) -> AnyRef<'_> {
                 let value: &dyn Any = self;
@@ -167,6 +168,7 @@ macro_rules! borrowed_forms {
         }
 
         impl Hash for AnyRef<'_> {
+            // Inlined, the variant is known and this is no `match`: "names of two types".
             #[inline(always)]
             fn hash<H: Hasher>(&self, state: &mut H) {
                 match *self {
@@ -202,6 +204,7 @@ borrowed_forms! {
 impl Eq for AnyRef<'_> {}
 
 impl Lent<AnyName> for AnyRef<'_> {
+    // Inlined, the variant is known and this is one comparison: "names of two types".
     #[inline(always)]
     fn is(self, stored: &AnyName) -> bool {
         match (self, &stored.0) {
@@ -221,7 +224,7 @@ impl Lent<AnyName> for AnyRef<'_> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn overwrite(self, stored: &mut AnyName) {
         let reused = match (self, &mut stored.0) {
             (Self::Integer(ty, bits), Stored::Integer(old_type, old_bits)) => {

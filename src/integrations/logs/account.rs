@@ -123,7 +123,7 @@ impl Account {
         self.warnings.push(warning);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn has_warnings(&self) -> bool {
         !self.warnings.is_empty()
     }
@@ -143,7 +143,7 @@ impl Account {
         self.doubts[doubt as usize]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn event(&mut self, record: Record<'_>, fit: Fit) {
         self.is_named |= fit.is_named;
         if self.first_event.is_none() || fit.has_surplus {

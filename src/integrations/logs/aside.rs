@@ -41,7 +41,7 @@ pub fn note_mismatch(found: &Unexpected<'_>) {
 }
 
 /// Counts the mismatches while `read` runs, also those that the type goes on to swallow.
-#[inline(always)]
+#[inline]
 pub fn watch<T>(read: impl FnOnce() -> T) -> (T, Mismatches) {
     let before = MISMATCHES.get();
     let result = read();

@@ -116,7 +116,7 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn has_findings(&self) -> bool {
         self.report.is_some()
     }

@@ -90,7 +90,7 @@ impl<'a> Log<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn next(&mut self, events: &mut dyn Events) -> Result<Item, Flaw> {
         if let Some(tick) = self.ticks.next() {
             return Ok(Item::Tick(tick));
@@ -187,7 +187,7 @@ impl<'a> Log<'a> {
     }
 
     /// The record that [`next`](Self::next) has just given.
-    #[inline(always)]
+    #[inline]
     pub fn record(&self, span: &Span) -> Record<'_> {
         self.lines.record(span)
     }

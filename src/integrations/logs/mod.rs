@@ -8,7 +8,7 @@
 // prints what that says. `log` is one file on this way, and `pass` takes the files in turn or, through
 // `order`, by time. Whatever is no event is entered in the file's `account`.
 //
-// What every row passes through is `#[inline(always)]`, so that it makes one loop, and the rest is
+// What every row passes through is `#[inline]`, so that it makes one loop, and the rest is
 // `#[cold]`. The rows `logs` and `csv_log` of the speed benchmark measure that loop.
 mod account;
 mod aside;

@@ -41,7 +41,7 @@ impl Places {
     }
 
     /// The index for the next row, unless the halves are used up.
-    #[inline(always)]
+    #[inline]
     pub fn index(&mut self, place: Place) -> Option<usize> {
         match self {
             Self::Lines => Some(place.line),

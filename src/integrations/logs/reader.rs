@@ -55,7 +55,7 @@ impl Syntax {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn read_json(
     text: &str,
     unescaped: &mut Unescaped,
@@ -115,7 +115,7 @@ impl Reader {
     }
 
     /// The next record in the buffer.
-    #[inline(always)]
+    #[inline]
     pub fn cut(
         &mut self,
         lines: &mut Lines<'_>,
@@ -133,7 +133,7 @@ impl Reader {
     }
 
     /// Takes in the record that was just cut from `lines`.
-    #[inline(always)]
+    #[inline]
     pub fn read(
         &mut self,
         record: Record<'_>,
@@ -198,7 +198,7 @@ impl SerdeReader {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn read(
         &mut self,
         record: Record<'_>,
@@ -236,7 +236,7 @@ impl SerdeReader {
 }
 
 /// Enters a row that has one way to be read. `proves` is whether it means anything that it can be.
-#[inline(always)]
+#[inline]
 fn enter(
     record: Record<'_>,
     outcome: Result<Seen, Fault>,

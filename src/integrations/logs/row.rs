@@ -108,7 +108,7 @@ impl Fit {
 }
 
 /// Checks an event if there is a monitor, and gives its time.
-#[inline(always)]
+#[inline]
 fn check<A: Reads<E>, E, H: BuildHasher>(
     event: &E,
     target: Target<'_, A, H>,

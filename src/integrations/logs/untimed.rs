@@ -69,7 +69,7 @@ pub struct Tick {
 
 impl Untimed {
     /// Whether an event with a time has come. Before that no clock can be running.
-    #[inline(always)]
+    #[inline]
     pub fn has_model(&self) -> bool {
         !matches!(self.model, Model::None)
     }
@@ -79,7 +79,7 @@ impl Untimed {
     }
 
     /// An event with a time has come, so the rows before it have nothing more to tell.
-    #[inline(always)]
+    #[inline]
     pub fn forget(&mut self) {
         self.unreadable = None;
         if !self.rows.is_empty() {

@@ -12,6 +12,7 @@ use crate::emit::data::Data;
 use crate::program::{LetterId, Mode, Program};
 use crate::syntax::EventType;
 
+/// Inlined, a question about a known form or field is no `match`: every typed row of the benchmarks.
 pub fn inline() -> TokenStream {
     quote!(#[cfg_attr(not(debug_assertions), inline(always))])
 }

@@ -22,7 +22,7 @@ pub struct InOrder<'c, 'a> {
 impl<'a> SeqAccess<'a> for InOrder<'_, 'a> {
     type Error = Fault;
 
-    #[inline(always)]
+    #[inline]
     fn next_element_seed<T: DeserializeSeed<'a>>(
         &mut self,
         seed: T,
@@ -43,7 +43,7 @@ pub struct Named<'c, 'a> {
 }
 
 impl<'c, 'a> Named<'c, 'a> {
-    #[inline(always)]
+    #[inline]
     pub fn new(columns: &'c mut Columns<'a>, slots: &'a [Slot]) -> Self {
         Self { columns, slots: slots.iter(), spelling: None }
     }
@@ -52,7 +52,7 @@ impl<'c, 'a> Named<'c, 'a> {
 impl<'a> MapAccess<'a> for Named<'_, 'a> {
     type Error = Fault;
 
-    #[inline(always)]
+    #[inline]
     fn next_key_seed<K: DeserializeSeed<'a>>(
         &mut self,
         seed: K,
@@ -72,7 +72,7 @@ impl<'a> MapAccess<'a> for Named<'_, 'a> {
         Ok(None)
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_value_seed<V: DeserializeSeed<'a>>(&mut self, seed: V) -> Result<V::Value, Fault> {
         self.columns.is_spent = false;
         match self.spelling {
@@ -82,7 +82,7 @@ impl<'a> MapAccess<'a> for Named<'_, 'a> {
     }
 
     /// serde's buffer then allocates once.
-    #[inline(always)]
+    #[inline]
     fn size_hint(&self) -> Option<usize> {
         Some(self.slots.len())
     }
@@ -97,7 +97,7 @@ pub struct Variant<'c, 'a> {
 
 impl<'c, 'a> Variant<'c, 'a> {
     /// Takes the cell that names the variant, in any letter case.
-    #[inline(always)]
+    #[inline]
     pub fn new(columns: &'c mut Columns<'a>, variants: Names) -> Result<Self, Fault> {
         let column = columns.next;
         let is_outermost = columns.variant.is_none();
@@ -114,7 +114,7 @@ impl<'c, 'a> Variant<'c, 'a> {
         Ok(Self { columns, cell, name: listed.unwrap_or(cell) })
     }
 
-    #[inline(always)]
+    #[inline]
     fn fields<T>(
         self,
         read: impl FnOnce(&mut Columns<'a>) -> Result<T, Fault>,
@@ -130,7 +130,7 @@ impl<'a> EnumAccess<'a> for Variant<'_, 'a> {
     type Error = Fault;
     type Variant = Self;
 
-    #[inline(always)]
+    #[inline]
     fn variant_seed<V: DeserializeSeed<'a>>(self, seed: V) -> Result<(V::Value, Self), Fault> {
         Ok((seed.deserialize(StrDeserializer::<Fault>::new(self.name))?, self))
     }
@@ -143,17 +143,17 @@ impl<'a> VariantAccess<'a> for Variant<'_, 'a> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn newtype_variant_seed<T: DeserializeSeed<'a>>(self, seed: T) -> Result<T::Value, Fault> {
         self.fields(|columns| seed.deserialize(columns))
     }
 
-    #[inline(always)]
+    #[inline]
     fn tuple_variant<V: Visitor<'a>>(self, length: usize, visitor: V) -> Result<V::Value, Fault> {
         self.fields(|columns| columns.deserialize_tuple(length, visitor))
     }
 
-    #[inline(always)]
+    #[inline]
     fn struct_variant<V: Visitor<'a>>(self, fields: Names, visitor: V) -> Result<V::Value, Fault> {
         self.fields(|columns| columns.deserialize_struct("", fields, visitor))
     }

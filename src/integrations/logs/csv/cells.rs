@@ -32,7 +32,7 @@ pub struct Cells<'a> {
 impl Splitter {
     /// Only a record with quotes is copied. The separator is ASCII. Beyond [`MAX_CELLS`], the rest of
     /// the record is one cell.
-    #[inline(always)]
+    #[inline]
     pub fn split<'a>(&'a mut self, record: Record<'a>, separator: u8) -> Cells<'a> {
         self.ends.clear();
         let text = if record.quoted {
@@ -72,12 +72,12 @@ impl Splitter {
 }
 
 /// A record is far shorter than 4 GiB.
-#[inline(always)]
+#[inline]
 fn offset(at: usize) -> u32 {
     at as u32
 }
 
-#[inline(always)]
+#[inline]
 fn find_all(separator: u8, text: &[u8], found: &mut Vec<u32>) {
     let mut note = |start: usize, mut marks: u64| {
         while marks != 0 && found.len() < MAX_CELLS {
@@ -101,13 +101,13 @@ fn find_all(separator: u8, text: &[u8], found: &mut Vec<u32>) {
 
 impl<'a> Cells<'a> {
     /// There is always one, though it may be empty.
-    #[inline(always)]
+    #[inline]
     pub fn count(self) -> usize {
         self.ends.len()
     }
 
     /// A cell beyond the last is empty.
-    #[inline(always)]
+    #[inline]
     pub fn get(self, column: usize) -> &'a str {
         let Some(&end) = self.ends.get(column) else { return "" };
         let start = if column == 0 { 0 } else { self.ends[column - 1] + 1 };
@@ -119,7 +119,7 @@ impl<'a> Cells<'a> {
     }
 
     /// The first byte of each cell before it is trimmed. An empty cell gives a separator or nothing.
-    #[inline(always)]
+    #[inline]
     pub fn first_bytes(self) -> impl Iterator<Item = u8> {
         let bytes = self.text.as_bytes();
         let later = self.ends.iter().filter_map(|&end| bytes.get(end as usize + 1));
@@ -136,7 +136,7 @@ impl<'a> Cells<'a> {
     }
 
     /// Whether all from this column on are empty.
-    #[inline(always)]
+    #[inline]
     pub fn end_before(self, column: usize) -> bool {
         (column..self.count()).all(|column| self.get(column).is_empty())
     }

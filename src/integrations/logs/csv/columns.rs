@@ -42,7 +42,7 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(
         cells: Cells<'a>,
         line: usize,
@@ -73,7 +73,7 @@ impl<'a> Columns<'a> {
     }
 
     /// Lends the event to `then`. Moving it out would stall the processor on every row.
-    #[inline(always)]
+    #[inline]
     pub(in crate::integrations::logs) fn read<E: Deserialize<'a>, T>(
         &mut self,
         then: impl FnOnce(&E) -> T,
@@ -87,7 +87,7 @@ impl<'a> Columns<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn fit(&self) -> Fit {
         let header = self.dialect.header.as_ref();
         let width = self.next.max(header.map_or(0, |header| header.names.len()));
@@ -143,19 +143,19 @@ impl<'a> Columns<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn go_to(&mut self, column: usize, cell: &'a str) {
         self.next = column;
         self.next_cell = Some(cell);
     }
 
     /// The next cell, which is empty if the row has ended.
-    #[inline(always)]
+    #[inline]
     fn peek(&mut self) -> &'a str {
         self.next_cell.get_or_insert_with(|| self.cells.get(self.next))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn take(&mut self) -> &'a str {
         let cell = self.next_cell.take().unwrap_or_else(|| self.cells.get(self.next));
         self.next += 1;
@@ -163,7 +163,7 @@ impl<'a> Columns<'a> {
     }
 
     /// An empty cell is never `""`, or all rows without an id would share a session.
-    #[inline(always)]
+    #[inline]
     pub(super) fn value(&mut self) -> Result<&'a str, Fault> {
         let cell = self.take();
         if cell.is_empty() {
@@ -174,7 +174,7 @@ impl<'a> Columns<'a> {
     }
 
     /// Reads a part through which a type could contain itself, as deep as a row is long.
-    #[inline(always)]
+    #[inline]
     pub(super) fn nested<T>(
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<T, Fault>,
@@ -189,7 +189,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The plan for the row if this is its outermost struct, or for the variant that is being read.
-    #[inline(always)]
+    #[inline]
     fn plan_for(&mut self, fields: Names) -> Option<&'a Plan> {
         let header = self.dialect.header.as_ref()?;
         self.plan.take().or_else(|| self.variant.and_then(|_| header.plans.variant(fields)))
@@ -198,7 +198,7 @@ impl<'a> Columns<'a> {
 
 macro_rules! cells {
     (|$columns:ident, $cell:ident| $($($method:ident $visit:ident)* => $value:expr;)*) => {$($(
-        #[inline(always)]
+        #[inline]
         fn $method<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
             let ($cell, $columns) = (self.value()?, &*self);
             let _ = $columns;
@@ -224,7 +224,7 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
             => values::float(cell, columns.dialect, columns.line)?;
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_any<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         if self.plan.is_some() {
             return self.deserialize_map(visitor);
@@ -243,7 +243,7 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
         visitor.visit_map(Named::new(self, &plan.slots))
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_struct<V: Visitor<'a>>(
         self,
         _: &'static str,
@@ -256,7 +256,7 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_tuple<V: Visitor<'a>>(self, _: usize, visitor: V) -> Result<V::Value, Fault> {
         visitor.visit_seq(InOrder { columns: self, end: None })
     }
@@ -277,7 +277,7 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
         self.nested(|columns| visitor.visit_seq(InOrder { columns, end }))
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_enum<V: Visitor<'a>>(
         self,
         _: &'static str,
@@ -287,7 +287,7 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
         visitor.visit_enum(Variant::new(self, variants)?)
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_option<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         if self.dialect.is_absent(self.peek()) {
             self.take();
@@ -297,7 +297,7 @@ impl<'a> Deserializer<'a> for &mut Columns<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_newtype_struct<V: Visitor<'a>>(
         self,
         name: &'static str,

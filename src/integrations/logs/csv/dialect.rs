@@ -45,7 +45,7 @@ impl Dialect {
         self.header.as_ref()?.names.get(column).map(|name| &**name)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_absent(&self, cell: &str) -> bool {
         cell.is_empty() || self.has_directives && matches!(cell, "-" | "(empty)")
     }

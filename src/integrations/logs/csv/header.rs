@@ -143,7 +143,7 @@ impl Sieve {
     }
 
     /// Whether some cell may be [`alike`] one of the names.
-    #[inline(always)]
+    #[inline]
     pub fn may_name_a_field(&self, cells: Cells<'_>) -> bool {
         !self.names.is_empty()
             && (cells.first_bytes().enumerate())
@@ -163,7 +163,7 @@ impl Sieve {
 }
 
 /// Other letters are left out, as their case takes long to fold. That only lets more rows through.
-#[inline(always)]
+#[inline]
 fn ascii_letters(name: &str) -> impl Iterator<Item = u8> + Clone {
     let counts = |byte: &u8| byte.is_ascii() && !is_filler(char::from(*byte));
     name.bytes().filter(counts).map(|byte| byte.to_ascii_lowercase())

@@ -100,7 +100,7 @@ impl Plans {
         plans
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn row(&self) -> Option<&Plan> {
         self.row.as_ref()
     }
@@ -118,7 +118,7 @@ impl Plans {
     }
 
     /// The plan for a row of a tagged enum whose tag has this value, if it has occurred before.
-    #[inline(always)]
+    #[inline]
     pub fn known_tag(&self, value: &str) -> Option<Rc<Plan>> {
         self.by_tag.borrow().get(value).cloned()
     }
@@ -159,14 +159,14 @@ impl Plans {
         plan
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn take_lack(&self) -> Option<Lack> {
         self.lacks.borrow_mut().pop()
     }
 }
 
 /// The variant that a cell names, in any letter case.
-#[inline(always)]
+#[inline]
 pub fn variant_named(cell: &str, variants: Names) -> Option<&'static str> {
     // Against a list that is a constant, comparing exactly needs no call.
     let exact = variants.iter().find(|name| **name == cell);

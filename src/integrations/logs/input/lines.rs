@@ -136,7 +136,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The next record in the buffer. After an error it goes on with the line after the faulty one.
-    #[inline(always)]
+    #[inline]
     pub fn next(&mut self, quotes: Quotes) -> Result<Option<Span>, Flaw> {
         if self.is_suspect { self.next_looked_over(quotes) } else { self.cut(quotes) }
     }
@@ -170,7 +170,7 @@ impl<'a> Lines<'a> {
         Ok(Some(Span { quoted: first.contains('"'), ..span }))
     }
 
-    #[inline(always)]
+    #[inline]
     fn cut(&mut self, quotes: Quotes) -> Result<Option<Span>, Flaw> {
         let bytes = &self.text.as_bytes()[self.start..];
         let plain = match quotes {
@@ -289,7 +289,7 @@ impl<'a> Lines<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn record(&self, span: &Span) -> Record<'_> {
         Record { text: &self.text[span.range.clone()], line: span.line, quoted: span.quoted }
     }

@@ -19,12 +19,12 @@ pub struct Items<'v, 'a> {
 }
 
 impl<'v, 'a> Items<'v, 'a> {
-    #[inline(always)]
+    #[inline]
     pub fn new(values: &'v mut Values<'a>) -> Self {
         Self { values, is_first: true }
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(&mut self) -> Result<Option<&'a str>, Fault> {
         if !self.values.scanner.has_item(mem::take(&mut self.is_first), b'}')? {
             return Ok(None);
@@ -53,7 +53,7 @@ impl<'a> SeqAccess<'a> for Items<'_, 'a> {
 impl<'a> MapAccess<'a> for Items<'_, 'a> {
     type Error = Fault;
 
-    #[inline(always)]
+    #[inline]
     fn next_key_seed<K: DeserializeSeed<'a>>(
         &mut self,
         seed: K,
@@ -61,7 +61,7 @@ impl<'a> MapAccess<'a> for Items<'_, 'a> {
         self.key()?.map(|key| seed.deserialize(Key(key))).transpose()
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_value_seed<V: DeserializeSeed<'a>>(&mut self, seed: V) -> Result<V::Value, Fault> {
         seed.deserialize(&mut *self.values)
     }
@@ -84,7 +84,7 @@ macro_rules! parsed_keys {
 impl<'a> Deserializer<'a> for Key<'a> {
     type Error = Fault;
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_any<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         visitor.visit_borrowed_str(self.0)
     }
@@ -133,13 +133,13 @@ pub struct Variant<'v, 'a> {
 }
 
 impl<'v, 'a> Variant<'v, 'a> {
-    #[inline(always)]
+    #[inline]
     pub fn new(mut object: Items<'v, 'a>, variants: Names) -> Result<Self, Fault> {
         let name = object.key()?.ok_or_else(|| malformed("an empty object names no variant"))?;
         Ok(Self { values: object.values, name, variants })
     }
 
-    #[inline(always)]
+    #[inline]
     fn content<T>(
         self,
         read: impl FnOnce(&mut Values<'a>) -> Result<T, Fault>,
@@ -158,7 +158,7 @@ impl<'a> EnumAccess<'a> for Variant<'_, 'a> {
     type Error = Fault;
     type Variant = Self;
 
-    #[inline(always)]
+    #[inline]
     fn variant_seed<V: DeserializeSeed<'a>>(self, seed: V) -> Result<(V::Value, Self), Fault> {
         Ok((seed.deserialize(Key(self.name))?, self))
     }
@@ -176,7 +176,7 @@ impl<'a> VariantAccess<'a> for Variant<'_, 'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn newtype_variant_seed<T: DeserializeSeed<'a>>(self, seed: T) -> Result<T::Value, Fault> {
         self.content(|values| seed.deserialize(values))
     }
@@ -185,7 +185,7 @@ impl<'a> VariantAccess<'a> for Variant<'_, 'a> {
         self.content(|values| values.deserialize_seq(visitor))
     }
 
-    #[inline(always)]
+    #[inline]
     fn struct_variant<V: Visitor<'a>>(self, _: Names, visitor: V) -> Result<V::Value, Fault> {
         self.content(|values| values.deserialize_map(visitor))
     }

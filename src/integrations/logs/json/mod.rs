@@ -72,7 +72,7 @@ impl JsonLines {
 }
 
 /// The event on a line. `unescaped` must have been cleared for it. A fault is still to be [`judge`]d.
-#[inline(always)]
+#[inline]
 pub(super) fn read<'a, E: Deserialize<'a>>(
     line: &'a str,
     unescaped: &'a Unescaped,

@@ -36,13 +36,13 @@ impl<'a> Scanner<'a> {
         Self { text, at: 0, depth: 0 }
     }
 
-    #[inline(always)]
+    #[inline]
     fn byte(&self) -> Option<u8> {
         self.text.as_bytes().get(self.at).copied()
     }
 
     /// Passes white space, and gives the byte after it.
-    #[inline(always)]
+    #[inline]
     pub fn peek(&mut self) -> Option<u8> {
         loop {
             match self.byte() {
@@ -61,7 +61,7 @@ impl<'a> Scanner<'a> {
         malformed(format_args!("not JSON at column {}: expected {what}", self.at + 1))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn expect(&mut self, byte: u8, what: &str) -> Result<(), Fault> {
         if self.byte() != Some(byte) && self.peek() != Some(byte) {
             return Err(self.expected(what));
@@ -70,13 +70,13 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn end(&mut self) -> Result<(), Fault> {
         self.peek().map_or(Ok(()), |_| Err(self.expected("the end of the line")))
     }
 
     /// Passes the bracket that `peek` has shown.
-    #[inline(always)]
+    #[inline]
     pub fn open(&mut self) -> Result<(), Fault> {
         if self.depth == MAX_DEPTH {
             return Err(Cause::TooDeep.into());
@@ -86,14 +86,14 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn close(&mut self, bracket: u8) -> Result<(), Fault> {
         self.depth -= 1;
         self.expect(bracket, if bracket == b'}' { "`}`" } else { "`]`" })
     }
 
     /// Moves to the next item of an array or object, unless its closing bracket comes.
-    #[inline(always)]
+    #[inline]
     pub fn has_item(&mut self, is_first: bool, bracket: u8) -> Result<bool, Fault> {
         if !is_first && self.byte() == Some(b',') {
             self.at += 1;
@@ -109,7 +109,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes a key and its colon.
-    #[inline(always)]
+    #[inline]
     pub fn key(&mut self) -> Result<Quoted, Fault> {
         self.expect(b'"', "a key in double quotes")?;
         let key = self.rest_of_string()?;
@@ -118,13 +118,13 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes the string whose quote `peek` has shown.
-    #[inline(always)]
+    #[inline]
     pub fn string(&mut self) -> Result<Quoted, Fault> {
         self.at += 1;
         self.rest_of_string()
     }
 
-    #[inline(always)]
+    #[inline]
     fn rest_of_string(&mut self) -> Result<Quoted, Fault> {
         let start = self.at;
         self.pass_plain_text();
@@ -137,7 +137,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Stops at a quote, a backslash, a control character or the end.
-    #[inline(always)]
+    #[inline]
     fn pass_plain_text(&mut self) {
         let (bytes, mut at) = (self.text.as_bytes(), self.at);
         while let Some(word) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
@@ -189,7 +189,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes a number, which is all that is left for a value to be after `peek`.
-    #[inline(always)]
+    #[inline]
     pub fn number(&mut self) -> Result<Number<'a>, Fault> {
         let (start, mut value) = (self.at, 0_u64);
         while let Some(digit @ b'0'..=b'9') = self.byte() {
@@ -242,7 +242,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes a value, and checks its syntax. [`MAX_DEPTH`] bounds the recursion.
-    #[inline(always)]
+    #[inline]
     pub fn skip(&mut self) -> Result<(), Fault> {
         match self.peek() {
             Some(b'"') => self.string().map(drop),

@@ -43,14 +43,14 @@ pub enum Setback {
 }
 
 impl<'a> Values<'a> {
-    #[inline(always)]
+    #[inline]
     pub fn new(line: &'a str, unescaped: &'a Unescaped, withhold_at: Option<usize>) -> Self {
         let scanner = Scanner::new(line);
         Self { scanner, unescaped, withhold_at, has_withheld_bulk: false, withheld_fault: None }
     }
 
     /// The event, if it takes the whole line.
-    #[inline(always)]
+    #[inline]
     pub fn read<E: Deserialize<'a>>(&mut self) -> Result<E, Setback> {
         let (event, mismatches) = aside::watch(|| E::deserialize(&mut *self));
         if mismatches.withheld > 0 {
@@ -66,7 +66,7 @@ impl<'a> Values<'a> {
         event.map_err(Setback::Fault)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn text(&self, string: Quoted) -> Result<&'a str, Fault> {
         if !string.has_escapes {
             return Ok(&self.scanner.text[string.range]);
@@ -79,7 +79,7 @@ impl<'a> Values<'a> {
 
     /// Gives the next value, whatever it is. `is_buffered` says that the visitor takes anything, and
     /// so may have no use for it.
-    #[inline(always)]
+    #[inline]
     fn value<V: Visitor<'a>>(&mut self, visitor: V, is_buffered: bool) -> Result<V::Value, Fault> {
         let ungiven = match self.scanner.peek() {
             Some(b'"') => {
@@ -129,7 +129,7 @@ impl<'a> Values<'a> {
     }
 
     /// Passes the array or object that comes next if it is to be withheld.
-    #[inline(always)]
+    #[inline]
     fn passes_bulk(&mut self) -> Result<bool, Fault> {
         if self.withhold_at != Some(self.scanner.depth) {
             return Ok(false);
@@ -144,7 +144,7 @@ impl<'a> Values<'a> {
         Ok(is_bulky)
     }
 
-    #[inline(always)]
+    #[inline]
     fn items<T>(
         &mut self,
         bracket: u8,
@@ -197,7 +197,7 @@ impl Numeral {
 
 macro_rules! forward {
     ($($($method:ident($($type:ty),*))* => $target:ident;)*) => {$($(
-        #[inline(always)]
+        #[inline]
         fn $method<V: Visitor<'a>>(self, $(_: $type,)* visitor: V) -> Result<V::Value, Fault> {
             self.$target(visitor)
         }
@@ -223,7 +223,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
         self.value(visitor, true)
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_str<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         if self.scanner.peek() != Some(b'"') {
             return self.wanted_value(visitor);
@@ -233,7 +233,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
     }
 
     /// serde would take a number for the position of a variant.
-    #[inline(always)]
+    #[inline]
     fn deserialize_identifier<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         if self.scanner.peek().is_some_and(|byte| byte.is_ascii_digit()) {
             return Err(malformed("there is a number where the name of a variant should be"));
@@ -241,7 +241,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
         self.deserialize_str(visitor)
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_u64<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         let start = self.scanner.at;
         if self.scanner.peek().is_some_and(|byte| byte.is_ascii_digit())
@@ -269,7 +269,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
         visitor.visit_borrowed_bytes(self.text(string)?.as_bytes())
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_map<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         if self.scanner.peek() != Some(b'{') {
             return self.wanted_value(visitor);
@@ -277,7 +277,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
         self.items(b'}', |items| visitor.visit_map(items))
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_option<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         if self.scanner.peek() != Some(b'n') {
             return visitor.visit_some(self);
@@ -286,7 +286,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
         visitor.visit_none()
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_newtype_struct<V: Visitor<'a>>(
         self,
         name: &'static str,
@@ -309,7 +309,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_enum<V: Visitor<'a>>(
         self,
         _: &'static str,
@@ -328,7 +328,7 @@ impl<'a> Deserializer<'a> for &mut Values<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_ignored_any<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         self.scanner.skip()?;
         visitor.visit_unit()

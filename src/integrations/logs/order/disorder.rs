@@ -77,7 +77,7 @@ impl Disorder {
 
     /// Takes in the time of the next row. It gives a warning for the first step back, and for each
     /// that is ten times as long as any before.
-    #[inline(always)]
+    #[inline]
     pub fn note(&mut self, line: usize, time: Duration) -> Option<String> {
         let is_usual = time >= self.last && self.open_step.is_none() && self.rows > 0;
         let warning = if is_usual { None } else { self.note_unusual(line, time) };

@@ -92,7 +92,7 @@ impl<'s, 'a> Output<'s, 'a> {
     }
 
     /// Whether the style shows the log's own lines, and so needs to [`keep`](Self::keep) them.
-    #[inline(always)]
+    #[inline]
     pub fn shows_lines(&self) -> bool {
         matches!(self.printer, Printer::Pretty(_))
     }

@@ -96,7 +96,7 @@ where
     }
 
     /// The next item of a file, once all that it has brought about is printed.
-    #[inline(always)]
+    #[inline]
     fn next(&mut self, log: &mut Log<'a>) -> Result<Item, Failure> {
         let file = log.ledger.file;
         let item = log.next(&mut self.judge);

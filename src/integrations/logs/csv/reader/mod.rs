@@ -38,7 +38,7 @@ enum State {
 
 impl Dialect {
     /// Reads the cells of a row.
-    #[inline(always)]
+    #[inline]
     pub fn read(
         &self,
         cells: Cells<'_>,
@@ -80,12 +80,12 @@ impl Reader {
     }
 
     /// Whether the file could still turn out to be JSON.
-    #[inline(always)]
+    #[inline]
     pub fn is_undecided(&self) -> bool {
         self.state == State::Open { declared: None }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn quotes(&self) -> Quotes {
         match self.state {
             State::Settled if self.dialect.has_directives => Quotes::Nowhere,
@@ -99,7 +99,7 @@ impl Reader {
     }
 
     /// Takes in a record that is not blank. It has just been cut from `lines`.
-    #[inline(always)]
+    #[inline]
     pub fn read(
         &mut self,
         record: Record<'_>,
@@ -146,7 +146,7 @@ impl Reader {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn report_lacks(&self, account: &mut Account) {
         while let Some(lack) = self.dialect.header.as_ref().and_then(|it| it.plans.take_lack()) {
             account.lack(lack);
