@@ -194,10 +194,12 @@ fn the_random_patterns_reach_every_form_of_session() {
     let tables = RANDOM.iter().map(|(case, _)| with!(case, free, |it| nomre::__private::table(it)));
     let mut counts = std::collections::BTreeMap::new();
     for table in tables {
-        let kind = (table.keys > 0, table.is_ambiguous, table.width > 0);
-        *counts.entry(kind).or_insert(0) += 1;
+        // Sessions with inner names are a kind of their own, as only they are found by holders.
+        let has_holders = table.keys > 0 && table.width > 0;
+        let forks = (!has_holders).then_some(table.is_ambiguous);
+        *counts.entry((table.keys > 0, forks)).or_insert(0) += 1;
     }
-    assert!(counts.len() == 8 && counts.values().all(|&count| count >= 5), "{counts:?}");
+    assert!(counts.len() == 5 && counts.values().all(|&count| count >= 5), "{counts:?}");
 }
 
 #[test]

@@ -30,9 +30,9 @@ pub struct Serial(NonZeroU64);
 /// How sure it is that a session is where its runs say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Certainty {
-    /// No run is a guess.
+    /// No run is a guess, or later events have left only one run.
     Certain,
-    /// Some runs are guesses at events that were lost.
+    /// Of several runs, some are guesses at events that were lost.
     Guessed,
     /// By one such guess there is no session at all. It is not counted as live, and ends in silence.
     MayBeOver {
@@ -245,10 +245,9 @@ impl<L: Layout> Crowd<L> {
                 it.run.state != one.run.state && it.run.memory.began() != one.run.memory.began()
             })
         };
-        let is_in_doubt = matches!(self.certainty, Certainty::MayBeOver { .. });
         let most = if allows_several { MOST_PLAIN_RUNS } else { 1 };
         !self.overdue_reported
-            && !is_in_doubt
+            && self.certainty == Certainty::Certain
             && (1..=most).contains(&few.len())
             && few.iter().enumerate().all(are_apart)
     }

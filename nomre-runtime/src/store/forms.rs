@@ -70,6 +70,9 @@ impl<L: Layout> Store<L> {
         }
         let counted = Counted { recent_names: open.recent_names(), certainty: open.certainty() };
         change(&mut open);
+        if open.certainty() == Certainty::Guessed && open.len() == 1 {
+            open.set_certainty(Certainty::Certain);
+        }
 
         if self.recount(id, session.hash, counted, context) || !context.table().has_sessions() {
             self.reshape(session, id, context);
