@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use nomre::{Event, Pattern, nomre};
+use nomre::{Event, Pattern, Recovery, nomre};
 
 use crate::duel::{Arena, Inputs};
 use crate::workloads::{self, Io, ids};
@@ -30,12 +30,12 @@ fn files(count: usize) -> Events {
 }
 
 /// `flip` changes the verdict of `run`.
-fn grow(
+fn grow<E: Clone>(
     arena: &mut Arena,
     name: &str,
-    make: fn(usize) -> Events,
-    flip: fn(&mut Events),
-    run: impl Fn(&Events) -> bool,
+    make: fn(usize) -> Vec<E>,
+    flip: fn(&mut Vec<E>),
+    run: impl Fn(&Vec<E>) -> bool,
 ) {
     let inputs = || {
         let timed = [make(10 * SMALL), make(SMALL)];
@@ -124,8 +124,61 @@ fn groups(arena: &mut Arena) {
     );
 }
 
+/// Inputs on which a monitor must go on after faults, or whose times do not rise.
+fn disorder(arena: &mut Arena) {
+    let is_clean = |pattern: Pattern, recovery| {
+        move |events: &Events| {
+            let mut monitor = pattern.monitor().with_recovery(recovery);
+            events.iter().filter(|event| monitor.step(*event).is_err()).count() == 0
+        }
+    };
+    let equal_times = |count| {
+        let events =
+            (0..count as u64).map(|n| Event::new("A", [n % 2]).at(Duration::from_micros(n / 2)));
+        events.chain([Event::letter("Tick").at(Duration::from_secs(9))]).collect()
+    };
+    let silence = is_clean(nomre!(never <r. A(r) !B(r)*>[for 5s]), Recovery::Stay);
+    grow(arena, "never, equal times", equal_times, |it| _ = it.pop(), silence);
+
+    let falling = |count| {
+        (0..count as u64).rev().map(|n| Event::new("A", [0]).at(Duration::from_micros(n))).collect()
+    };
+    let then = is_clean(nomre!(never <k. A(k) _* B(k)>[within 1m]), Recovery::Stay);
+    grow(arena, "never, falling times", falling, |it| it.push(Event::new("B", [0])), then);
+
+    let lost = |count| stretches(count, &[|m| Event::new("A", [m])]);
+    let guessing = is_clean(nomre!(<m. A(m) C(_)* B(m)>*), Recovery::Resynchronize);
+    grow(arena, "every end lost", lost, |it| it.truncate(1), guessing);
+}
+
+#[derive(Clone)]
+enum Price {
+    Bid(u8, u64),
+    Ask(u8, u64),
+}
+
+/// Every event starts a run whose variables differ from those of all others.
+fn distinct_variables(arena: &mut Arena) {
+    let undercut = nomre!(for Price; let bid: u64 = 0;
+        never <c: u8. Bid(c, v)[do bid = *v] _* Ask(c, v)[if *v < bid]>[within 1h]);
+    let bids = |count| (0..count as u64).map(|price| Price::Bid(0, price)).collect();
+    grow(
+        arena,
+        "never, distinct variables",
+        bids,
+        |it| it.push(Price::Ask(0, 0)),
+        |prices| {
+            let mut monitor = undercut.monitor();
+            monitor.advance(Duration::ZERO).is_ok()
+                && prices.iter().all(|it| monitor.step(it).is_ok())
+        },
+    );
+}
+
 pub fn all(arena: &mut Arena) {
     groups(arena);
+    disorder(arena);
+    distinct_variables(arena);
     let matches = |pattern: Pattern| move |events: &Events| pattern.is_match(events);
     let repeat_first = |events: &mut Events| events.push(events[0].clone());
     let reopen = |events: &mut Events| events.insert(1, events[0].clone());
