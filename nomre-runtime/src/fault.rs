@@ -46,9 +46,9 @@ pub enum Fault<'a, N, V> {
         /// The clock that ran out.
         clock: RunningClock,
     },
-    /// A run of `never` has become complete.
+    /// A run of `never` accepts.
     Forbidden {
-        /// Of the key's runs that have, the one that began last.
+        /// Of the key's runs that do, the one that began last.
         run: RunView<'a, N, V>,
         /// The `for` that completed it, if no event did.
         clock: Option<RunningClock>,

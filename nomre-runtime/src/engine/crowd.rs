@@ -383,7 +383,7 @@ impl<L: Layout> Work<L> {
         }
     }
 
-    /// Under `never`: of the arrivals that are complete, the place of the one that began last.
+    /// Under `never`: of the arrivals that accept, the place of the one that began last.
     #[inline]
     pub fn latest_occurrence(&self) -> Option<usize> {
         let complete = self.arrivals.iter().enumerate().filter(|(_, it)| it.outlook.accepts);

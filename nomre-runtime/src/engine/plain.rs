@@ -36,7 +36,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             return Attempt::NeedsCrowd;
         };
         let mut pick = self.context.pick(&run, event);
-        // Under `never` a run starts wherever one can. Under `each` only a complete session starts afresh.
+        // Under `never` a run starts wherever one can. Under `each` only a session that accepts starts afresh.
         let may_start = !letter.starts.is_empty()
             && (table.mode == Mode::Never
                 || table.lingers

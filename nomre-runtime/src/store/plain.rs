@@ -1,8 +1,9 @@
 //! Plain runs, which lie inside their session and move in place.
 //!
 //! A session's runs are plain if none awaits a name, the session is neither overdue nor in doubt, and
-//! there is just one. Under `never` there may be several, if they began at different events, are in
-//! different states and are in no index: such runs have nothing to do with each other.
+//! there is just one. Under `never` there may be several, if they are in different states and in no
+//! index. A crowd's runs become plain only if they also began at different events, and so have nothing
+//! to do with each other.
 
 use core::hash::BuildHasher;
 
@@ -17,7 +18,8 @@ use crate::run::{Memory, Run, RunView};
 use crate::table::{Future, Mode, StateId, Table};
 use crate::time::Moment;
 
-/// The plain runs of one session, oldest first. There is at least one.
+/// The plain runs of one session, in the order in which they started or left their crowd.
+/// There is at least one.
 pub type PlainRuns<L> = <<L as Layout>::Runs as Room>::For<PlainRun<L>>;
 
 #[derive(Clone)]
