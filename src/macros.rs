@@ -16,6 +16,8 @@
 /// | `each <f. e>` | one session of `e` for each `f`, interleaved |
 /// | `never <u. e>` | every occurrence of `e`, for each `u`, is a violation |
 /// | `e[within 5s]`, `e[every 5s]`, `e[for 5s]` | bounds on the whole of `e`; on its gaps; its exact length |
+/// | `each <f. e>[once]`, `never <u. e>[once per 1m]` | no fresh start; one violation for a burst, and then a pause |
+/// | `never <u. A(u, x)>[over 1m if sum(*x) > 9]` | a threshold over a sliding window |
 /// | `for Type; free m; ignore Tick;` | your own events; names from the caller; events to skip |
 /// | `match { r if r.ok() => Reply(r.id) }`, `time \|r\| r.at;` | the letter and the time of an event of [any type](crate::manual::typed) |
 /// | `let n: u32 = 0;`, `A(x)[if *x > n][do n = *x]` | a variable; a guard and an action |

@@ -27,6 +27,8 @@ pub struct Program {
     /// For a typed pattern, what [`Place::Front`] numbers.
     pub fields: Vec<FieldAccess>,
     pub typed: bool,
+    pub once: Option<Once>,
+    pub window: Option<Window>,
     /// Where to point if the automaton turns out too large.
     pub costliest: Span,
 }
@@ -53,6 +55,62 @@ pub struct Clock {
     pub variables: Vec<VariableId>,
     /// The bounds round its body, outermost first and ending with itself.
     pub scope: Vec<ClockId>,
+}
+
+/// `[once]` or `[once per D]`.
+pub struct Once {
+    /// Under `each`, the bounds after the keys' binder, outermost first. A complete run stays inside
+    /// these. The body alone cannot tell them from the bounds on a group that fills the binder.
+    pub bounds: Vec<ClockId>,
+    /// Under `each`, the guards after the keys' binder. A complete run stays only if they hold.
+    pub guards: Vec<GuardId>,
+    /// Only under `never`.
+    pub pause: Option<Period>,
+}
+
+/// `[over D if condition]`. The program is a typed `never` whose body reads one atom. It has no
+/// clock, no action, no guard but the atom's, and no `new` key.
+pub struct Window {
+    pub length: Period,
+    pub atom: AtomId,
+    /// Matches every event that the atom reads, and binds the fields that the condition and the
+    /// aggregates use. It lacks the enum's path.
+    pub pattern: TokenStream,
+    /// It has the binding of each aggregate in place of its call.
+    pub condition: TokenStream,
+    /// The condition as written.
+    pub text: String,
+    /// In the order of their first calls. Calls that are written alike are one.
+    pub aggregates: Vec<Aggregate>,
+    /// The variables that the condition and the aggregates read. All come from `with`.
+    pub variables: Vec<VariableId>,
+}
+
+/// A call such as `sum(*amount)` in the condition of a window.
+pub struct Aggregate {
+    pub function: Function,
+    /// The call as written.
+    pub text: String,
+    /// The local that must hold its value for the condition.
+    pub binding: syn::Ident,
+}
+
+/// What an aggregate computes, with the expression that it evaluates for each event.
+pub enum Function {
+    Count,
+    Sum(TokenStream),
+    Min(TokenStream),
+    Max(TokenStream),
+    Mean(TokenStream),
+    Distinct(TokenStream),
+}
+
+/// The length of a pause or a window. Any variables that it reads come from `with`, and no action
+/// assigns them, so it is the same for the whole monitor.
+pub struct Period {
+    pub length: Length,
+    /// As written, such as `10m`.
+    pub text: String,
 }
 
 pub enum Length {
@@ -217,7 +275,24 @@ impl Node {
     pub const NOTHING: Self = Self::Choice(Vec::new());
 }
 
+impl Function {
+    pub fn argument(&self) -> Option<&TokenStream> {
+        match self {
+            Self::Count => None,
+            Self::Sum(it) | Self::Min(it) | Self::Max(it) | Self::Mean(it) | Self::Distinct(it) => {
+                Some(it)
+            }
+        }
+    }
+}
+
 impl Program {
+    /// Whether it needs the time of its events.
+    pub fn is_timed(&self) -> bool {
+        let has_pause = self.once.as_ref().is_some_and(|once| once.pause.is_some());
+        !self.clocks.is_empty() || has_pause || self.window.is_some()
+    }
+
     pub fn locals(&self, scope: Scope) -> &[BinderId] {
         scope.map_or(&[], |binder| &self[binder].scope)
     }

@@ -38,6 +38,20 @@ pub struct Pattern {
     /// Whether the body, inside its bounds and guards, is a binder of keys.
     pub keyed: bool,
     pub body: Expr,
+    pub once: Option<Once>,
+    pub window: Option<Window>,
+}
+
+/// `[once]` or `[once per 10m]`
+pub struct Once {
+    pub pause: Option<Period>,
+}
+
+/// `[over 1m if count() > 9]`
+pub struct Window {
+    pub span: Span,
+    pub length: Period,
+    pub condition: TokenStream,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -142,8 +156,13 @@ pub struct Count {
 /// `[within 50ms]`
 pub struct TimeBound {
     pub kind: Bound,
-    pub length: TokenStream,
-    /// The value of the length, if that is a literal.
+    pub length: Period,
+}
+
+/// A length of time: `50ms`, or a Rust expression.
+pub struct Period {
+    pub code: TokenStream,
+    /// Its value, if it is a literal.
     pub literal: Option<Duration>,
 }
 

@@ -3,11 +3,23 @@
 use fastrand::Rng;
 use proc_macro2::TokenStream;
 
+use crate::block::Block;
 use crate::errors::Errors;
+use crate::print;
+use crate::program::{Function, Length, Program};
 
-pub fn expand(pattern: &str) -> Option<TokenStream> {
+fn expand(pattern: &str) -> Option<TokenStream> {
     let inputs = crate::parse::separate(format!("nomre {pattern}").parse().ok()?);
     Some(inputs.into_iter().map(crate::expand).collect())
+}
+
+/// A valid pattern or set as far as its programs, with the warnings so far.
+pub fn resolve(pattern: &str) -> (Block, Vec<Program>, Errors) {
+    let mut errors = Errors::default();
+    let block = crate::parse::block(format!("nomre {pattern}").parse().unwrap(), &mut errors);
+    let programs = crate::resolve::block(&block, &mut errors);
+    assert_eq!(errors.count(), 0, "{pattern}: {:?}", errors.into_result());
+    (block, programs, errors)
 }
 
 fn error(pattern: &str) -> Option<String> {
@@ -21,7 +33,7 @@ fn reprint(pattern: &str) -> String {
         &[],
         &mut Errors::default(),
     );
-    crate::print::pattern(&input.pattern)
+    print::pattern(&input.pattern)
 }
 
 /// Declares the parts `p0` to `p{last}`. In `body`, `_0` stands for the part before.
@@ -143,6 +155,15 @@ fn soup(rng: &mut Rng, depth: usize) -> String {
     (0..rng.usize(1..4)).map(|_| part(rng)).collect::<Vec<_>>().join(" ")
 }
 
+const OPTIONS: [&str; 6] = [
+    "[once]",
+    "[once per 5s]",
+    "[once per v]",
+    "[over 1m if count() > sum(*x)]",
+    "[over v if max(min(n), m)][once]",
+    "[over if]",
+];
+
 /// `NOMRE_FUZZ` multiplies the number of rounds, and varies the seed.
 #[test]
 fn any_tokens_give_a_table_or_an_error() {
@@ -166,7 +187,9 @@ fn any_tokens_give_a_table_or_an_error() {
         let close = if open.contains("(<") { ">)" } else { ">" };
         let (bound, body) =
             (["", "", "[every 1m]", "[for 1s][within 2s]"][rng.usize(..4)], soup(&mut rng, 2));
-        let mut pattern = format!("{typed} {header} {variables} {open} {body}{close}{bound}");
+        let option = rng.choice(OPTIONS).filter(|_| rng.u8(..8) == 0).unwrap_or_default();
+        let mut pattern =
+            format!("{typed} {header} {variables} {open} {body}{close}{bound}{option}");
         if rng.u8(..8) == 0 {
             pattern.truncate(rng.usize(..pattern.len()));
         }
@@ -187,6 +210,9 @@ fn patterns_print_as_they_are_written() {
         "each <n. Join(n) Beat(n)* Leave(n)>[every 5s][within 2 * LIMIT]",
         "(A[for 1.5s] <n. n n>[within 250us])*",
         "ignore a(); let a() = A | B; let b(x, y) = x & !a() y; <n. b(n, n)* (A & B | C)>",
+        "each <o. (Paid(o) Shipped(o))[within 5s]>[every 1m][once]",
+        "never (A A)[within 1m][once per 2 * PAUSE]",
+        "for E; never <k. Get(k, n)>[over 1s if count() > 9 && sum(*n) > 0][once per 10m]",
         "never <u. Fail(u){5} Success(u)>[within 1m]",
         "never (<u. Fail(u) Success(u)>)[within 1m]",
         "for E; let most: usize; let sum: Vec<u8> = Vec::<u8>::new(); A(x)[if *x > 0][do sum.push(*x)]",
@@ -196,6 +222,56 @@ fn patterns_print_as_they_are_written() {
     for pattern in cases {
         assert_eq!(reprint(pattern), pattern);
     }
+}
+
+#[test]
+fn once_knows_which_bounds_and_guards_follow_the_binder() {
+    let (_, programs, _) = resolve(
+        "for E; let n: u8 = 0; \
+         each <k. (A(k) B(k))[within 1s][if n == 1]>[every 2s][if n == 2][once][for 3s]",
+    );
+    let (program, once) = (&programs[0], programs[0].once.as_ref().unwrap());
+    assert_eq!(Vec::from_iter(once.bounds.iter().map(|&it| &program[it].text)), ["3s", "2s"]);
+    assert_eq!(Vec::from_iter(once.guards.iter().map(|&it| &program[it].text)), ["n == 2"]);
+}
+
+#[test]
+fn only_a_pause_makes_once_timed() {
+    assert!(!resolve("never (A A)[once]").1[0].is_timed());
+    let (_, programs, _) = resolve("for E; let pause: D; never (A A)[once per pause]");
+    let pause = programs[0].once.as_ref().unwrap().pause.as_ref().unwrap();
+    assert!(programs[0].is_timed() && matches!(pause.length, Length::Variable(_)));
+    assert_eq!(pause.text, "pause");
+}
+
+#[test]
+fn a_window_lists_its_aggregates_and_binds_their_fields() {
+    let (_, programs, _) = resolve(
+        "for E; let unused: u8; let most: u64; \
+         never <k. Pay(k, sum, user, seen, 1..)[if *seen]>\
+         [over 1h if sum(*sum) > most.max(1) || count() > 2 * distinct((k, user)) && count() > 3]",
+    );
+    let window = programs[0].window.as_ref().unwrap();
+    let calls: Vec<_> = window.aggregates.iter().map(|it| &it.text).collect();
+    assert_eq!(calls, ["sum(*sum)", "count()", "distinct((k, user))"]);
+    assert!(matches!(window.aggregates[0].function, Function::Sum(_)));
+    assert_eq!(
+        print::rust(&window.condition).replace("__nomre_aggregate_", "a"),
+        "a0 > most.max(1) || a1 > 2 * a2 && a1 > 3"
+    );
+    assert_eq!(print::rust(&window.pattern), "Pay(k, sum, user, __nomre_1, 1..)");
+    assert_eq!(Vec::from_iter(window.variables.iter().map(|&it| &programs[0][it])), ["most"]);
+    assert!(programs[0].is_timed() && programs[0].clocks.is_empty());
+}
+
+#[test]
+fn a_window_sees_only_the_names_of_a_part() {
+    let (_, programs, _) = resolve(
+        "for E; let pay(a, b) = Pay(a, b, n)[if *n > 0]; \
+         never <k. pay(k, k)>[over 1h if *k > 7 && count() > 1]",
+    );
+    let window = programs[0].window.as_ref().unwrap();
+    assert_eq!(print::rust(&window.pattern), "Pay(k, __nomre_1, __nomre_2)");
 }
 
 #[test]

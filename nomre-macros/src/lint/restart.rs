@@ -44,7 +44,7 @@ pub fn defeated(
 ) -> Option<Defeated> {
     let has_new_key =
         program.binders[..program.keys].iter().any(|it| it.freshness == Freshness::New);
-    if program.mode != Mode::Each || has_new_key {
+    if program.mode != Mode::Each || program.once.is_some() || has_new_key {
         return None;
     }
     let mut search = Search::new(Walker::new(program, thompson))?;

@@ -1,15 +1,14 @@
 //! Which patterns are warned of. `tests/ui/by_rustc/rules_that_check_less.rs` has the places.
 
-use crate::tests::expand;
+use crate::tests::resolve;
 
 /// The text of the pattern's only warning.
 fn warning(pattern: &str) -> Option<String> {
-    let text = expand(pattern).expect("it is made of tokens").to_string();
-    assert!(!text.contains("compile_error"), "{pattern}: {text}");
-    let mut notes = text.split("deprecated (note = \"").skip(1);
-    let first = notes.next().map(|rest| rest.split("\")").next().unwrap().to_owned());
-    assert_eq!(notes.next(), None, "{pattern}");
-    first
+    let (block, programs, mut errors) = resolve(pattern);
+    super::block(&block, &programs, &mut errors);
+    let mut warnings = errors.take_warnings();
+    assert!(warnings.len() <= 1, "{pattern}");
+    warnings.pop().map(|it| it.message)
 }
 
 #[track_caller]
@@ -176,6 +175,17 @@ fn a_fresh_start_that_defeats_neither() {
         "for E; let s: Vec<u8> = vec![]; each <a. (Push(a, n)[do s.push(*n)] | Pop(a, n)[if s.last() == Some(n)][do s.pop();])*>",
         "for E; let n: u8 = 0; each <k. (A(k)[do n += 1]{1,})[if n >= 3]>",
     ]);
+}
+
+#[test]
+fn once_is_the_cure() {
+    assert_quiet(&[
+        "each <o. Paid(o)>[once]",
+        "each <u. Fail(u){1,2}>[every 1m][once]",
+        "for E; let last: u64 = 0; each <c. Data(c, n)[if *n > last][do last = *n]{1,}>[once]",
+        "for E; never <k. Get(k)>[over 1s if count() > 9]",
+    ]);
+    assert_warns("in any order and number", &["each <k. A(k)*>[once]"]);
 }
 
 #[test]

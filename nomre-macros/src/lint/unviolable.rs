@@ -73,7 +73,8 @@ fn each(walker: &mut Walker<'_>) -> Option<Reason> {
     }
     // A complete session is never overdue. But when its other runs expire, only an event that
     // can start it afresh is still sure to be read.
-    let deadlines = atoms(program).all(|atom| names_every_key(program, atom));
+    let restarts = program.once.is_none();
+    let deadlines = restarts && atoms(program).all(|atom| names_every_key(program, atom));
     let passes = Passes { tests: false, deadlines };
     let start = walker.settle(vec![walker.thompson.start], passes)?;
     let mut begun = Vec::new();
@@ -82,7 +83,7 @@ fn each(walker: &mut Walker<'_>) -> Option<Reason> {
     }
     let events: Vec<_> = atoms(program).map(Events::Fitting).collect();
     if begun.iter().any(|position| !position.is_complete)
-        || !stays_complete(walker, begun.clone(), &events, Some(&start), passes)?
+        || !stays_complete(walker, begun.clone(), &events, restarts.then_some(&start), passes)?
     {
         return None;
     }

@@ -5,8 +5,9 @@ use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use super::Parser;
 use super::cursor::{Cursor, check_nesting};
 use super::duration;
+use super::outer::OVER_NEEDS_NEVER;
 use crate::print;
-use crate::syntax::{Bound, Expr, Extent, Kind, Name, TimeBound};
+use crate::syntax::{Bound, Expr, Extent, Kind, Name, Period, TimeBound};
 
 pub const ACTION_ON_NEGATED: &str =
     "a negated atom reads other events, so it has no `do`; move this to an atom of its own";
@@ -99,6 +100,10 @@ impl Parser<'_> {
         };
         let advice = match (keyword.as_str(), self.typed) {
             ("within" | "every" | "for", _) => "a bound follows what it bounds: `(A B)[within 5s]`",
+            ("once", _) => {
+                "`[once]` follows the outer binder of `each` or `never`: `each <k. …>[once]`"
+            }
+            ("over", _) => OVER_NEEDS_NEVER,
             ("if", true) => "a guard follows its variant: `Write(f, n)[if *n > 0]`",
             ("do", true) => "one action follows an atom and its guard: `Data(n)[if …][do …; …]`",
             ("if", false) => "a guard needs a typed pattern; start with `for Type;`",
@@ -113,10 +118,16 @@ impl Parser<'_> {
     }
 
     fn bound(&mut self, cursor: &mut Cursor, kind: Bound) -> Option<TimeBound> {
-        let length = self.code(cursor, kind.keyword())??;
-        let literal = duration::literal(&Cursor::new(length.clone(), cursor.previous_span()));
+        let code = self.code(cursor, kind.keyword())??;
+        Some(TimeBound { kind, length: self.period(code)? })
+    }
+
+    /// `None` is an error.
+    pub(super) fn period(&mut self, code: TokenStream) -> Option<Period> {
+        let code = self.rust_code(code)?;
+        let literal = duration::literal(&Cursor::new(code.clone(), Span::call_site()));
         let literal = literal.map_err(|error| self.error(error.span(), error)).ok()?;
-        Some(TimeBound { kind, length, literal })
+        Some(Period { code, literal })
     }
 
     fn check_span_of_events(

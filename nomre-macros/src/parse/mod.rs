@@ -8,6 +8,7 @@ mod cursor;
 mod declaration;
 mod duration;
 mod item;
+mod outer;
 mod part;
 mod rustfmt;
 mod variable;
@@ -40,6 +41,7 @@ struct Parser<'a> {
     /// All names that have been declared so far, whether still in scope or not.
     declared: HashSet<String>,
     parts: Parts,
+    options: outer::Options,
     rules: &'a [Name],
     /// The first `+`.
     plus: Option<Span>,
@@ -68,6 +70,7 @@ pub fn input(tokens: TokenStream, rules: &[Name], errors: &mut Errors) -> Input 
         gave_up: false,
         declared: HashSet::new(),
         parts: Parts::announced_in(&cursor),
+        options: outer::Options::default(),
         rules,
         plus: None,
         anchored: false,
@@ -133,7 +136,20 @@ impl Parser<'_> {
         let body = if self.gave_up { Expr::new(Kind::Invalid, body.span) } else { body };
         let mut parts = std::mem::take(&mut self.parts).into_declared();
         parts.retain(|_| !self.gave_up);
-        Pattern { event_type, free, ignore, variables, parts, start, mode, keyed, body }
+        let outer::Options { once, window } = std::mem::take(&mut self.options);
+        Pattern {
+            event_type,
+            free,
+            ignore,
+            variables,
+            parts,
+            start,
+            mode,
+            keyed,
+            body,
+            once,
+            window,
+        }
     }
 
     fn report_unclosed(&mut self) {
@@ -183,12 +199,12 @@ impl Parser<'_> {
         self.atoms(&mut clause, "ignore").unwrap_or_default()
     }
 
-    /// `each` or `never`, its binder or group, and the bounds on that.
+    /// `each` or `never`, its binder or group, and the brackets after that.
     fn outer(&mut self, cursor: &mut Cursor, mode: Mode) -> Expr {
         let span = cursor.span();
         cursor.next();
         let keyword = if mode == Mode::Each { "each" } else { "never" };
-        let (mut body, part) = match cursor.group(Delimiter::Parenthesis) {
+        let (body, part) = match cursor.group(Delimiter::Parenthesis) {
             _ if cursor.at_punct('<') => (self.binder(cursor), "binder"),
             _ if mode == Mode::Each => {
                 return self.invalid(span, "`each` needs a binder for its keys: `each <f. …>`");
@@ -202,9 +218,7 @@ impl Parser<'_> {
                 return self.invalid(span, message);
             }
         };
-        while brackets::at_brackets(cursor) && !self.gave_up {
-            body = self.bracketed(cursor, None, body);
-        }
+        let body = self.outer_brackets(cursor, mode, body);
         if self.inner_mode(cursor).or_else(|| self.bare_bound(cursor)).is_none()
             && !cursor.is_empty()
         {
@@ -212,6 +226,8 @@ impl Parser<'_> {
                 Some('*' | '?') => {
                     format!("`{keyword}` applies any number of times already; remove this")
                 }
+                _ if cursor.at_keyword("once") => "put it in brackets: `[once]`".to_owned(),
+                _ if cursor.at_keyword("over") => "put it in brackets: `[over 1m if …]`".to_owned(),
                 _ => format!("nothing can follow the {part} of `{keyword}`; move this inside it"),
             };
             self.error(cursor.span(), message);

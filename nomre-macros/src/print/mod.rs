@@ -32,14 +32,28 @@ pub fn pattern(pattern: &Pattern) -> String {
         text += &format!("let {name}({parameters}) = {body}; ");
     }
     let body = expr(&pattern.body, Level::Choice);
+    let options = options(pattern);
     match pattern.mode {
-        Mode::Each => format!("{text}each {body}"),
-        Mode::Never if pattern.keyed => format!("{text}never {body}"),
-        Mode::Never => format!("{text}never {}", group(&pattern.body)),
+        Mode::Each => format!("{text}each {body}{options}"),
+        Mode::Never if pattern.keyed => format!("{text}never {body}{options}"),
+        Mode::Never => format!("{text}never {}{options}", group(&pattern.body)),
         // A free name can be called `each`.
         Mode::Whole if body.starts_with("each <") => format!("{text}({body})"),
         Mode::Whole => text + &body,
     }
+}
+
+/// The pattern's `[over …]` and `[once]`.
+fn options(pattern: &Pattern) -> String {
+    let mut text = String::new();
+    if let Some(window) = &pattern.window {
+        text += &format!("[over {} if {}]", rust(&window.length.code), rust(&window.condition));
+    }
+    if let Some(once) = &pattern.once {
+        let pause = once.pause.as_ref().map(|it| format!(" per {}", rust(&it.code)));
+        text += &format!("[once{}]", pause.unwrap_or_default());
+    }
+    text
 }
 
 /// In parentheses, with its bounds after them.
@@ -56,7 +70,7 @@ pub fn item(part: &Expr) -> String {
 }
 
 pub fn bound(bound: &TimeBound) -> String {
-    format!("[{} {}]", bound.kind.keyword(), rust(&bound.length))
+    format!("[{} {}]", bound.kind.keyword(), rust(&bound.length.code))
 }
 
 /// How tightly an expression must hold together to need no parentheses.

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use proc_macro2::TokenStream;
+
 use crate::program::{
     Arity, Atom, AtomId, FieldAccess, Form, FormId, Letter, LetterId, Owner, Place, Route,
     VariantTest,
@@ -77,6 +79,11 @@ impl Alphabet {
         });
         self.fields[index].owners.insert(owner);
         Place::Front(index)
+    }
+
+    /// The actions of the forms so far.
+    pub fn actions(&self) -> impl Iterator<Item = &TokenStream> {
+        self.drafts.iter().filter_map(|draft| draft.variant.as_ref()?.action.as_ref())
     }
 
     pub fn route(&mut self, form: FormId, route: Route) {

@@ -155,7 +155,7 @@ impl<'a> Resolver<'a> {
                     self.errors.add(name.span(), message);
                     sound = false;
                 }
-                None if bindings.is_used(name) => {}
+                None if bindings.is_used(name) || self.seen_by_window(name).is_some() => {}
                 None => {
                     if role == Role::Ignored {
                         self.errors.add(name.span(), NAME_IN_IGNORE);
@@ -176,8 +176,11 @@ impl<'a> Resolver<'a> {
         let letter = Some(variant.name.text.clone());
         let action_variables =
             variant.action.as_ref().map_or(Vec::new(), |it| self.variables_in(it));
-        let variant = Some(bindings.test(variables, action_variables, guard_text));
-        sound.then_some(Split { letter, arity: Arity::AtLeast(0), names, variant })
+        let mut test = bindings.test(variables, action_variables, guard_text);
+        // As with a guard, the atom's text does not show the values that the condition uses.
+        test.loose |= bindings.list.iter().any(|it| self.seen_by_window(it.name).is_some());
+        self.meet_window(variant, &bindings);
+        sound.then_some(Split { letter, arity: Arity::AtLeast(0), names, variant: Some(test) })
     }
 }
 

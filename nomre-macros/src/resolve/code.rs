@@ -5,7 +5,7 @@ use syn::ext::IdentExt;
 
 use super::Resolver;
 use crate::program::{Clock, ClockId, Guard, GuardId, Length, Node, VariableId};
-use crate::syntax::{Name, TimeBound};
+use crate::syntax::{Name, Period, TimeBound};
 use crate::{limits, print};
 
 impl Resolver<'_> {
@@ -24,6 +24,16 @@ impl Resolver<'_> {
         Node::Test(GuardId(self.guards.len() - 1))
     }
 
+    pub(super) fn length(&self, period: &Period) -> Length {
+        match period.literal {
+            Some(value) => Length::Literal(value),
+            None if self.variables_in(&period.code).is_empty() => {
+                Length::Constant(period.code.clone())
+            }
+            None => Length::Variable(period.code.clone()),
+        }
+    }
+
     pub(super) fn timed(
         &mut self,
         bound: &TimeBound,
@@ -34,46 +44,46 @@ impl Resolver<'_> {
             let limit = limits::NAMES;
             self.errors.add(span, format!("more than {limit} bounds are nested here; remove some"));
         }
-        let length = match bound.literal {
-            Some(value) => Length::Literal(value),
-            None if self.variables_in(&bound.length).is_empty() => {
-                Length::Constant(bound.length.clone())
-            }
-            None => Length::Variable(bound.length.clone()),
-        };
-        let (id, text) = (ClockId(self.clocks.len()), print::rust(&bound.length));
+        let length = self.length(&bound.length);
+        let (id, text) = (ClockId(self.clocks.len()), print::rust(&bound.length.code));
         self.open_clocks.push(id);
         self.clocks.push(Clock {
             kind: bound.kind,
             length,
             text,
-            variables: self.variables_in(&bound.length),
+            variables: self.variables_in(&bound.length.code),
             scope: self.open_clocks.clone(),
         });
         let body = body(self);
         self.open_clocks.pop();
-        self.check_unseen("a bound", &bound.length, &[]);
+        self.check_unseen("a bound", &bound.length.code, &[]);
         Node::Timed(id, Box::new(body))
     }
 }
 
 /// Whether an expression has this identifier as a variable, perhaps inside a format string.
 pub fn uses(tokens: TokenStream, name: &Name) -> bool {
+    place_of(&tokens, name).is_some()
+}
+
+/// Where an expression first [`uses`] an identifier.
+pub fn place_of(tokens: &TokenStream, name: &Name) -> Option<Span> {
     let mut dots = 0;
-    tokens.into_iter().any(|token| {
+    tokens.clone().into_iter().find_map(|token| {
         let is_member = dots == 1;
         dots = if matches!(&token, TokenTree::Punct(it) if it.as_char() == '.') {
             dots + 1
         } else {
             0
         };
-        match token {
+        let is_use = match &token {
             TokenTree::Ident(ident) => !is_member && ident.unraw() == name.text,
-            TokenTree::Group(group) => uses(group.stream(), name),
+            TokenTree::Group(group) => return place_of(&group.stream(), name),
             TokenTree::Literal(format) => ['}', ':']
                 .iter()
                 .any(|end| format.to_string().contains(&format!("{{{}{end}", name.text))),
             TokenTree::Punct(_) => false,
-        }
+        };
+        is_use.then(|| token.span())
     })
 }

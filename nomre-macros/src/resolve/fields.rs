@@ -19,6 +19,9 @@ pub struct Bindings<'a> {
     texts: Vec<(&'a Field, Span)>,
 }
 
+/// What some code calls an identifier of the atom. `None` if it does not use it.
+pub type Spelling<'a, 'f> = dyn Fn(&'a Name) -> Option<&'a Name> + 'f;
+
 pub struct Binding<'a> {
     pub name: &'a Name,
     /// The way to it from the variant. Equal paths lead to the same field.
@@ -88,7 +91,7 @@ impl<'a> Bindings<'a> {
         let mut fields = self.variant.fields.iter().flat_map(|it| &it.list);
         VariantTest {
             outline: self.pattern(&mut |field| skip(field)),
-            pattern: self.pattern(&mut |field| self.filter(field, false)),
+            pattern: self.pattern_for(&|name| self.is_used(name).then_some(name)),
             guard: self.variant.guard.clone(),
             guard_text,
             variables,
@@ -98,6 +101,11 @@ impl<'a> Bindings<'a> {
             loose: self.variant.code().next().is_some() || self.variant.fields.iter().any(is_loose),
             text_filters: self.texts.iter().map(|&(it, span)| self.text_filter(it, span)).collect(),
         }
+    }
+
+    /// The atom with all its filters, binding the identifiers that some code uses.
+    pub fn pattern_for(&self, spelling: &Spelling<'a, '_>) -> TokenStream {
+        self.pattern(&mut |field| self.filter(field, false, spelling))
     }
 
     fn text_filter(&self, text: &Field, literal: Span) -> TextFilter {
@@ -139,33 +147,34 @@ impl<'a> Bindings<'a> {
         quote!(#name #fields)
     }
 
-    /// A field with all its filters, binding only what the guard and the action need.
-    fn filter(&self, field: &Field, tight: bool) -> TokenStream {
+    /// A field with all its filters, binding only what some code uses.
+    fn filter(&self, field: &Field, tight: bool, spelling: &Spelling<'a, '_>) -> TokenStream {
         match field {
             Field::Skip(_) | Field::Rest(_) => skip(field),
             Field::Filter(tokens, _) => tokens.clone(),
             Field::Binding(name, filter) => {
-                let mut namesakes = self.list.iter().filter(|it| it.name == name);
-                let leads = namesakes
-                    .next()
-                    .is_some_and(|it| it.in_alternative || std::ptr::eq(it.name, name));
-                let ident = &name.ident;
-                match (leads && self.is_used(name), filter) {
-                    (true, None) => quote!(#ident),
-                    (true, Some(filter)) => {
-                        let filter = self.filter(filter, true);
+                let own = self.list.iter().find(|it| std::ptr::eq(it.name, name));
+                let spelled = own.and_then(|it| spelling(it.name));
+                // A name may stand in several fields, but Rust binds it once in each alternative.
+                let first = self.list.iter().find(|it| spelling(it.name) == spelled);
+                let leads =
+                    first.is_some_and(|it| it.in_alternative || std::ptr::eq(it.name, name));
+                match (spelled.filter(|_| leads).map(|it| &it.ident), filter) {
+                    (Some(ident), None) => quote!(#ident),
+                    (Some(ident), Some(filter)) => {
+                        let filter = self.filter(filter, true, spelling);
                         quote!(#ident @ #filter)
                     }
-                    (false, None) => skip(field),
-                    (false, Some(filter)) => self.filter(filter, tight),
+                    (None, None) => skip(field),
+                    (None, Some(filter)) => self.filter(filter, tight, spelling),
                 }
             }
             Field::Compound(head, fields) => {
-                let fields = group(fields, &mut |field| self.filter(field, false));
+                let fields = group(fields, &mut |field| self.filter(field, false, spelling));
                 quote!(#head #fields)
             }
             Field::Or(cases, _) => {
-                let cases = cases.iter().map(|case| self.filter(case, false));
+                let cases = cases.iter().map(|case| self.filter(case, false, spelling));
                 if tight { quote!((#(#cases)|*)) } else { quote!(#(#cases)|*) }
             }
         }

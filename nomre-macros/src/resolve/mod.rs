@@ -1,5 +1,6 @@
 //! Syntax tree to program: resolves the names, and checks all that the grammar cannot.
 
+mod aggregates;
 mod alphabet;
 mod atom;
 mod block;
@@ -8,10 +9,12 @@ mod code;
 mod fields;
 mod flow;
 mod lints;
+mod once;
 mod part;
 mod routing;
 mod scopes;
 mod unseen;
+mod window;
 
 use std::collections::HashMap;
 
@@ -49,6 +52,7 @@ struct Resolver<'a> {
     /// Whether the next binder is that of the keys.
     awaits_keys: bool,
     variables: &'a [Variable],
+    window: Option<window::Draft>,
     guards: Vec<Guard>,
     clocks: Vec<Clock>,
     /// The bounds round the part in hand, outermost first.
@@ -65,7 +69,13 @@ pub fn pattern(pattern: &Pattern, errors: &mut Errors) -> Program {
     let mut resolver = Resolver::new(pattern, &parts, errors);
     resolver.listed(&pattern.ignore, Role::Ignored, &mut Flow::unreachable());
     resolver.check_variables(pattern);
+    if let Some(window) = &pattern.window {
+        let condition = aggregates::extract(&window.condition, resolver.errors);
+        resolver.window = Some(window::Draft::new(condition));
+    }
     let body = resolver.expr(&pattern.body, &mut Flow::start(0));
+    let once = pattern.once.as_ref().map(|it| resolver.once(it, pattern));
+    let window = pattern.window.as_ref().and_then(|it| resolver.finish_window(it, pattern, &body));
     resolver.report_unused();
     lints::quoted_pattern(&pattern.body, resolver.errors);
     let Resolver { scopes, alphabet, keys, guards, clocks, costliest, .. } = resolver;
@@ -84,6 +94,8 @@ pub fn pattern(pattern: &Pattern, errors: &mut Errors) -> Program {
         atoms,
         fields,
         typed: pattern.event_type.is_some(),
+        once,
+        window,
         costliest: costliest.0,
     }
 }
@@ -104,6 +116,7 @@ impl<'a> Resolver<'a> {
             keys: 0,
             awaits_keys: pattern.keyed,
             variables: &pattern.variables,
+            window: None,
             guards: Vec::new(),
             clocks: Vec::new(),
             open_clocks: Vec::new(),

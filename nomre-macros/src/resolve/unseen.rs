@@ -17,6 +17,36 @@ pub struct Earlier<'a> {
 impl Resolver<'_> {
     /// `reader` says what the code is, and `visible` are the fields that it sees.
     pub(super) fn check_unseen(&mut self, reader: &str, code: &TokenStream, visible: &[&Name]) {
+        self.report_unseen(reader, code, visible, Self::advice);
+    }
+
+    /// Checks code that must not depend on any event, so that no variable can carry a field to it.
+    pub(super) fn check_no_event(&mut self, reader: &str, code: &TokenStream) {
+        self.report_unseen(reader, code, &[], |this, name| {
+            let advice = "as it is the same for all keys; declare `let length: Duration;`, \
+                and give that through `with`";
+            this.advice(name).map(|_| advice.to_owned())
+        });
+    }
+
+    /// Checks the condition of a window, whose atom cannot have the `do` that is the usual remedy.
+    pub(super) fn check_condition(&mut self, code: &TokenStream, visible: &[&Name]) {
+        self.report_unseen("a window's condition", code, visible, |this, name| {
+            let is_field = this.earlier.contains_key(name.text.as_str());
+            match is_field && this.scopes.find(name).is_none() {
+                true => Some("which stays inside its part; write the atom out here".to_owned()),
+                false => this.advice(name),
+            }
+        });
+    }
+
+    fn report_unseen(
+        &mut self,
+        reader: &str,
+        code: &TokenStream,
+        visible: &[&Name],
+        advice: impl Fn(&Self, &Name) -> Option<String>,
+    ) {
         // A part's code was checked at its declaration, and where it is used means nothing to it.
         if self.scopes.is_in_call() {
             return;
@@ -26,7 +56,7 @@ impl Resolver<'_> {
             if is_variable || visible.contains(&&read) {
                 continue;
             }
-            let Some(advice) = self.advice(&read) else { continue };
+            let Some(advice) = advice(self, &read) else { continue };
             // That the field was of no use to its own atom is the same mistake.
             self.unused.retain(|(name, _)| **name != read);
             self.errors.add(read.span(), format!("{reader} cannot see `{read}`, {advice}"));

@@ -100,7 +100,7 @@ impl Emitter<'_> {
     }
 
     fn is_timed(&self) -> bool {
-        self.programs.iter().any(|program| !program.clocks.is_empty())
+        self.programs.iter().any(Program::is_timed)
     }
 
     /// The type that decides which methods compile.
