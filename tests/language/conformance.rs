@@ -3,7 +3,7 @@
 use nomre::{GWord, LWord, MWord, Name, SWord, Trace, Violation, ViolationKind};
 
 use crate::case::Case;
-use crate::expr::Source;
+use crate::expr::{Dialect, Source};
 use crate::reference::{Checker, Finding};
 use crate::sources::CONFORMANCE;
 use crate::traces::violations_after_generalizing;
@@ -116,7 +116,7 @@ fn listed(violations: impl IntoIterator<Item = (usize, ViolationKind)>) -> Strin
     if pairs.is_empty() { "-".into() } else { pairs.join(" ") }
 }
 
-fn lists_every_violation(case: &Case, source: &Source, row: &[&str]) {
+fn the_reference_lists_every_violation(source: &Source, row: &[&str]) {
     let (trace, free): (Trace, _) = (row[1].parse().unwrap(), source.spelled());
     let kind = |finding| match finding {
         Finding::Lost | Finding::Refused(_) => ViolationKind::Unexpected,
@@ -127,6 +127,11 @@ fn lists_every_violation(case: &Case, source: &Source, row: &[&str]) {
     let findings = Checker::new(source, &free).findings(&trace);
     let theirs = listed(findings.into_iter().map(|(index, it)| (index, kind(it))));
     assert_eq!(theirs, row[2], "the reference on {row:?}");
+}
+
+fn lists_every_violation(case: &Case, source: &Source, row: &[&str]) {
+    the_reference_lists_every_violation(source, row);
+    let (trace, free): (Trace, _) = (row[1].parse().unwrap(), source.spelled());
     with!(case, free, |pattern| {
         let checked = pattern.check(&trace).err().into_iter().flatten().collect();
         for all in [checked, violations_after_generalizing(pattern.monitor(), &trace, 0)] {
@@ -151,4 +156,15 @@ fn never() {
 fn any_order() {
     assert!(any_order_rows().count() > 30);
     for_each(any_order_rows(), lists_every_violation);
+}
+
+#[test]
+fn the_reference_on_once() {
+    assert!(rows(ONCE).count() > 250);
+    for row in rows(ONCE) {
+        let source = Source::parse(row[0]);
+        the_reference_lists_every_violation(&source, &row);
+        let reprinted = Source::parse(&source.print(Dialect::Untyped));
+        the_reference_lists_every_violation(&reprinted, &row);
+    }
 }

@@ -16,6 +16,14 @@ pub struct Source {
     pub keys: Vec<Binder>,
     /// With the bounds on the keys' binder round it.
     pub body: Expr,
+    pub once: Option<Once>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Once {
+    /// Under `each`, how many of the bounds round the body follow the keys' binder.
+    pub bounds: usize,
+    pub pause: Option<Duration>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -123,16 +131,20 @@ impl Source {
         for Part { name, parameters, body } in &self.parts {
             text += &format!("let {name}({}) = {}; ", parameters.join(", "), body.print(dialect));
         }
-        let (body, bound) = match &self.body {
-            Expr::Timed(bound, body) => (body.print(dialect), bound.print()),
-            body => (body.print(dialect), String::new()),
-        };
+        // Only `[once]` tells the bounds after the binder from those on a group that fills it.
+        let (body, bounds) = self.body.peeled(self.once.as_ref().map_or(1, |it| it.bounds));
+        let mut brackets: String = bounds.into_iter().rev().map(Bound::print).collect();
+        brackets.extend(self.once.as_ref().map(|once| match once.pause {
+            None => "[once]".to_owned(),
+            Some(pause) => format!("[once per {}ns]", pause.as_nanos()),
+        }));
+        let body = body.print(dialect);
         let keys = join(&self.keys, ", ", |it| it.print(dialect));
         match self.mode {
             Mode::Whole => text + &self.body.print(dialect),
-            Mode::Each => format!("{text}each <{keys}. {body}>{bound}"),
-            Mode::Never if keys.is_empty() => format!("{text}never ({body}){bound}"),
-            Mode::Never => format!("{text}never <{keys}. {body}>{bound}"),
+            Mode::Each => format!("{text}each <{keys}. {body}>{brackets}"),
+            Mode::Never if keys.is_empty() => format!("{text}never ({body}){brackets}"),
+            Mode::Never => format!("{text}never <{keys}. {body}>{brackets}"),
         }
     }
 
@@ -169,6 +181,16 @@ impl Expr {
             }
             Self::Repeat(body, ..) | Self::Bind(_, body) | Self::Timed(_, body) => vec![body],
         }
+    }
+
+    /// What lies inside up to `most` bounds that go round all of it, and those bounds, outermost first.
+    pub fn peeled(&self, most: usize) -> (&Self, Vec<&Bound>) {
+        let (mut inner, mut bounds) = (self, vec![]);
+        while let (Self::Timed(bound, body), true) = (inner, bounds.len() < most) {
+            bounds.push(bound);
+            inner = body;
+        }
+        (inner, bounds)
     }
 
     /// What `&` means: the choice of all orders of its operands.

@@ -21,4 +21,5 @@ mod shards;
 mod sources;
 mod traces;
 mod variables;
+mod windows;
 mod words;

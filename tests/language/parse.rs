@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::code::{Action, Guard};
-use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Part, Source, Timing};
+use crate::expr::{Argument, Atom, Binder, Bound, Expr, Kind, Mode, Once, Part, Source, Timing};
 use crate::parts;
 
 /// Each unit of time, in nanoseconds.
@@ -31,6 +31,7 @@ impl Source {
             |c: char| if c.is_alphanumeric() || c == '_' { c.into() } else { format!(" {c} ") };
         let text: String = text.chars().map(spaced).collect();
         let mut parser = Parser(text.split_whitespace().rev().collect());
+        let mut once = parser.take_once();
         let free = if parser.eat("free") { parser.list(",", ";", Parser::word) } else { vec![] };
         let ignore =
             if parser.eat("ignore") { parser.list("|", ";", Parser::atom) } else { vec![] };
@@ -41,7 +42,10 @@ impl Source {
         let keys = if keyed { parser.list(",", ".", Parser::binder) } else { vec![] };
         let body = parser.choice();
         parser.eat(">");
-        Self { free, ignore, parts, mode, keys, body: parser.operators(body) }.written_out()
+        if let Some(once) = &mut once {
+            once.bounds = parser.0.iter().filter(|token| **token == "[").count();
+        }
+        Self { free, ignore, parts, mode, keys, body: parser.operators(body), once }.written_out()
     }
 }
 
@@ -72,6 +76,15 @@ impl Parser<'_> {
             self.eat(separator);
         }
         items
+    }
+
+    /// Removes `[once]` or `[once per D]`, wherever it stands.
+    fn take_once(&mut self) -> Option<Once> {
+        let first = self.0.windows(2).position(|pair| pair == ["once", "["])? + 1;
+        let last = self.0[..first].iter().rposition(|token| *token == "]")?;
+        let inside: String = self.0.drain(last..=first).rev().collect();
+        let pause = inside.strip_prefix("[onceper").map(|it| duration(it.trim_end_matches(']')));
+        Some(Once { bounds: 0, pause })
     }
 
     fn binder(&mut self) -> Binder {

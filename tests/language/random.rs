@@ -88,6 +88,7 @@ fn draft(rng: &mut Rng, Shape { flavour, mode, timed, any_order }: Shape) -> Sou
         mode,
         keys,
         body,
+        once: None,
     }
 }
 

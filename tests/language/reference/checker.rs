@@ -6,6 +6,7 @@ use std::time::Duration;
 use nomre::{Event, Name};
 
 use super::clocks::Instant;
+use super::pauses::Pause;
 use super::runs::{Context, Run};
 use super::sites::{Pointer, Site};
 use super::{never, sessions};
@@ -31,6 +32,8 @@ pub(super) struct Session<'a> {
     pub runs: Vec<Run<'a>>,
     /// It was overdue, and has read nothing since.
     pub excused: bool,
+    /// Under `never`. It has no runs meanwhile.
+    pub pause: Option<Pause>,
 }
 
 /// One event, with all that is worked out before any run reads it.
@@ -41,6 +44,8 @@ pub(super) struct Arrival<'e, 'a> {
     pub pointers: Vec<Pointer<'e>>,
     /// The runs that begin with this event, after they have read it.
     pub newborn: Vec<Run<'a>>,
+    /// Whether the pattern has `[once]`.
+    pub once: bool,
 }
 
 /// A violation, with the keys of its session.
@@ -61,7 +66,12 @@ pub enum Finding {
 
 impl<'a> Session<'a> {
     pub fn new(keys: Vec<Name>, runs: Vec<Run<'a>>) -> Self {
-        Self { keys, runs, excused: false }
+        Self { keys, runs, excused: false, pause: None }
+    }
+
+    /// Whether no run could read another event. It matters only under `each` with `[once]`.
+    pub fn is_finished(&self) -> bool {
+        !self.runs.iter().any(Run::could_read)
     }
 
     fn is_unfinished(&self) -> bool {
@@ -108,7 +118,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn next_deadline(&self) -> Option<Duration> {
-        self.next_instant().map(|it| it.time)
+        let pauses = self.sessions.iter().filter_map(|it| it.pause).map(Pause::end);
+        pauses.chain(self.next_instant().map(|it| it.time)).min()
     }
 
     fn next_instant(&self) -> Option<Instant> {
@@ -155,8 +166,9 @@ impl<'a> Checker<'a> {
                     findings.push(Finding::Overdue(session.keys.clone()));
                 }
             }
-            self.tidy(&mut findings);
+            self.tidy(&mut findings, instant.time);
         }
+        self.sessions.retain(|it| it.pause.is_none_or(|pause| now < pause.end()));
         findings
     }
 
@@ -187,6 +199,7 @@ impl<'a> Checker<'a> {
                 Mode::Each | Mode::Never => Run::step(&Run::start(source, index), event, &context),
             },
             context,
+            once: source.once.is_some(),
         };
         let (mut findings, read) = match source.mode {
             Mode::Never => (vec![], never::step(&mut self.sessions, arrival)),
@@ -195,21 +208,27 @@ impl<'a> Checker<'a> {
         if read || findings.is_empty() {
             self.history.extend(carried);
         }
-        self.tidy(&mut findings);
+        self.tidy(&mut findings, self.now);
         findings
     }
 
-    /// Reports the occurrences, and forgets the sessions that are over.
-    fn tidy(&mut self, findings: &mut Vec<Finding>) {
-        if self.source.mode == Mode::Never {
-            findings.extend(self.sessions.iter_mut().filter_map(never::occurrence));
+    /// Reports the occurrences at this time, and forgets the sessions that are over.
+    fn tidy(&mut self, findings: &mut Vec<Finding>, time: Duration) {
+        let once = self.source.once.as_ref();
+        for session in self.sessions.iter_mut().filter(|_| self.source.mode == Mode::Never) {
+            let Some(occurrence) = never::occurrence(session) else { continue };
+            findings.push(occurrence);
+            if let Some(once) = once {
+                session.runs.clear();
+                session.pause = Pause::after(once, time);
+            }
         }
         if self.source.mode != Mode::Whole {
-            self.sessions.retain(|it| !it.runs.iter().all(Run::is_complete));
+            self.sessions.retain(|it| it.pause.is_some() || !it.runs.iter().all(Run::is_complete));
         }
         for finding in findings.iter().filter(|_| self.drops) {
             if let Finding::Refused(keys) | Finding::Overdue(keys) = finding {
-                self.sessions.retain(|it| it.keys != *keys);
+                self.sessions.retain(|it| it.keys != *keys || once.is_some() && it.is_finished());
             }
         }
     }

@@ -43,6 +43,10 @@ impl<'a> Clock<'a> {
         self.state = State::Lifted;
     }
 
+    pub fn is_lifted(&self) -> bool {
+        self.state == State::Lifted
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         let State::Since(start) = self.state else { return None };
         let is_exact = self.bound.kind == Timing::For;

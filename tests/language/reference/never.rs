@@ -8,7 +8,10 @@ pub fn step<'a>(sessions: &mut Vec<Session<'a>>, arrival: Arrival<'_, 'a>) -> bo
     if arrival.pointers.is_empty() {
         return false;
     }
-    for Session { keys, runs, .. } in sessions.iter_mut() {
+    for Session { keys, runs, pause, .. } in sessions.iter_mut() {
+        let is_named =
+            arrival.pointers.iter().any(|it| it.full_keys(keys.len()).as_ref() == Some(keys));
+        pause.take_if(|pause| is_named && pause.is_ended_by_event_at(arrival.context.now));
         let sees = |run: &Run<'_>| arrival.pointers.iter().any(|it| it.reaches(keys, run));
         let (seeing, others): (Vec<_>, Vec<_>) = runs.drain(..).partition(sees);
         *runs = [others, Run::step(&seeing, arrival.event, &arrival.context)].concat();
@@ -16,6 +19,7 @@ pub fn step<'a>(sessions: &mut Vec<Session<'a>>, arrival: Arrival<'_, 'a>) -> bo
     for run in arrival.newborn {
         let keys = run.keys(arrival.context.keys);
         match sessions.iter_mut().find(|it| it.keys == keys) {
+            Some(session) if session.pause.is_some() => {}
             Some(session) => session.runs.push(run),
             None => sessions.push(Session::new(keys, vec![run])),
         }

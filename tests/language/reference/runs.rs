@@ -38,6 +38,10 @@ enum Task<'a> {
     AnyOrder(&'a [Expr], u8),
     Close,
     Leave,
+    /// The end of the body under `each` with `[once]`, where a run both stays and goes on.
+    MayStay,
+    /// An event that never comes.
+    Stay,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,10 +75,19 @@ impl<'a> Open<'a> {
 impl<'a> Run<'a> {
     /// The runs before their first event, which has the index `began`.
     pub fn start(source: &'a Source, began: usize) -> Vec<Self> {
+        let (todo, clocks) = match source.once.as_ref().filter(|_| source.mode == Mode::Each) {
+            None => (vec![Task::Match(&source.body)], vec![]),
+            Some(once) => {
+                let (body, bounds) = source.body.peeled(once.bounds);
+                let mut todo = vec![Task::Leave; bounds.len()];
+                todo.extend([Task::MayStay, Task::Match(body)]);
+                (todo, bounds.into_iter().map(Clock::new).collect())
+            }
+        };
         Self::settle(vec![Self {
-            todo: vec![Task::Match(&source.body)],
+            todo,
             open: source.keys.iter().map(Open::new).collect(),
-            clocks: vec![],
+            clocks,
             v: 0,
             origin: (source.mode == Mode::Never).then(|| Origin { began, values: BTreeMap::new() }),
         }])
@@ -92,9 +105,19 @@ impl<'a> Run<'a> {
             Task::AnyOrder(operands, done) => {
                 to_come(operands, done).map(|it| it.1.shortest()).sum()
             }
-            Task::Repeat(..) | Task::Close | Task::Leave => Some(0),
+            Task::Repeat(..) | Task::Close | Task::Leave | Task::MayStay => Some(0),
+            Task::Stay => None,
         };
         self.todo.iter().map(distance).sum()
+    }
+
+    /// Whether it could read an event, now or once some `for` has ended.
+    pub fn could_read(&self) -> bool {
+        let mut unbound = self.clone();
+        unbound.clocks.iter_mut().for_each(Clock::lift);
+        Self::settle(vec![unbound])
+            .iter()
+            .any(|run| matches!(run.todo.last(), Some(Task::Match(_))))
     }
 
     pub fn keys(&self, count: usize) -> Vec<Name> {
@@ -116,7 +139,10 @@ impl<'a> Run<'a> {
             }
             match run.todo.last().copied() {
                 Some(Task::Match(expr)) if expr.shortest().is_none() => {}
-                None | Some(Task::Match(Expr::Atom(_) | Expr::Not(_))) => settled.push(run),
+                Some(Task::Stay) if run.clocks.iter().any(Clock::is_lifted) => {}
+                None | Some(Task::Stay | Task::Match(Expr::Atom(_) | Expr::Not(_))) => {
+                    settled.push(run)
+                }
                 Some(Task::Leave) if run.clocks.last().is_some_and(Clock::detains) => {
                     settled.push(run)
                 }
@@ -133,6 +159,10 @@ impl<'a> Run<'a> {
         match task {
             Task::Close => drop(self.open.pop()),
             Task::Leave => drop(self.clocks.pop()),
+            Task::MayStay => {
+                pending.push(self.clone());
+                self.todo.push(Task::Stay);
+            }
             Task::Repeat(body, min, max) => {
                 pending.extend((min == 0).then(|| self.clone()));
                 if max == Some(0) {
@@ -177,7 +207,7 @@ impl<'a> Run<'a> {
                 };
                 return pending.extend(parts.iter().map(branch));
             }
-            Task::Match(Expr::Atom(_) | Expr::Not(_)) => unreachable!(),
+            Task::Stay | Task::Match(Expr::Atom(_) | Expr::Not(_)) => unreachable!(),
         }
         pending.push(self);
     }

@@ -27,7 +27,7 @@ pub fn step<'a>(
     for at in routes.live {
         let session = &mut sessions[at];
         let mut next = Run::step(&session.runs, arrival.event, &arrival.context);
-        if session.runs.iter().any(Run::is_complete) {
+        if !arrival.once && session.runs.iter().any(Run::is_complete) {
             next.extend(newborn(arrival, &session.keys));
         }
         if next.is_empty() {
@@ -59,7 +59,10 @@ fn route(sessions: &[Session<'_>], arrival: &Arrival<'_, '_>) -> Routes {
     for (arguments, roles) in groups {
         let is_found = |&at: &usize| {
             let Session { keys, runs, .. } = &sessions[at];
-            roles.iter().any(|role| runs.iter().any(|run| role.reaches(keys, run)))
+            let needs_all_keys = arrival.once && sessions[at].is_finished();
+            let mut roles =
+                roles.iter().filter(|it| !needs_all_keys || it.full_keys(count).is_some());
+            roles.any(|role| runs.iter().any(|run| role.reaches(keys, run)))
         };
         let found: Vec<_> = (0..sessions.len()).filter(is_found).collect();
         if arguments.is_none() || !found.is_empty() {
