@@ -11,7 +11,8 @@ macro_rules! linked {
             "[sessions]: crate::manual::sessions\n",
             "[time]: crate::manual::time\n",
             "[typed]: crate::manual::typed\n",
-            "[variables]: crate::manual::variables\n\n",
+            "[variables]: crate::manual::variables\n",
+            "[windows]: crate::manual::windows\n\n",
             include_str!($page),
         )
     };
@@ -31,6 +32,9 @@ pub mod time {}
 
 #[doc = linked!("../docs/never.md")]
 pub mod never {}
+
+#[doc = linked!("../docs/windows.md")]
+pub mod windows {}
 
 #[doc = include_str!("../docs/typed.md")]
 pub mod typed {}

@@ -8,7 +8,7 @@ use core::marker::PhantomData;
 
 pub use nomre_macros::compile;
 use nomre_runtime::table::Table;
-pub use nomre_runtime::{Lent, Variables, layout};
+pub use nomre_runtime::{Contents, Lent, Variables, layout};
 use once_cell::race::OnceBox;
 #[cfg(feature = "logs")]
 pub use serde;
@@ -20,10 +20,11 @@ use crate::checking::monitor::Monitor;
 use crate::checking::pattern::{Pattern, Template};
 pub use crate::checking::typed::{
     ActionMustNotReturn, AnyRef, Argument, Describe, Fingerprint, NOT_SEND, NotAnEnum, Parts, Peel,
-    Set, SetWithoutTime, Single, SingleWithoutTime, Uncovered, arm, clock, covers, describe_letter,
-    lend, show, tag_size, time,
+    Set, SetWithoutTime, Single, SingleWithoutTime, Uncovered, Windowed, arm, clock, covers,
+    describe_letter, lend, show, tag_size, time,
 };
 use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
+pub use crate::checking::window;
 pub use crate::hints::{NotConstant, OwnedText};
 #[cfg(feature = "logs")]
 pub use crate::integrations::logs::time::TimeFormat;

@@ -19,6 +19,7 @@ pub mod duel;
 mod recipes;
 mod sessions;
 mod timed;
+mod windows;
 
 use fastrand::Rng;
 use nomre::{Monitor, Reads};
@@ -32,6 +33,7 @@ pub fn all(arena: &mut Arena) {
     sessions::all(arena);
     recipes::all(arena);
     timed::all(arena);
+    windows::all(arena);
 }
 
 /// Checks events as a running program would.

@@ -32,10 +32,6 @@ fn expand(tokens: TokenStream) -> TokenStream {
     if errors.count() == 0 {
         lint::block(&block, &programs, &mut errors);
     }
-    // Without the engine's part, such a pattern would be checked as if it lacked the brackets.
-    if errors.count() == 0 && programs.iter().any(|it| it.once.is_some() || it.window.is_some()) {
-        errors.add(proc_macro2::Span::call_site(), "the engine cannot run `once` or `over`");
-    }
     let warnings = errors.take_warnings();
     let build = |()| programs.iter().map(automaton::build).collect::<syn::Result<Vec<_>>>();
     let expansion = match errors.into_result().and_then(build) {

@@ -64,14 +64,15 @@ pub struct Once {
     pub bounds: Vec<ClockId>,
     /// Under `each`, the guards after the keys' binder. A complete run stays only if they hold.
     pub guards: Vec<GuardId>,
-    /// Only under `never`.
-    pub pause: Option<Period>,
+    /// Under `never`, the clock of a paused key. It is no part of the body.
+    pub pause: Option<ClockId>,
 }
 
 /// `[over D if condition]`. The program is a typed `never` whose body reads one atom. It has no
-/// clock, no action, no guard but the atom's, and no `new` key.
+/// bound, no action, no guard but the atom's, and no `new` key.
 pub struct Window {
-    pub length: Period,
+    /// The clock of its length. It is no part of the body.
+    pub clock: ClockId,
     pub atom: AtomId,
     /// Matches every event that the atom reads, and binds the fields that the condition and the
     /// aggregates use. It lacks the enum's path.
@@ -82,8 +83,6 @@ pub struct Window {
     pub text: String,
     /// In the order of their first calls. Calls that are written alike are one.
     pub aggregates: Vec<Aggregate>,
-    /// The variables that the condition and the aggregates read. All come from `with`.
-    pub variables: Vec<VariableId>,
 }
 
 /// A call such as `sum(*amount)` in the condition of a window.
@@ -103,14 +102,6 @@ pub enum Function {
     Max(TokenStream),
     Mean(TokenStream),
     Distinct(TokenStream),
-}
-
-/// The length of a pause or a window. Any variables that it reads come from `with`, and no action
-/// assigns them, so it is the same for the whole monitor.
-pub struct Period {
-    pub length: Length,
-    /// As written, such as `10m`.
-    pub text: String,
 }
 
 pub enum Length {
@@ -289,8 +280,12 @@ impl Function {
 impl Program {
     /// Whether it needs the time of its events.
     pub fn is_timed(&self) -> bool {
-        let has_pause = self.once.as_ref().is_some_and(|once| once.pause.is_some());
-        !self.clocks.is_empty() || has_pause || self.window.is_some()
+        !self.clocks.is_empty()
+    }
+
+    /// The `[once]` of an `each`, by which a complete run stays.
+    pub fn staying(&self) -> Option<&Once> {
+        self.once.as_ref().filter(|_| self.mode == Mode::Each)
     }
 
     pub fn locals(&self, scope: Scope) -> &[BinderId] {

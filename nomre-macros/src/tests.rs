@@ -239,7 +239,7 @@ fn once_knows_which_bounds_and_guards_follow_the_binder() {
 fn only_a_pause_makes_once_timed() {
     assert!(!resolve("never (A A)[once]").1[0].is_timed());
     let (_, programs, _) = resolve("for E; let pause: D; never (A A)[once per pause]");
-    let pause = programs[0].once.as_ref().unwrap().pause.as_ref().unwrap();
+    let pause = &programs[0][programs[0].once.as_ref().unwrap().pause.unwrap()];
     assert!(programs[0].is_timed() && matches!(pause.length, Length::Variable(_)));
     assert_eq!(pause.text, "pause");
 }
@@ -260,8 +260,7 @@ fn a_window_lists_its_aggregates_and_binds_their_fields() {
         "a0 > most.max(1) || a1 > 2 * a2 && a1 > 3"
     );
     assert_eq!(print::rust(&window.pattern), "Pay(k, sum, user, __nomre_1, 1..)");
-    assert_eq!(Vec::from_iter(window.variables.iter().map(|&it| &programs[0][it])), ["most"]);
-    assert!(programs[0].is_timed() && programs[0].clocks.is_empty());
+    assert!(programs[0].is_timed());
 }
 
 #[test]

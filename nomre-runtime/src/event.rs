@@ -11,6 +11,7 @@ use crate::layout::Layout;
 use crate::table::{
     ClockId, FormId, GuardId, Letter, LetterId, Place, Route, Table, VariableId, VariableSet,
 };
+use crate::window::Contents;
 
 /// A type whose values can be names: anything `Eq + Hash + Clone + Debug`.
 pub trait NameType: Eq + Hash + Clone + Debug {}
@@ -56,6 +57,16 @@ pub trait Variables: Clone {
     fn agree(&self, other: &Self, among: VariableSet) -> bool;
     /// Hashes those of these variables whose types allow it. Copies that agree hash alike.
     fn hash(&self, among: VariableSet, state: &mut dyn Hasher);
+
+    /// The events in the window, if the table has one.
+    fn window(&self) -> &dyn Contents {
+        unreachable!("the variables of a table with a window hold its events")
+    }
+
+    /// The events in the window, to change them, if the table has one.
+    fn window_mut(&mut self) -> &mut dyn Contents {
+        unreachable!("the variables of a table with a window hold its events")
+    }
 }
 
 /// The variables of a pattern that has none.

@@ -26,6 +26,7 @@ mod run;
 mod store;
 pub mod table;
 mod time;
+mod window;
 
 pub use crate::context::Purpose;
 pub use crate::engine::{Caps, Engine, Outcome, Search};
@@ -36,3 +37,4 @@ pub use crate::position::Position;
 pub use crate::run::{Cell, RunData, RunView, RunningClock};
 pub use crate::store::{Broken, SessionId, SessionView};
 pub use crate::time::Moment;
+pub use crate::window::{Contents, Entering, Extent};

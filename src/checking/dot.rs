@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 
 use nomre_runtime::table::{
     AtomId, BinderId, Check, ClockId, Freshness, Label, State, StateId, Table, Transition, Var,
+    Window,
 };
 
 /// An automaton, as far as it has been drawn.
@@ -70,18 +71,45 @@ pub(crate) fn table(table: &Table) -> String {
     for ((id, state), _) in states.filter(|&(_, is_on_time)| is_on_time) {
         let locals: Vec<_> = state.locals.iter().map(|&binder| table[binder].name).collect();
         let bounds = state.clocks.iter().map(|&clock| format!("\n{}", bound(table, clock)));
-        let name = format!("q{id}{}", bounds.collect::<String>());
+        let stays = state.transitions.iter().any(|it| it.label == Label::Stay);
+        let stays = if stays { "\n[once] stays" } else { "" };
+        let name = format!("q{id}{}{stays}", bounds.collect::<String>());
         drawing.state(id, &name, &locals, state.accepting);
         for transition in drawn(state) {
-            drawing.edge(id, transition.target.0.into(), &edge(table, state, transition));
+            let (target, label) = (transition.target.0.into(), edge(table, state, transition));
+            match table.window {
+                Some(window) => draw_window(&mut drawing, table, window, &label, target),
+                None => drawing.edge(id, target, &label),
+            }
         }
+        if let Some(pause) = table.pause.filter(|_| state.accepting || state.has_end_guard) {
+            drawing.edge(id, pause.0.into(), "occurrence");
+        }
+    }
+    if let Some(pause) = table.pause {
+        let length = table[table.traces[pause].clocks[0]].text;
+        drawing.state(pause.0.into(), &format!("paused\n[once per {length}]"), &[], false);
     }
     drawing.finish()
 }
 
+/// Draws the one transition of a table with a window, which leads to the state `end` by way of that.
+fn draw_window(drawing: &mut Drawing, table: &Table, window: &Window, atom: &str, end: usize) {
+    let (id, state) = (window.state.0.into(), &table.traces[window.state]);
+    let locals: Vec<_> = state.locals.iter().map(|&binder| table[binder].name).collect();
+    drawing.state(id, &format!("window\n[over {}]", table[state.clocks[0]].text), &locals, false);
+    drawing.edge(StateId::START.0.into(), id, atom);
+    drawing.edge(id, id, atom);
+    drawing.edge(id, end, &format!("[if {}]", window.condition));
+}
+
 /// How an overdue session goes on is no part of what the pattern asks, and would double the states.
+/// A run that stays goes nowhere, so its state shows that.
 fn drawn(state: &State) -> impl Iterator<Item = &Transition> {
-    state.transitions.iter().filter(|transition| !matches!(transition.label, Label::Lift(_)))
+    state
+        .transitions
+        .iter()
+        .filter(|transition| !matches!(transition.label, Label::Lift(_) | Label::Stay))
 }
 
 /// For each state, whether the transitions that are drawn lead to it.
@@ -121,7 +149,7 @@ fn edge(table: &Table, source: &State, transition: &Transition) -> String {
         Label::Event { all, none } => event(table, all, none, &scope),
         Label::Expire(depth) => format!("{} ends", bound(table, source.clocks[usize::from(depth)])),
         Label::End => "end of input".to_owned(),
-        Label::Open | Label::Close | Label::Lift(_) => String::new(),
+        Label::Open | Label::Close | Label::Lift(_) | Label::Stay => String::new(),
     };
     text += &">".repeat(scope.len() - target.locals.len());
     for &clock in target.clocks.iter().skip(effect.keep_clocks.into()) {

@@ -38,6 +38,7 @@ impl Limits {
     }
 
     /// Caps the runs: the ways of reading the input, or one session of it, that are open at once.
+    /// It also caps the events in a window.
     /// One is always allowed.
     pub const fn threads(self, most: usize) -> Self {
         Self { threads: if most == 0 { 1 } else { most }, ..self }

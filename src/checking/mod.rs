@@ -16,3 +16,4 @@ pub mod rules;
 pub mod shard;
 pub mod typed;
 pub mod untyped;
+pub mod window;

@@ -30,6 +30,12 @@ impl Recovery {
     /// What the engine should do about a fault.
     pub(crate) fn remedy<N: NameType, V: Variables>(self, fault: &Fault<'_, N, V>) -> Remedy<N, V> {
         match (self, fault) {
+            // A finished session is there to refuse events, and would not after a recovery.
+            (_, Fault::Refused { session, .. } | Fault::Overdue { session, .. })
+                if session.is_finished() =>
+            {
+                Remedy::Stay
+            }
             (Self::Drop, _) => Remedy::Drop,
             (Self::Resynchronize, Fault::Refused { session, event, .. }) => {
                 let model = explain::first_run(session).expect("a session that refuses has a run");
@@ -55,10 +61,22 @@ fn guesses<N: NameType, V: Variables>(
             !matches!(table[it.effect].checks.first(), Some(&Check::Reads(form)) if !event.reads(form))
         })
     };
+    // Under `[once]`, a lifted bound lets a complete session go, so a guess must not lift one.
+    let lifts_a_bound = |state: &State| {
+        let common = model.state().clocks.iter().zip(state.clocks).take_while(|(a, b)| a == b);
+        (0..)
+            .zip(common)
+            .any(|(depth, _)| can_lift(model.state(), depth) && !can_lift(state, depth))
+    };
     let states = (0..).map(StateId).zip(table.traces.states);
     let wanted = states
         .filter(|&(id, state)| may_read(state) && known.iter().all(|run| run.state_id() != id));
+    let wanted = wanted.filter(|(_, state)| !(table.is_once && lifts_a_bound(state)));
     wanted.map(|(id, _)| moved_to(model, id)).collect()
+}
+
+fn can_lift(state: &State, depth: u8) -> bool {
+    state.transitions.iter().any(|it| it.label == Label::Lift(depth))
 }
 
 /// A copy of a run in another state. It keeps the names and the clocks of the binders and bounds that

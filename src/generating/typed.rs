@@ -49,11 +49,14 @@ impl<S: Typed + Reads<E>, E> TypedGenerator<S, E> {
     /// # Errors
     ///
     /// If there is an atom that reads none of the closure's events, the pattern matches nothing,
-    /// or no trace with an event in it can be found.
+    /// no trace with an event in it can be found, or some rule has a window.
     pub fn new<K: Whole>(
         pattern: &TypedPattern<S, K>,
         make: impl Fn(&mut Draft) -> E + Send + Sync + 'static,
     ) -> Result<Self, Error> {
+        if S::RULES.iter().any(|table| table.window.is_some()) {
+            return Err(Error::Window);
+        }
         let source = Drafter { blank: pattern.monitor(), make: Arc::new(make) };
         let (mut namer, mut rng) = (Namer::new(&source), Rng::with_seed(0));
         for (rule, table) in S::RULES.iter().enumerate() {

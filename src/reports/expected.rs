@@ -93,7 +93,7 @@ impl<N: PartialEq> Expectations<N> {
         match label {
             Label::Open => self.add(table, What::Open),
             Label::Close => self.add(table, What::Close),
-            Label::Expire(_) | Label::Lift(_) | Label::End => {}
+            Label::Expire(_) | Label::Lift(_) | Label::End | Label::Stay => {}
             Label::Event { all: [], none } => {
                 self.add(table, What::AnyBut(none.iter().map(filled).collect()));
             }

@@ -1,6 +1,6 @@
 //! A violation in words.
 
-use alloc::string::String;
+use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::{self, Debug, Display, Formatter};
 use core::time::Duration;
@@ -17,11 +17,12 @@ use crate::Limit;
 pub struct Message<'a, N> {
     violation: &'a Violation<N>,
     unit: &'a str,
+    is_brief: bool,
 }
 
 impl<'a, N> Message<'a, N> {
     pub(super) fn new(violation: &'a Violation<N>) -> Self {
-        Self { violation, unit: Counting::EVENTS.0 }
+        Self { violation, unit: Counting::EVENTS.0, is_brief: false }
     }
 
     /// Refers to earlier events by another word: with `"line"`, "since event 3" becomes "since
@@ -29,6 +30,13 @@ impl<'a, N> Message<'a, N> {
     #[must_use]
     pub fn counting(self, unit: &'a str) -> Self {
         Self { unit, ..self }
+    }
+
+    /// Words it for a headline or an alert. Long guards are shortened, and an occurrence of any
+    /// `never` says what was seen and over how long, as one with `[once]` or a window always does.
+    #[must_use]
+    pub fn brief(self) -> Self {
+        Self { is_brief: true, ..self }
     }
 }
 
@@ -76,11 +84,33 @@ pub struct Worded<'a, N> {
 
 impl<N: Debug> Display for Message<'_, N> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        Worded { violation: self.violation, terms: &Counting(self.unit) }.fmt(f)
+        let worded = Worded { violation: self.violation, terms: &Counting(self.unit) };
+        if self.is_brief { f.write_str(&worded.brief()) } else { worded.write(f, Length::Full) }
+    }
+}
+
+/// Which of its two wordings a message has.
+#[derive(Clone, Copy, PartialEq)]
+enum Length {
+    Full,
+    Brief,
+}
+
+/// A message in its brief wording, with its guards still as they were written.
+struct Brief<'w, 'a, N>(&'w Worded<'a, N>);
+
+impl<N: Debug> Display for Brief<'_, '_, N> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0.write(f, Length::Brief)
     }
 }
 
 impl<N: Debug> Worded<'_, N> {
+    /// See [`Message::brief`].
+    pub fn brief(&self) -> String {
+        show::shorten_guards(&Brief(self).to_string())
+    }
+
     /// Writes some words and then an earlier event.
     fn earlier(&self, f: &mut Formatter<'_>, words: &str, position: Position) -> fmt::Result {
         f.write_str(words)?;
@@ -108,9 +138,7 @@ impl<N: Debug> Worded<'_, N> {
             Got::Unknown => f.write_str("a variant that the pattern does not mention"),
             Got::Open(name) => write!(f, "{}", Quoted(&format_args!("<{name:?}."))),
             Got::Close => f.write_str("`>`"),
-        }?;
-        let completes = matches!(self.violation.cause, Cause::Forbidden(_));
-        f.write_str(if completes { ", and with it " } else { ", but " })
+        }
     }
 
     fn alternatives(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -128,6 +156,9 @@ impl<N: Debug> Worded<'_, N> {
 
     fn expected(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let expected = &self.violation.expected;
+        if self.violation.circumstances.as_ref().is_some_and(|it| it.is_over) {
+            return f.write_str("the session is over");
+        }
         if expected.listed.is_empty() && !expected.end {
             return f.write_str(match self.violation.circumstances.as_deref() {
                 Some(it) if it.clock.is_some() => "no event may come yet",
@@ -231,9 +262,22 @@ impl<N: Debug> Worded<'_, N> {
 
 impl<N: Debug> Display for Worded<'_, N> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let violation = self.violation;
+        self.write(f, Length::Full)
+    }
+}
+
+impl<N: Debug> Worded<'_, N> {
+    fn write(&self, f: &mut Formatter<'_>, length: Length) -> fmt::Result {
+        let (violation, table) = (self.violation, self.violation.table);
+        // Programs match on the full wording, so it stays as it is for the patterns that have had it.
+        let quotes_body = length == Length::Brief || table.is_once || table.window.is_some();
         if let Some(got) = &violation.got {
             self.got(f, got)?;
+            f.write_str(match violation.cause {
+                Cause::Forbidden(_) if quotes_body => ", and so ",
+                Cause::Forbidden(_) => ", and with it ",
+                _ => ", but ",
+            })?;
         }
         match &violation.cause {
             Cause::Unexpected | Cause::Unfinished => self.expected(f)?,
@@ -258,6 +302,9 @@ impl<N: Debug> Display for Worded<'_, N> {
                 write!(f, "the monitor has stopped: it needed more than {most} {what}")?;
             }
             Cause::Overdue => self.overdue(f)?,
+            Cause::Forbidden(_) if quotes_body => {
+                write!(f, "saw {}", show::shorten_guards(table.forbids))?;
+            }
             Cause::Forbidden(_) => f.write_str("what must never happen has happened")?,
             Cause::NoTime => f.write_str(
                 "the pattern has a time bound and no time is known; \

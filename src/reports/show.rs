@@ -85,3 +85,26 @@ impl Write for Escaping<'_> {
         })
     }
 }
+
+/// A text in which each long `[if …]` and `[do …]` is cut down to its start.
+pub fn shorten_guards(text: &str) -> alloc::string::String {
+    /// How many characters stay between the brackets.
+    const MOST: usize = 48;
+    let (mut short, mut rest) = (alloc::string::String::new(), text);
+    while let Some(open) = ["[if ", "[do "].iter().filter_map(|it| rest.find(it)).min() {
+        let (before, inside) = rest.split_at(open + 1);
+        let mut depth = 1_usize;
+        let close = inside.find(|c| {
+            depth = depth + usize::from(c == '[') - usize::from(c == ']');
+            depth == 0
+        });
+        let Some(close) = close else { break };
+        short += before;
+        match inside[..close].char_indices().nth(MOST) {
+            Some((cut, _)) => short.extend([inside[..cut].trim_end(), " …"]),
+            None => short += &inside[..close],
+        }
+        rest = &inside[close..];
+    }
+    short + rest
+}

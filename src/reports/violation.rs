@@ -40,6 +40,8 @@ pub(crate) struct Circumstances {
     pub failed: Vec<GuardId>,
     /// Whether the event looks like the start of a second, overlapping session.
     pub wants_each: bool,
+    /// Whether the event came to a session that `[once]` keeps, but that can read nothing more.
+    pub is_over: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -270,7 +272,8 @@ impl<N> Violation<N> {
         self.circumstances.as_ref()?.clock
     }
 
-    /// The name and the `Debug` output of each variable, as they stood.
+    /// The name and the `Debug` output of each variable, as they stood. After those come the
+    /// aggregates of a window, each under the text of its call.
     pub fn variables(&self) -> &[(&'static str, String)] {
         self.circumstances.as_ref().map_or(&[], |it| &it.variables)
     }

@@ -25,6 +25,9 @@ pub type Twin = fn(&[Ev]) -> Outcome;
 /// Runs a typed pattern's monitor on a script.
 pub type Observer = fn(&[Step]) -> Vec<Observation<Brief>>;
 
+/// Lists the violations of a typed pattern on the events that a trace stands for.
+pub type TypedCheck = fn(&nomre::Trace) -> Vec<(usize, ViolationKind)>;
+
 /// A pattern with its relatives.
 pub struct Scripted {
     pub case: Case,
@@ -67,6 +70,32 @@ macro_rules! twin {
             (violations, pattern.find_iter(events).map(|it| it.range()).collect())
         }
     };
+}
+
+/// A pattern as it is written, over an enum of its own with these variants.
+macro_rules! typed {
+    ([$($letter:ident $(($($name:ident),*))?),*] $($pattern:tt)*) => {
+        |trace| {
+            enum Own { $($letter $(($(typed!(@type $name)),*))?,)* Unmentioned }
+            let mut monitor = nomre::nomre!(for Own; $($pattern)*).monitor();
+            let (mut found, mut now) = (Vec::new(), std::time::Duration::ZERO);
+            for event in trace.iter() {
+                let own = match (event.as_letter().unwrap(), event.names()) {
+                    $((stringify!($letter), names) => {
+                        let [$($($name),*)?] = names else { panic!("`{event}` fits no variant") };
+                        Own::$letter $(($($name.clone()),*))?
+                    })*
+                    _ => Own::Unmentioned,
+                };
+                now = event.time().unwrap_or(now);
+                found.extend(crate::script::violations(monitor.advance(now)));
+                found.extend(crate::script::violations(monitor.step(&own)));
+            }
+            found.extend(crate::script::violations(monitor.finish()));
+            found.iter().map(|it| (it.index(), it.kind())).collect()
+        }
+    };
+    (@type $name:ident) => { nomre::Name };
 }
 
 macro_rules! observer {

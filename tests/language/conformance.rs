@@ -5,7 +5,7 @@ use nomre::{GWord, LWord, MWord, Name, SWord, Trace, Violation, ViolationKind};
 use crate::case::Case;
 use crate::expr::{Dialect, Source};
 use crate::reference::{Checker, Finding};
-use crate::sources::CONFORMANCE;
+use crate::sources::{CONFORMANCE, TYPED};
 use crate::traces::violations_after_generalizing;
 
 pub const WORDS: &str = include_str!("cases/words.tsv");
@@ -17,11 +17,6 @@ pub const ONCE: &str = include_str!("cases/once.tsv");
 
 pub fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
     table.lines().skip(1).map(|line| line.split('\t').collect())
-}
-
-/// The rows of `once.tsv` that are about `&` alone.
-pub fn any_order_rows() -> impl Iterator<Item = Vec<&'static str>> {
-    rows(ONCE).filter(|row| !row[0].contains("[once"))
 }
 
 fn for_each_row(table: &str, check: impl Fn(&Case, &Source, &[&str])) {
@@ -153,9 +148,17 @@ fn never() {
 }
 
 #[test]
-fn any_order() {
-    assert!(any_order_rows().count() > 30);
-    for_each(any_order_rows(), lists_every_violation);
+fn once() {
+    assert!(rows(ONCE).count() > 250);
+    for_each(rows(ONCE), lists_every_violation);
+}
+
+#[test]
+fn once_typed() {
+    for row in rows(ONCE) {
+        let (_, check) = TYPED.iter().find(|it| it.0 == row[0]).unwrap();
+        assert_eq!(listed(check(&row[1].parse().unwrap())), row[2], "{row:?}");
+    }
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! Random well-formed patterns, and random events.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 use nomre::{Event, Name};
 
 use crate::code::{Action, Guard};
-use crate::expr::{Argument, Atom, Binder, Bound, Dialect, Expr, Kind, Mode, Source, Timing};
+use crate::expr::{Argument, Atom, Binder, Bound, Dialect, Expr, Kind, Mode, Once, Source, Timing};
 use crate::parse::{UNITS, duration};
 
 const LETTERS: [(&str, usize); 7] =
@@ -60,6 +62,21 @@ pub fn pattern(rng: &mut Rng, shape: Shape) -> Source {
             && it.print(Dialect::Untyped).contains('&') == shape.any_order
     };
     drafts.find(|it| has_shape(it) && is_in_reach(it)).unwrap()
+}
+
+/// Adds `[once]` to a pattern with `each` or `never`, and under `never` perhaps a pause.
+pub fn with_once(rng: &mut Rng, source: Source) -> Source {
+    let most = source.body.peeled(usize::MAX).1.len();
+    let once = match source.mode {
+        // Mostly the bounds follow the binder, as that is where they keep a session.
+        Mode::Each => Once { bounds: rng.usize(..=most).max(rng.usize(..=most)), pause: None },
+        _ => {
+            let length =
+                source.body.bounds().first().map_or(Duration::from_secs(2), |it| it.length);
+            Once { bounds: most, pause: (rng.u8(..3) > 0).then(|| length * rng.u32(1..4) / 2) }
+        }
+    };
+    Source { once: Some(once), ..source }
 }
 
 fn draft(rng: &mut Rng, Shape { flavour, mode, timed, any_order }: Shape) -> Source {

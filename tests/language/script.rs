@@ -112,7 +112,8 @@ pub fn random(
 ) -> Vec<Step> {
     let mut checker = Checker::new(source, free);
     let (atoms, pool) = (checker.atoms(), rng.usize(2..=(longest / 4).clamp(3, 16)));
-    let lengths = source.body.bounds().into_iter().map(|it| it.length);
+    let pause = source.once.as_ref().and_then(|once| once.pause);
+    let lengths = source.body.bounds().into_iter().map(|it| it.length).chain(pause);
     let tick = lengths.min().map(|it| (it / rng.u32(2..8)).max(Duration::from_nanos(1)));
     let mut now = tick.unwrap_or_default() * rng.u32(..20);
     let steps = (0..rng.usize(..=longest)).map(|_| {

@@ -1,13 +1,15 @@
 //! The files in `generated/`, and the test that keeps them current.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use fastrand::Rng;
 
-use crate::case::{Case, Ev, Observer, Scripted, Twin};
-use crate::conformance::{NEVER, SESSIONS, TIMED, TRACES, WORDS, any_order_rows, rows};
-use crate::expr::{Dialect, Mode, Source};
+use crate::case::{Case, Ev, Observer, Scripted, Twin, TypedCheck};
+use crate::conformance::{NEVER, ONCE, SESSIONS, TIMED, TRACES, WORDS, rows};
+use crate::expr::{Argument, Atom, Dialect, Mode, Source};
 use crate::random::{self, Flavour, Shape};
+use crate::reference::Checker;
 
 #[allow(deprecated, reason = "some are written in ways that the macro warns of")]
 pub static CONFORMANCE: &[Case] = include!("generated/conformance.rs");
@@ -20,20 +22,42 @@ pub static SCRIPTED: &[Scripted] = include!("generated/scripted.rs");
 #[allow(deprecated, reason = "likewise")]
 pub static STATEFUL: &[(&str, Observer)] = include!("generated/stateful.rs");
 
+/// The patterns of `once.tsv`, typed, each with its text there.
+#[allow(deprecated, reason = "likewise")]
+pub static TYPED: &[(&str, TypedCheck)] = include!("generated/typed.rs");
+
 /// Patterns that chance is unlikely to find, one a line, in the letters of `Ev`. They come first
 /// in `SCRIPTED`.
 pub const CHOSEN: &str = include_str!("cases/chosen.txt");
 
 fn conformance() -> String {
-    let mut patterns: Vec<_> = [WORDS, TRACES, SESSIONS, TIMED, NEVER]
+    let mut patterns: Vec<_> = [WORDS, TRACES, SESSIONS, TIMED, NEVER, ONCE]
         .into_iter()
         .flat_map(rows)
-        .chain(any_order_rows())
         .map(|row| row[0])
         .collect();
     patterns.sort_unstable();
     patterns.dedup();
     patterns.iter().fold(String::new(), |text, pattern| text + "case!(" + pattern + "),\n")
+}
+
+fn typed_rows() -> String {
+    let patterns: BTreeSet<_> = rows(ONCE).map(|row| row[0]).collect();
+    let mut text = String::new();
+    for pattern in patterns {
+        let source = Source::parse(pattern);
+        // A bare letter has `..` for its arguments, and its events have none.
+        let arity = |atom: &Atom| atom.arguments.iter().filter(|it| **it != Argument::Rest).count();
+        let variant = |atom: Atom| match ["a", "b", "c"][..arity(&atom)].join(", ") {
+            names if names.is_empty() => atom.letter.unwrap(),
+            names => format!("{}({names})", atom.letter.unwrap()),
+        };
+        let variants: BTreeSet<_> =
+            Checker::new(&source, &[]).atoms().into_iter().map(variant).collect();
+        let variants = Vec::from_iter(variants).join(", ");
+        writeln!(text, "({pattern:?}, typed!([{variants}] {pattern})),").unwrap();
+    }
+    text
 }
 
 pub fn setting(name: &str, default: u64) -> u64 {
@@ -111,6 +135,11 @@ fn scripted() -> String {
         let source = random::pattern(rng, shape);
         sources.push((perhaps_with_parts(rng, source, shape), shape.flavour != Flavour::Wild));
     }
+    let with_sessions = Vec::from_iter(kinds.into_iter().filter(|it| it.1 != Mode::Whole));
+    for shape in shapes(&with_sessions, setting("NOMRE_PATTERNS", 400) / 8) {
+        let source = random::pattern(&mut other_rng, shape);
+        sources.push((random::with_once(&mut other_rng, source), shape.flavour != Flavour::Wild));
+    }
     let option = |item: Option<String>| item.map_or("None".into(), |it| format!("Some({it})"));
     let case = |source: &Source| format!("case!({})", source.print(Dialect::Untyped));
     let mut text = String::new();
@@ -156,6 +185,7 @@ fn generated_files_are_current() {
         ("random", random()),
         ("scripted", scripted()),
         ("stateful", stateful()),
+        ("typed", typed_rows()),
     ];
     for (file, items) in files {
         let path = format!("{}/tests/language/generated/{file}.rs", env!("CARGO_MANIFEST_DIR"));

@@ -1,13 +1,14 @@
-//! The slow reference for windows, against the specification and against patterns that count.
+//! The slow reference for windows against the specification, and the real ones against that.
 
 use std::time::Duration;
 
 use fastrand::Rng;
-use nomre::{Event, Name};
+use nomre::{Event, Monitor, Name, Reads, nomre};
 
 use crate::expr::{Once, Source};
 use crate::reference::windows::{Occurrence, Windows, distinct, float_sum, max, mean, min, sum};
 use crate::reference::{Checker, Finding};
+use crate::script::violations;
 
 const LENGTH: Duration = Duration::from_secs(10);
 
@@ -96,4 +97,88 @@ fn a_count_agrees_with_a_repetition() {
         }
     }
     assert!(found > 500, "{found}");
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Reading {
+    /// A key, an integer and a float. One whose integer is 0 is not read.
+    Value(u8, i64, f64),
+    Other,
+}
+
+/// The conditions of the real windows show every aggregate, and hold if there are `most` events.
+macro_rules! window {
+    ($most:expr, $($once:tt)*) => {
+        nomre!(for Reading; let most: usize; never <k: u8. Value(k, n, x)[if *n != 0]>
+            [over LENGTH if { _ = (sum(*n), distinct(n), sum(*x), min(*x), max(*x), mean(*x)); count() >= most }]
+            $($once)*).with(($most,)).monitor()
+    };
+}
+
+/// The values of those aggregates, as a violation shows them.
+fn shown(most: usize, values: &[(i64, f64)]) -> Vec<String> {
+    let (integers, floats): (Vec<_>, Vec<_>) = values.iter().copied().unzip();
+    let mut shown =
+        vec![most.to_string(), sum(&integers).to_string(), distinct(&integers).to_string()];
+    // Adding zero makes the two zeros one.
+    shown.extend([float_sum, min, max, mean].map(|it| format!("{:?}", it(&floats) + 0.0)));
+    shown.push(values.len().to_string());
+    shown
+}
+
+fn agrees<A: Reads<Reading, Name = u8>>(start: impl Fn(usize) -> Monitor<A>, once: &Option<Once>) {
+    let (mut rng, mut found) = (Rng::with_seed(2), 0);
+    for round in 0..300 {
+        let most = rng.usize(1..5);
+        let (mut monitor, mut windows) = (start(most), Windows::new(LENGTH, once.clone()));
+        let mut second = 100_u64;
+        for index in 0..60 {
+            // A monitor works in another way once time has gone back, so that starts at any point.
+            second = match rng.u8(..12) {
+                0 if index >= round % 80 => second.saturating_sub(rng.u64(..8)),
+                1 if index >= round % 80 => rng.u64(70..130),
+                2 => second + rng.u64(..12),
+                _ => second + rng.u64(..3),
+            };
+            let now = Duration::from_secs(second);
+            let integer = [0, 1, 2, 3, -4, i64::MAX, i64::MIN][rng.usize(..7)];
+            let float = [1.0, 2.5, -8.0, 0.25, f64::NAN, f64::INFINITY][rng.usize(..6)];
+            let (key, is_value) = (rng.u8(..3), rng.u8(..6) > 0);
+            let event = if is_value { Reading::Value(key, integer, float) } else { Reading::Other };
+
+            windows.advance(now);
+            let enters = is_value && integer != 0;
+            let theirs =
+                enters.then(|| windows.enter(&key, index, (integer, float), |it| it.len() >= most));
+            let theirs = theirs.flatten().map(|it| (key, it.began, shown(most, &it.values)));
+            monitor.advance(now).unwrap();
+            let ours = violations(monitor.step(&event)).into_iter().map(|it| {
+                let values = it.variables().iter().map(|(_, value)| value.clone()).collect();
+                (it.keys()[0], it.began().unwrap(), values)
+            });
+            found += usize::from(theirs.is_some());
+            assert_eq!(
+                Vec::from_iter(ours),
+                Vec::from_iter(theirs),
+                "round {round}, event {index}"
+            );
+            assert_eq!(
+                monitor.session_count(),
+                windows.key_count(),
+                "round {round}, event {index}"
+            );
+            nomre::__private::validate(&monitor);
+            if index == 30 {
+                monitor = monitor.clone();
+            }
+        }
+    }
+    assert!(found > 1_000, "{found}");
+}
+
+#[test]
+fn real_windows_agree_with_the_reference() {
+    agrees(|most| window!(most,), &None);
+    agrees(|most| window!(most, [once]), &once(None));
+    agrees(|most| window!(most, [once per 7s]), &once(Some(7)));
 }

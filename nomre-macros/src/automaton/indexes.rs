@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use super::facts::Future;
 use super::moves::Check;
 use super::overlap::may_meet;
-use super::{Machine, StateId};
+use super::{Machine, StateId, Trigger};
 use crate::limits;
 use crate::program::{self, BinderId, FormId, LetterId, LocalSet, Mode, Place};
 
@@ -112,7 +112,9 @@ pub(super) fn build(machine: &Machine<'_>) -> Routing {
             continue;
         }
         let known = binders.iter().map(|&it| machine.depth(it)).collect();
-        let may_rest = holders.is_empty() || program.mode == Mode::Never;
+        // A finished run is in no index. If another run of its session were passed by, it would not end.
+        let hides_runs = program.staying().is_some() && machine.can_fork();
+        let may_rest = holders.is_empty() && !hides_runs || program.mode == Mode::Never;
         let id = machine.add_index(
             &Group { known, holders, letters: Some(letters) },
             may_rest,
@@ -208,13 +210,27 @@ impl Machine<'_> {
 
     /// Whether a session can have several runs without having had a violation.
     pub(super) fn is_ambiguous(&self) -> bool {
+        self.program.mode == Mode::Never || self.lingers() || self.forks_on_events()
+    }
+
+    /// Whether an event, or a clock that runs out, can make several runs of one.
+    fn can_fork(&self) -> bool {
+        let forks_in_time = |state: &super::State<super::Symbol>| {
+            let triggers = state.edges.iter().map(|it| &it.0.trigger);
+            let mut seen = BTreeSet::new();
+            triggers.filter(|it| matches!(it, Trigger::Expire(_))).any(|it| !seen.insert(it))
+        };
+        self.forks_on_events() || self.graph.states.iter().any(forks_in_time)
+    }
+
+    fn forks_on_events(&self) -> bool {
         let forks = |state: &super::State<super::Symbol>| {
             let labels: Vec<_> = state.edges.iter().filter_map(|it| it.0.label()).collect();
             let meets =
                 |at: usize| labels[..at].iter().any(|it| may_meet(self.program, it, labels[at]));
             labels.len() > 32 || (0..labels.len()).any(meets)
         };
-        self.program.mode == Mode::Never || self.lingers() || self.graph.states.iter().any(forks)
+        self.graph.states.iter().any(forks)
     }
 
     /// The class of all runs, if they have one and need nothing else of the index.
@@ -231,6 +247,8 @@ impl Machine<'_> {
         let is_sure =
             self.program.clocks.is_empty() && !self.facts.iter().any(|it| it.may_lack_a_value());
         let is_enough = class == Class::MIXED || is_sure && index.watches.is_empty();
+        // Without an index, each event would visit the finished sessions, which only pile up.
+        let is_enough = is_enough && self.program.once.is_none();
         (self.program.mode == Mode::Each && classes.len() <= 1 && is_enough).then_some(class)
     }
 
@@ -246,7 +264,11 @@ impl Machine<'_> {
                     program.locals(state.scope).contains(&binder)
                         && facts.held.contains(self.depth(binder))
                 };
-                if !group.holders.iter().all(holds) {
+                // Only an event with all its keys concerns a key that is paused or finished.
+                let is_finished = program.staying().is_some() && !self.may_read(StateId(at));
+                let is_by_some_keys = !within_session && group.holders.is_empty();
+                let needs_all_keys = is_finished || self.holding.contains(StateId(at));
+                if !group.holders.iter().all(holds) || is_by_some_keys && needs_all_keys {
                     return Class::ABSENT;
                 }
                 // A session that awaits a name must note the names of every event.

@@ -4,6 +4,7 @@ pub mod cases;
 mod classes;
 mod facts;
 mod graph;
+mod holding;
 pub mod indexes;
 mod minimize;
 pub mod moves;
@@ -15,6 +16,7 @@ mod words;
 use self::cases::{Case, Dispatch};
 pub use self::facts::{Facts, Future, VariableSet};
 pub use self::graph::{Graph, State, StateId};
+pub use self::holding::Holding;
 use self::indexes::{Index, Route, Routing};
 use self::moves::{Move, MoveId, Moves};
 use self::thompson::Thompson;
@@ -42,6 +44,7 @@ pub struct Automata {
     pub is_ambiguous: bool,
     pub lingers: bool,
     pub sole_state: Option<StateId>,
+    pub holding: Holding,
 }
 
 /// What a session must have room for. The fields and methods of `nomre_runtime::table::Table` with
@@ -65,6 +68,7 @@ struct Machine<'a> {
     facts: &'a [Facts],
     effects: &'a [Vec<MoveId>],
     moves: &'a [Move],
+    holding: Holding,
 }
 
 impl Machine<'_> {
@@ -95,10 +99,24 @@ impl Machine<'_> {
         state.edges.iter().any(|(symbol, _)| symbol.leads_on(self.program, state.clocks))
     }
 
+    /// Whether a run in a state could read another event, if the guards allow.
+    fn may_read(&self, id: StateId) -> bool {
+        let state = self.graph.state(id);
+        // Each expiry leaves fewer clocks, which bounds the recursion.
+        state.edges.iter().any(|(symbol, target)| match symbol.trigger {
+            Trigger::Event(_) => true,
+            Trigger::Expire(_) => {
+                symbol.leads_on(self.program, state.clocks) && self.may_read(*target)
+            }
+            Trigger::Lift(_) | Trigger::End | Trigger::Stay => false,
+        })
+    }
+
     /// The state of every plain run, if there is only one, and the input cannot end there.
     fn sole_state(&self) -> Option<StateId> {
-        let mut live =
-            (1..self.facts.len()).map(StateId).filter(|&id| self.leads_on(self.graph.state(id)));
+        let mut live = (1..self.facts.len())
+            .map(StateId)
+            .filter(|&id| self.leads_on(self.graph.state(id)) || self.holding.contains(id));
         let only = live.next().filter(|_| live.next().is_none())?;
         (self.program.mode != Mode::Whole && !self.lingers()).then_some(only)
     }
@@ -113,14 +131,15 @@ impl Machine<'_> {
             if program.mode == Mode::Never { program.binders.len() - program.keys } else { 0 };
         let depth =
             self.graph.states.iter().map(|it| running(program, it.clocks).len()).max().unwrap_or(0);
-        let acts = program.has_actions();
-        let stores_starts = acts && program.clocks.iter().any(|it| !it.variables.is_empty());
+        let acts = program.has_actions() || program.window.is_some();
+        let stores_starts =
+            program.has_actions() && program.clocks.iter().any(|it| !it.variables.is_empty());
         // A timed pattern has room for a time even if no run can reach a bound, as that marks it as timed.
         let times =
             if stores_starts { 2 * depth } else { depth }.max((!program.clocks.is_empty()).into());
         Sizes {
             keys: program.keys,
-            several_runs: program.mode == Mode::Never,
+            several_runs: program.mode == Mode::Never && program.window.is_none(),
             width,
             cells: width + captures,
             depth,
@@ -157,12 +176,12 @@ pub fn build(program: &Program) -> syn::Result<Automata> {
 }
 
 fn try_build(program: &Program) -> Result<Automata, TooLarge> {
-    let thompson = Thompson::new(program);
+    let thompson = Thompson::with_once(program, program.staying());
     let is_timeless = program.mode == Mode::Whole && program.clocks.is_empty();
     let has_words = is_timeless && !program.typed;
     let has_user_code =
         !program.variables.is_empty() || !program.guards.is_empty() || program.has_actions();
-    let (words, traces) = if is_timeless && program.binders.is_empty() && !has_user_code {
+    let (words, mut traces) = if is_timeless && program.binders.is_empty() && !has_user_code {
         let words = words::build(program, &thompson)?;
         let traces = traces::of_words(&words.graph);
         (has_words.then_some(words), traces)
@@ -171,14 +190,22 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
         (words, traces::build(program, &thompson)?)
     };
 
-    let (facts, mut moves) = (facts::analyse(program, &traces), Moves::default());
+    let holding = Holding::add(program, &mut traces);
+    let (mut facts, mut moves) = (facts::analyse(program, &traces), Moves::default());
+    holding.describe(&mut facts);
     let effects = traces.states.iter().enumerate().map(|(at, state)| {
         let lower = |edge| moves.id(moves::lower(program, (&traces, &facts), StateId(at), edge));
         state.edges.iter().map(lower).collect()
     });
     let effects: Vec<_> = effects.collect();
-    let machine =
-        Machine { program, graph: &traces, facts: &facts, effects: &effects, moves: &moves.list };
+    let machine = Machine {
+        program,
+        graph: &traces,
+        facts: &facts,
+        effects: &effects,
+        moves: &moves.list,
+        holding,
+    };
     if moves.list.len() > u16::MAX.into() {
         return Err(TooLarge);
     }
@@ -189,6 +216,7 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
         is_ambiguous: machine.is_ambiguous(),
         lingers: machine.lingers(),
         sole_state: machine.sole_state(),
+        holding,
         words,
         traces,
         facts,

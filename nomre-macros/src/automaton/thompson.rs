@@ -3,13 +3,17 @@
 //! Each part is compiled with the node that follows it already known, so all alternatives of a
 //! choice end in the same node, and a star gets a node of its own to loop through.
 
-use crate::program::{BinderId, ClockId, Count, GuardId, Label, Node, Program, Scope};
+use crate::program::{BinderId, ClockId, Count, GuardId, Label, Node, Once, Program, Scope};
 
 /// The innermost binder and the innermost bound round a node.
 type Nesting = (Scope, Option<ClockId>);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub usize);
+
+impl NodeId {
+    pub const ACCEPT: Self = Self(0);
+}
 
 pub enum Step<'a> {
     Accept,
@@ -21,12 +25,14 @@ pub enum Step<'a> {
     Start(NodeId),
     Stop(NodeId),
     Test(GuardId, NodeId),
+    /// Under `each` with `[once]`, awaits an event that never comes.
+    Stay,
 }
 
 impl Step<'_> {
     pub fn successors(&self) -> &[NodeId] {
         match self {
-            Self::Accept => &[],
+            Self::Accept | Self::Stay => &[],
             Self::Fork(nodes) => nodes,
             Self::Read(_, next)
             | Self::Open(next)
@@ -45,10 +51,42 @@ pub struct Thompson<'a> {
 
 impl<'a> Thompson<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let scope = (program.outermost(), None);
-        let mut thompson = Self { nodes: vec![(Step::Accept, scope)], start: NodeId(0) };
-        thompson.start = thompson.compile(&program.body, scope, NodeId(0));
+        Self::with_once(program, None)
+    }
+
+    /// With the `[once]` of an `each`, a run that completes the body also forks off one that stays.
+    pub fn with_once(program: &'a Program, once: Option<&Once>) -> Self {
+        let (body, scope) = (&program.body, (program.outermost(), None));
+        let mut thompson = Self { nodes: vec![(Step::Accept, scope)], start: NodeId::ACCEPT };
+        thompson.start = match once {
+            Some(once) => thompson.staying(body, once, scope, NodeId::ACCEPT),
+            None => thompson.compile(body, scope, NodeId::ACCEPT),
+        };
         thompson
+    }
+
+    /// Compiles the brackets that follow the keys' binder, and inside them all the body and the fork.
+    fn staying(&mut self, node: &'a Node, once: &Once, scope: Nesting, next: NodeId) -> NodeId {
+        if let Node::Timed(clock, body) = node
+            && once.bounds.contains(clock)
+        {
+            let stop = self.add(Step::Stop(next), (scope.0, Some(*clock)));
+            let entry = self.staying(body, once, (scope.0, Some(*clock)), stop);
+            return self.add(Step::Start(entry), scope);
+        }
+        if let Node::Sequence(parts) = node
+            && let [body, Node::Test(guard)] = &parts[..]
+            && once.guards.contains(guard)
+        {
+            let test = self.add(Step::Test(*guard, next), scope);
+            return self.staying(body, once, scope, test);
+        }
+        let mut stay = self.add(Step::Stay, scope);
+        for &guard in once.guards.iter().rev() {
+            stay = self.add(Step::Test(guard, stay), scope);
+        }
+        let fork = self.add(Step::Fork(vec![next, stay]), scope);
+        self.compile(node, scope, fork)
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {

@@ -34,6 +34,7 @@ pub enum Trigger {
     Expire(usize),
     Lift(usize),
     End,
+    Stay,
 }
 
 /// Under `never`, how many of the binders that route events stay open. A fork that has closed one
@@ -46,7 +47,8 @@ struct Origin {
     node: NodeId,
     /// How many of the clocks round the node still run.
     clocks: usize,
-    /// The `for` bounds that no longer hold a run back, one bit for each depth.
+    /// The bounds that have been lifted, one bit for each depth: each `for`, as it no longer holds a
+    /// run back, and each that would keep a complete run under `[once]`, as it no longer does.
     lifted: u128,
     band: Band,
     /// Whether it is the start of a session, which nothing leads back to.
@@ -63,10 +65,10 @@ impl Symbol {
         Self { trigger: Trigger::Event(label), ..self.clone() }
     }
 
-    /// Whether it reads an event or waits for a `for`, in a state with these clocks.
+    /// Whether it reads an event, waits for a `for` or stays, in a state with these clocks.
     pub fn leads_on(&self, program: &Program, clocks: Option<ClockId>) -> bool {
         match self.trigger {
-            Trigger::Event(_) => true,
+            Trigger::Event(_) | Trigger::Stay => true,
             Trigger::Expire(depth) => program[running(program, clocks)[depth]].kind == Bound::For,
             Trigger::Lift(_) | Trigger::End => false,
         }
@@ -156,6 +158,13 @@ impl Explorer<'_> {
         if self.program.mode == Mode::Never { kept } else { 0 }
     }
 
+    /// The `every` bounds round a node, which an event starts again, one bit for each depth.
+    fn restarting(&self, node: NodeId) -> u128 {
+        let clocks = self.clocks(node).iter().enumerate();
+        let every = clocks.filter(|&(_, &clock)| self.program[clock].kind == Bound::Every);
+        every.fold(0, |bits, (depth, _)| bits | 1 << depth)
+    }
+
     /// The depth of the bound that ends at a node, and whether a run must wait there for its clock.
     fn stop(&self, node: NodeId, lifted: u128) -> (usize, bool) {
         let depth = self.clocks(node).len() - 1;
@@ -188,7 +197,7 @@ impl Explorer<'_> {
             let counts = path.keep_clocks <= origin.clocks
                 && self.band(origin.node, path.keep) == origin.band;
             let to = |node| Path { node, ..path.clone() };
-            let lifted = origin.lifted & !u128::MAX.unbounded_shl(path.keep_clocks as u32);
+            let mut lifted = origin.lifted & !u128::MAX.unbounded_shl(path.keep_clocks as u32);
             let (trigger, next) = match *self.thompson.step(path.node) {
                 _ if !visited.insert(path.clone()) => continue,
                 Step::Accept if path.tests.is_empty() => {
@@ -196,7 +205,12 @@ impl Explorer<'_> {
                     continue;
                 }
                 Step::Accept => (Trigger::End, path.node),
-                Step::Read(label, next) => (Trigger::Event(label.clone()), next),
+                Step::Read(label, next) => {
+                    lifted &= !self.restarting(path.node);
+                    (Trigger::Event(label.clone()), next)
+                }
+                Step::Stay if lifted == 0 => (Trigger::Stay, NodeId::ACCEPT),
+                Step::Stay => continue,
                 Step::Fork(ref nodes) => {
                     pending.extend(nodes.iter().rev().copied().map(to));
                     continue;
@@ -231,10 +245,14 @@ impl Explorer<'_> {
         }
 
         for (depth, &clock) in self.clocks(origin.node)[..origin.clocks].iter().enumerate() {
-            if self.program[clock].kind != Bound::For {
+            let is_for = self.program[clock].kind == Bound::For;
+            if !is_for {
                 let clocks = insides.range(..=depth).next_back().copied().unwrap_or(0);
                 add(self, Trigger::Expire(depth), &here, Origin { clocks, ..origin });
-            } else if self.program.mode != Mode::Never && origin.lifted >> depth & 1 == 0 {
+            }
+            let keeps_run = self.program.staying().is_some_and(|it| it.bounds.contains(&clock));
+            let is_lifted = origin.lifted >> depth & 1 == 1;
+            if (is_for || keeps_run) && self.program.mode != Mode::Never && !is_lifted {
                 add(
                     self,
                     Trigger::Lift(depth),

@@ -46,7 +46,7 @@ fn without_silent_moves(thompson: &Thompson<'_>) -> Result<Graph<WordMove>, TooL
                 Step::Accept => state.accepting = true,
                 Step::Fork(nodes) => pending.extend(nodes.iter().rev()),
                 // A pattern that has these has no automaton for words.
-                Step::Start(_) | Step::Stop(_) | Step::Test(..) => {}
+                Step::Start(_) | Step::Stop(_) | Step::Test(..) | Step::Stay => {}
                 Step::Open(next) => state.edges.push((WordMove::Open, frontier.state(*next))),
                 Step::Close(next) => state.edges.push((WordMove::Close, frontier.state(*next))),
                 Step::Read(label, next) => {

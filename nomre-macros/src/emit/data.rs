@@ -176,6 +176,7 @@ impl Data for Trigger {
             Self::Expire(depth) => call!(Label::Expire, depth),
             Self::Lift(depth) => call!(Label::Lift, depth),
             Self::End => quote!(Label::End),
+            Self::Stay => quote!(Label::Stay),
         }
     }
 }

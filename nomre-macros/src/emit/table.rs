@@ -63,6 +63,8 @@ pub fn table(
         [automata.moves.data(), automata.indexes.data(), automata.crowd_indexes.data()];
     let Automata { is_ambiguous, lingers, .. } = automata;
     let sole_state = automata.sole_state.data();
+    let (is_once, pause) = (program.once.is_some(), automata.holding.pause.data());
+    let (window, forbids) = (window(program, automata).data(), print::forbidden(&input.pattern));
     let table = quote!({
         use #private::data::*;
         #(#constants)*
@@ -92,9 +94,25 @@ pub fn table(
             is_ambiguous: #is_ambiguous,
             lingers: #lingers,
             sole_state: #sole_state,
+            is_once: #is_once,
+            pause: #pause,
+            window: #window,
+            forbids: #forbids,
         }
     });
     if lengths.is_empty() { table } else { quote!({ #(#lengths)* #table }) }
+}
+
+fn window(program: &Program, automata: &Automata) -> Option<TokenStream> {
+    let (window, state) = (program.window.as_ref()?, automata.holding.window?.data());
+    let (form, condition) = (program[window.atom].form.data(), &window.text);
+    let aggregates = window.aggregates.iter().map(|it| &it.text);
+    Some(quote!(&Window {
+        state: #state,
+        form: #form,
+        condition: #condition,
+        aggregates: &[#(#aggregates),*],
+    }))
 }
 
 fn letter(

@@ -43,6 +43,33 @@ pub fn pattern(pattern: &Pattern) -> String {
     }
 }
 
+/// What an occurrence of a `never` is, such as `` `Fail(u){5}` within 1m ``. Empty for other patterns.
+pub fn forbidden(pattern: &Pattern) -> String {
+    if pattern.mode != Mode::Never {
+        return String::new();
+    }
+    let (mut body, mut terms, mut has_keys) = (&pattern.body, String::new(), pattern.keyed);
+    loop {
+        body = match &body.kind {
+            Kind::Timed(inner, it) => {
+                terms.insert_str(0, &format!(" {} {}", it.kind.keyword(), rust(&it.length.code)));
+                inner
+            }
+            Kind::Test(inner, condition) => {
+                terms.insert_str(0, &format!(" with `[if {}]`", rust(condition)));
+                inner
+            }
+            Kind::Binder(keys) if std::mem::take(&mut has_keys) => &keys.body,
+            _ => break,
+        };
+    }
+    if let Some(window) = &pattern.window {
+        let (length, condition) = (rust(&window.length.code), rust(&window.condition));
+        terms += &format!(" over {length} with `[if {condition}]`");
+    }
+    format!("`{}`{terms}", expr(body, Level::Choice))
+}
+
 /// The pattern's `[over …]` and `[once]`.
 fn options(pattern: &Pattern) -> String {
     let mut text = String::new();

@@ -7,7 +7,7 @@ use super::Resolver;
 use super::changes::{Change, changes};
 use super::code::place_of;
 use crate::print;
-use crate::program::{ClockId, GuardId, Once, Period};
+use crate::program::{Bound, Clock, ClockId, GuardId, Once};
 use crate::syntax::{self, Kind, Mode, Pattern};
 
 impl Resolver<'_> {
@@ -34,16 +34,26 @@ impl Resolver<'_> {
         Once {
             bounds: (0..bounds).map(ClockId).collect(),
             guards: (first_guard..self.guards.len()).map(GuardId).collect(),
-            pause: once.pause.as_ref().map(|it| self.fixed_period(it, "per")),
+            pause: once.pause.as_ref().map(|it| self.fixed_clock(it, "per", Bound::For)),
         }
     }
 
-    /// The length after `keyword`. Call it after the body has been resolved.
-    pub(super) fn fixed_period(&mut self, period: &syntax::Period, keyword: &str) -> Period {
+    /// Adds a clock for the length after `keyword`, which is the same for the whole monitor. Call it
+    /// after the body has been resolved.
+    pub(super) fn fixed_clock(
+        &mut self,
+        period: &syntax::Period,
+        keyword: &str,
+        kind: Bound,
+    ) -> ClockId {
         let reader = format!("the length after `{keyword}`");
         self.check_no_event(&reader, &period.code);
         self.check_given(&period.code, &reader);
-        Period { length: self.length(period), text: print::rust(&period.code) }
+        let id = ClockId(self.clocks.len());
+        let (length, text) = (self.length(period), print::rust(&period.code));
+        let variables = self.variables_in(&period.code);
+        self.clocks.push(Clock { kind, length, text, variables, scope: vec![id] });
+        id
     }
 
     /// Refuses code that reads a variable whose value is not always the one that `with` gave.

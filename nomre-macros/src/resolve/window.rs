@@ -7,7 +7,7 @@ use super::aggregates::Condition;
 use super::code::uses;
 use super::fields::Bindings;
 use crate::print;
-use crate::program::{Freshness, Label, Node, Window};
+use crate::program::{Bound, Freshness, Label, Node, Window};
 use crate::syntax::{self, Expr, Kind, Name, Pattern, Variant};
 
 /// The window of the pattern in hand, while its body is resolved.
@@ -61,7 +61,7 @@ impl<'a> Resolver<'a> {
         body: &Node,
     ) -> Option<Window> {
         let Draft { condition, pattern: fields, seen } = self.window.take()?;
-        let length = self.fixed_period(&window.length, "over");
+        let clock = self.fixed_clock(&window.length, "over", Bound::Within);
         if let (true, Kind::Binder(keys)) = (pattern.keyed, &pattern.body.kind) {
             for key in keys.names.list.iter().filter(|it| it.freshness == Freshness::New) {
                 let message =
@@ -84,11 +84,10 @@ impl<'a> Resolver<'a> {
             }
         };
         Some(Window {
-            length,
+            clock,
             atom,
             pattern: fields?,
             text: print::rust(&window.condition),
-            variables: self.variables_in(&code),
             condition: condition.code,
             aggregates: condition.aggregates,
         })

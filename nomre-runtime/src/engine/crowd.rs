@@ -247,7 +247,8 @@ impl<L: Layout> Work<L> {
             Audience::Session(_) if event.table().mode == Mode::Never => true,
             // Under `each`, a session starts afresh only if it could be over.
             Audience::Session(_) => {
-                crowd.outlook().accepts || matches!(crowd.certainty(), Certainty::MayBeOver { .. })
+                crowd.outlook().accepts && !event.table().is_once
+                    || matches!(crowd.certainty(), Certainty::MayBeOver { .. })
             }
         };
         match audience {
@@ -374,12 +375,18 @@ impl<L: Layout> Work<L> {
     /// Ends the runs that could not go on, now that their session does.
     #[inline]
     pub fn end_runs<H: BuildHasher>(&mut self, crowd: &mut OpenCrowd<'_, L, H>) {
+        self.end_listed_runs(crowd);
+        if !self.survey.stuck.is_empty() {
+            crowd.end_stuck(&self.survey);
+        }
+    }
+
+    /// Ends the runs that are listed as `ending`.
+    #[inline]
+    pub fn end_listed_runs<H: BuildHasher>(&mut self, crowd: &mut OpenCrowd<'_, L, H>) {
         // From the back, so that a short list of runs need not close its gaps.
         while let Some(serial) = self.ending.pop() {
             drop(crowd.take(serial));
-        }
-        if !self.survey.stuck.is_empty() {
-            crowd.end_stuck(&self.survey);
         }
     }
 
@@ -392,13 +399,16 @@ impl<L: Layout> Work<L> {
 
     #[inline]
     fn report_occurrence<H: BuildHasher>(
-        &self,
-        crowd: &OpenCrowd<'_, L, H>,
+        &mut self,
+        crowd: &mut OpenCrowd<'_, L, H>,
         observer: &mut ObserverOf<'_, L>,
     ) {
         if let Some(at) = self.latest_occurrence() {
             observer
                 .fault(Fault::Forbidden { run: crowd.view(&self.arrivals[at].run), clock: None });
+            if crowd.context().table().is_once {
+                self.end_after_occurrence(crowd, crowd.context().now());
+            }
         }
     }
 

@@ -102,6 +102,12 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                 }
                 By::Nothing(_) => found.extend(store.ids(context).map(|id| (id, reach))),
             }
+            if event.table().is_once && !matches!(route.by, By::AllKeys { .. }) {
+                // A finished session gets only the events that name all its keys.
+                found
+                    .extract_if(known.., |&mut (id, _)| store.is_finished(id, context))
+                    .for_each(drop);
+            }
             if reach == Reach::Addressed && found.len() == known {
                 missing.push(number);
             }

@@ -28,7 +28,12 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         while self.store.next_due() <= now {
             let (due, id) = (self.store.next_due(), self.store.first_due(&self.context));
             // Either way the session loses a clock for that moment, and with the last its timer goes stale.
-            if !self.store.expire_plain_runs(id, due, &self.context) {
+            if self.store.expire_plain_runs(id, due, &self.context) {
+                continue;
+            }
+            if self.table().window.is_some() {
+                self.expire_window(id, now);
+            } else {
                 self.change_crowd(id, observer, &mut |crowd, work, observer| {
                     work.expire(crowd, due, observer)
                 });
@@ -95,6 +100,9 @@ impl<L: Layout> Work<L> {
                 run: crowd.view(&self.arrivals[at].run),
                 clock: clocks[at],
             });
+            if table.is_once {
+                self.end_after_occurrence(crowd, due);
+            }
         }
         self.end_runs(crowd);
         self.admit(crowd);
@@ -132,7 +140,7 @@ impl<L: Layout> Work<L> {
                     continue;
                 }
                 run.memory.lift(depth);
-                // A `for` that is lifted no longer holds the run back, and that is another state.
+                // Where a lifted bound changes what can follow, that is another state.
                 let mut transitions = table.traces[run.state].transitions.iter();
                 if let Some(lift) = transitions.find(|it| it.label == Label::Lift(depth as u8)) {
                     run.memory.clear(table, table[lift.effect].clears, crowd.epoch());

@@ -3,14 +3,16 @@
 //! An event takes its letter's routes to some sessions: `each` and `never` say which. There, each run
 //! makes the moves whose checks hold. Nearly always that is one move of a plain run, which `plain` makes
 //! in place. For anything else `plain` changes nothing, and `crowd` takes over. `expiry` is what time
-//! does without an event.
+//! does without an event. `once` and `window` add to `never` what their names say.
 
 mod crowd;
 mod each;
 mod expiry;
 mod never;
+mod once;
 mod plain;
 mod search;
+mod window;
 
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
@@ -47,6 +49,8 @@ pub struct Engine<L: Layout, H> {
     has_guessed: bool,
     /// Whether the observer may answer with guesses, for which the history must then be kept.
     may_guess: bool,
+    /// With a window, whether the time has ever gone back. That changes how its clocks are set.
+    time_went_back: bool,
     work: Work<General<L>>,
 }
 
@@ -126,6 +130,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             started: 0,
             has_guessed: false,
             may_guess: false,
+            time_went_back: false,
             work: Work::new(),
         }
     }
@@ -160,7 +165,10 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         let reception = match table.mode {
             Mode::Whole => self.offer(SessionId::WHOLE, Reach::Addressed, event, observer),
             Mode::Each => self.read_each(event, observer),
-            Mode::Never => self.read_never(event, observer),
+            Mode::Never => match table.window {
+                Some(window) => self.read_window(window, event, observer),
+                None => self.read_never(event, observer),
+            },
         };
         // An event that is only refused is as if it had not come.
         if table.needs_history() && reception != Reception::Refused {

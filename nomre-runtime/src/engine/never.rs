@@ -97,6 +97,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
     ) -> Reception {
+        if event.table().pause.is_some() && self.stays_paused(id) {
+            return Reception::Read;
+        }
         let attempt = if Store::<L>::allows_several_plain(event.table()) {
             self.try_plain_runs(id, event)
         } else {

@@ -40,6 +40,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         let may_start = !letter.starts.is_empty()
             && (table.mode == Mode::Never
                 || table.lingers
+                    && !table.is_once
                     && run.accepts()
                     && letter.absorbing.binary_search(&run.state_id()).is_err());
         if may_start {

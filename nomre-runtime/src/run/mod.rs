@@ -254,6 +254,18 @@ impl<L: Layout> Memory<L> {
         }
     }
 
+    /// Sets the only clock of a pause or a window. The caller must see to its timer.
+    #[inline]
+    pub fn set_only_clock(&mut self, due: Moment) {
+        self.times.slots_mut()[0] = due;
+    }
+
+    /// The run's own variables. Its table must have actions or a window.
+    #[inline]
+    pub fn variables_mut(&mut self) -> &mut L::Variables {
+        &mut self.variables.slots_mut()[0]
+    }
+
     /// Lets the clock at this depth run for good.
     pub fn lift(&mut self, depth: usize) {
         self.times.slots_mut()[depth] = Moment::NEVER;

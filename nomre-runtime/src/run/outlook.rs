@@ -20,6 +20,9 @@ pub struct Outlook {
     pub awaits_name: bool,
     /// A `new` binder can still take a value.
     pub needs_history: bool,
+    /// It could read another event, whatever time must pass first. Only `[once]` asks that, and
+    /// without it this is always true.
+    pub may_read: bool,
 }
 
 impl Outlook {
@@ -37,14 +40,17 @@ impl Outlook {
             goes_on: state.future == Future::Open,
             awaits_name: !state.awaited.is_empty(),
             needs_history: state.needs_history,
+            may_read: true,
         };
-        if state.has_end_guard
+        if table.is_once
+            || state.has_end_guard
             || state.future == Future::Guarded
             || table.is_timed() && !outlook.is_complete
         {
             let run = run();
             (outlook.accepts, outlook.is_complete, outlook.goes_on) =
                 (run.accepts(), run.is_complete(), run.goes_on());
+            outlook.may_read = !run.is_finished();
         }
         outlook
     }
@@ -58,6 +64,7 @@ impl Outlook {
             goes_on: self.goes_on | other.goes_on,
             awaits_name: self.awaits_name | other.awaits_name,
             needs_history: self.needs_history | other.needs_history,
+            may_read: self.may_read | other.may_read,
         }
     }
 }
@@ -97,9 +104,22 @@ impl<'a, N, V: Variables> RunView<'a, N, V> {
 
     fn goes_on_by_guards(self) -> bool {
         self.state().transitions.iter().any(|it| {
-            let leads_on =
-                matches!(it.label, Label::Event { .. }) || self.awaited_for(it).is_some();
+            let leads_on = matches!(it.label, Label::Event { .. } | Label::Stay)
+                || self.awaited_for(it).is_some();
             leads_on && self.may_take(it)
+        })
+    }
+
+    /// Whether it is a run of an `each` with `[once]` that can never read another event.
+    pub fn is_finished(self) -> bool {
+        self.table().is_once && self.table().mode == Mode::Each && !self.may_read()
+    }
+
+    fn may_read(self) -> bool {
+        // Each wait leaves fewer clocks, which bounds the recursion.
+        self.state().transitions.iter().filter(|it| self.may_take(it)).any(|it| {
+            matches!(it.label, Label::Event { .. })
+                || self.awaited_for(it).is_some() && self.in_state(it.target).may_read()
         })
     }
 

@@ -220,6 +220,14 @@ impl<N: NameType, V: Variables> RunView<'_, N, V> {
         Some(RunningClock { id, since: since.instant()?, due })
     }
 
+    /// When the only clock of a pause or a window would run out, if it started at `start`.
+    #[inline]
+    pub(crate) fn due_if_started(self, start: Moment) -> Moment {
+        let id = self.state().clocks[0];
+        let clock = &self.table[id];
+        start.after(clock.kind, clock.length.unwrap_or_else(|| self.variables.length(id)))
+    }
+
     /// The innermost of its clocks that runs out at `due`.
     pub fn clock_due_at(self, due: Moment) -> Option<RunningClock> {
         self.clock(self.dues().iter().rposition(|&it| it == due)?)

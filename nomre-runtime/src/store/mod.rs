@@ -22,6 +22,7 @@ mod timers;
 mod twins;
 mod validate;
 mod view;
+mod window;
 
 use alloc::collections::BTreeSet;
 use core::hash::BuildHasher;
@@ -38,6 +39,7 @@ use self::plain::PlainRuns;
 use self::timers::{Timer, Timers};
 pub use self::validate::Broken;
 pub use self::view::SessionView;
+pub use self::window::Next;
 use crate::context::{Context, Purpose};
 use crate::event::{Event, Lent, PartsFor};
 use crate::layout::{General, Keys, Layout, Slots};

@@ -132,6 +132,14 @@ impl<'a, L: Layout, H: BuildHasher> OpenCrowd<'a, L, H> {
         Run::new(StateId::START, Memory::new(self.context.table(), self.context, self.crowd.epoch))
     }
 
+    /// A run that keeps its key paused until `due`. It is not in the crowd yet.
+    pub fn new_paused_run(&mut self, state: StateId, due: Moment) -> Run<L> {
+        let mut run = Run { state, ..self.new_run() };
+        run.memory.set_only_clock(due);
+        self.timers.push(due, self.hash);
+        run
+    }
+
     /// The way in which a run of this session reads an event by one case, if it does.
     #[inline]
     pub fn way(

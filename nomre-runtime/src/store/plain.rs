@@ -22,7 +22,7 @@ pub type PlainRuns<L> = <<L as Layout>::Runs as Room>::For<PlainRun<L>>;
 
 #[derive(Clone)]
 pub struct PlainRun<L: Layout> {
-    memory: Memory<L>,
+    pub(super) memory: Memory<L>,
     /// The layout may leave this out if the table has a sole state.
     standing: <L::State as Room>::For<Standing>,
     /// It means nothing, and the layout may leave it out, if the table has no indexes.
@@ -39,7 +39,7 @@ struct Standing {
 impl<L: Layout> PlainRun<L> {
     /// A run that is in no index yet.
     #[inline]
-    fn new(state: StateId, is_counted: bool, memory: Memory<L>) -> Self {
+    pub(super) fn new(state: StateId, is_counted: bool, memory: Memory<L>) -> Self {
         let standing = Slots::filled(0, |_| Standing { state, is_counted });
         Self { memory, standing, ticket: Slots::filled(0, |_| Ticket::NONE) }
     }
@@ -88,7 +88,7 @@ impl<L: Layout> PlainRun<L> {
     }
 
     #[inline]
-    fn set_standing(&mut self, state: StateId, is_counted: bool) {
+    pub(super) fn set_standing(&mut self, state: StateId, is_counted: bool) {
         if let Some(standing) = self.standing.slots_mut().first_mut() {
             *standing = Standing { state, is_counted };
         }

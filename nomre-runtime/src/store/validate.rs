@@ -11,6 +11,7 @@ use super::plain::PlainRun;
 use super::timers::Timer;
 use super::{ContextOf, Lookup, Runs, Session, SessionId, Store};
 use crate::context::Purpose;
+use crate::event::Variables;
 use crate::layout::{General, Layout, Slots};
 use crate::run::{Outlook, RunView};
 use crate::table::{Mode, StateId};
@@ -181,6 +182,24 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
             run.state_id() != StateId::START || !table.has_sessions(),
             "a session has read an event",
         )?;
+        if Some(run.state_id()) == table.pause {
+            let runs = self.store.find_by(home.hash, |keys| keys == run.keys());
+            let is_alone =
+                matches!(runs, Lookup::Found(id) if self.store.runs(id, self.context).count() == 1);
+            require(
+                is_alone && !run.next_due().is_never(),
+                "a paused key has one run, with a clock",
+            )?;
+        }
+        if let Some(window) = table.window {
+            let extent = run.variables().window().extent();
+            require(
+                extent.is_some() == (run.state_id() == window.state),
+                "a key is paused or has events",
+            )?;
+            let is_timely = extent.is_none_or(|it| run.next_due() <= it.last_leaves);
+            require(is_timely, "a window's clock runs out by the time that it is empty")?;
+        }
         let mut running = run.dues().iter().filter(|due| !due.is_never());
         require(
             running.all(|&due| self.timers.contains(&Timer { due, hash: home.hash })),

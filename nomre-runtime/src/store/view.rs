@@ -20,6 +20,7 @@ pub struct SessionView<'a, N, V> {
     first_complete: Option<RunView<'a, N, V>>,
     accepts: bool,
     is_complete: bool,
+    is_finished: bool,
     run_count: usize,
     runs: Shown<'a, N, V>,
 }
@@ -39,6 +40,7 @@ impl<'a, N, V: Variables> SessionView<'a, N, V> {
             first_complete,
             accepts,
             is_complete,
+            is_finished: run.is_finished(),
             run_count: 1,
             runs: Shown::One(run),
         }
@@ -65,6 +67,7 @@ impl<'a, N, V: Variables> SessionView<'a, N, V> {
                 .map(|(_, it)| crowd.view(it, keys, context)),
             accepts: crowd.outlook().accepts,
             is_complete: crowd.is_complete(),
+            is_finished: context.table().is_once && !crowd.outlook().may_read,
             run_count: crowd.len(),
             runs: Shown::Several(
                 crowd
@@ -96,6 +99,11 @@ impl<'a, N, V> SessionView<'a, N, V> {
     /// Whether the input could end here, as far as this session goes.
     pub fn is_complete(&self) -> bool {
         self.is_complete
+    }
+
+    /// Whether it is a session of an `each` with `[once]` that can never read another event.
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
     }
 
     /// Of its runs that would let the input end here, the one that began first.
@@ -174,6 +182,14 @@ impl<L: Layout> Store<L> {
         match self.only_run(context.table(), id, context) {
             Some(run) => run.state().needs_history,
             None => self.crowd(id).is_some_and(|crowd| crowd.outlook().needs_history),
+        }
+    }
+
+    /// Under `each`, whether a session [is finished](SessionView::is_finished).
+    pub fn is_finished<H>(&self, id: SessionId, context: &ContextOf<L, H>) -> bool {
+        match self.only_run(context.table(), id, context) {
+            Some(run) => run.is_finished(),
+            None => self.crowd(id).is_some_and(|crowd| !crowd.outlook().may_read),
         }
     }
 

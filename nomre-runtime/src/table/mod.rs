@@ -33,7 +33,7 @@ pub struct Table {
     pub forms: &'static [Form],
     /// The atoms that labels refer to.
     pub atoms: &'static [Atom],
-    /// The time bounds, in the order written.
+    /// The time bounds, in the order written, and then the lengths of a pause and of a window.
     pub clocks: &'static [Clock],
     /// The guards that read no event, and then the guards of forms that read variables.
     pub guards: &'static [Guard],
@@ -57,7 +57,7 @@ pub struct Table {
     pub width: u8,
     /// The most clocks that run at once.
     pub depth: u8,
-    /// Whether some form has an action, so that each run needs variables of its own.
+    /// Whether it has a window or some form has an action, so that each run needs variables of its own.
     pub acts: bool,
     /// Whether a run must store when its clocks started, as actions may have changed their lengths.
     pub stores_starts: bool,
@@ -67,6 +67,28 @@ pub struct Table {
     pub lingers: bool,
     /// The state of every plain run, if there is only one, and the input cannot end there.
     pub sole_state: Option<StateId>,
+    /// Whether it has `[once]`. Then no session of `each` starts afresh, and under `never` an
+    /// occurrence ends all runs of its keys.
+    pub is_once: bool,
+    /// With `[once per D]`, the state of the one run of a paused key. Its clock is a `for`.
+    pub pause: Option<StateId>,
+    /// Its `[over D if condition]`.
+    pub window: Option<&'static Window>,
+    /// Under `never`, an occurrence in words: the body, and the bounds on all of it.
+    pub forbids: &'static str,
+}
+
+/// The `[over D if condition]` of a `never` whose body is one atom.
+#[derive(Debug)]
+pub struct Window {
+    /// The state of the one run of a key with a window. Its clock has the window's length.
+    pub state: StateId,
+    /// The atom's form. Its action enters the event and tests the condition.
+    pub form: FormId,
+    /// The condition as text.
+    pub condition: &'static str,
+    /// The calls of aggregates in it, as text.
+    pub aggregates: &'static [&'static str],
 }
 
 /// What a pattern asks of a trace.
@@ -153,7 +175,8 @@ pub struct State {
     pub ends_on_expiry: bool,
 }
 
-/// Whether an event, or the end of a `for`, can follow in a state.
+/// Whether an event, or the end of a `for`, can follow in a state. A run that [stays](Label::Stay), is
+/// paused or has a window counts as awaiting one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Future {
     /// One can.
@@ -222,10 +245,14 @@ pub enum Label {
     },
     /// The clock at this depth runs out. A run that has no such transition ends.
     Expire(u8),
-    /// The `for` at this depth no longer holds an overdue session back.
+    /// The bound at this depth is lifted for an overdue session: a `for` no longer holds it back, and
+    /// a bound after the binder of an `each` with `[once]` no longer keeps it.
     Lift(u8),
     /// The input ends, if the move's guards hold.
     End,
+    /// Under `each` with `[once]`, an event that never comes. It keeps a complete run, if the move's
+    /// guards hold.
+    Stay,
 }
 
 /// A binder as written.
@@ -424,7 +451,7 @@ impl Table {
         !matches!(self.mode, Mode::Whole)
     }
 
-    /// Whether the pattern has a time bound.
+    /// Whether the pattern has a time bound, a pause or a window.
     #[inline]
     pub const fn is_timed(&self) -> bool {
         !self.clocks.is_empty()

@@ -131,6 +131,7 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     fn note_earlier_time(&mut self) {
         if !self.now.is_never() {
             self.backward_steps += 1;
+            self.prepare_for_earlier_time();
             return;
         }
         self.rules_mut()
@@ -138,6 +139,16 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
             .for_each(|rule| rule.health = Health::Running);
         let is_troubled = self.rules().any(|rule| rule.health != Health::Running);
         self.is_troubled = is_troubled;
+    }
+
+    /// Tells the engines that the time is about to go back. Their clocks may then run out sooner.
+    fn prepare_for_earlier_time(&mut self) {
+        let (latest, mut soonest) = (self.now, self.soonest);
+        for rule in self.rules_mut().filter(|rule| !rule.health.is_stopped()) {
+            rule.engine.prepare_for_earlier_time(latest);
+            soonest = soonest.min(rule.engine.next_due());
+        }
+        self.soonest = soonest;
     }
 
     /// Expires the clocks that have run out, rule by rule.

@@ -3,6 +3,9 @@
 /// One pattern, which has no time bound or knows where its events keep their time.
 pub struct Single;
 
+/// One pattern with a window, which knows where its events keep their time.
+pub struct Windowed<T = ()>(core::marker::PhantomData<T>);
+
 /// One timed pattern without a `time` clause.
 pub struct SingleWithoutTime;
 
@@ -24,6 +27,8 @@ pub trait Whole {}
 impl Whole for Single {}
 #[diagnostic::do_not_recommend]
 impl Whole for Set {}
+#[diagnostic::do_not_recommend]
+impl Whole for Windowed {}
 
 /// A kind that is one pattern.
 #[diagnostic::on_unimplemented(
@@ -37,6 +42,15 @@ pub trait One {}
 impl One for Single {}
 #[diagnostic::do_not_recommend]
 impl One for SingleWithoutTime {}
+impl<T: WithoutWindow> One for Windowed<T> {}
+
+/// Nothing has this trait. Its error says why a window cannot be searched for.
+#[diagnostic::on_unimplemented(
+    message = "a window cannot be searched for, as it is a threshold and no stretch of events",
+    label = "this pattern has `[over …]`",
+    note = "use `check` or a monitor, whose violations say where each window began"
+)]
+pub trait WithoutWindow {}
 
 /// A kind that can give each of its rules a hasher.
 pub trait Hashers<H> {
@@ -47,6 +61,7 @@ pub trait Hashers<H> {
 }
 
 impl<H> Hashers<H> for Single {}
+impl<H> Hashers<H> for Windowed {}
 impl<H> Hashers<H> for SingleWithoutTime {}
 
 impl<H: Clone> Hashers<H> for Set {

@@ -21,7 +21,9 @@ use nomre_runtime::{Engine, Lent, Purpose};
 pub use self::advice::{NOT_SEND, NotAnEnum, tag_size};
 pub use self::any_name::{AnyName, AnyRef, lend};
 pub use self::arm::{Uncovered, arm, clock, covers, describe_letter, time};
-pub use self::kind::{Hashers, One, Set, SetWithoutTime, Single, SingleWithoutTime, Whole};
+pub use self::kind::{
+    Hashers, One, Set, SetWithoutTime, Single, SingleWithoutTime, Whole, Windowed,
+};
 pub use self::probes::{Argument, Describe, Fingerprint, Peel};
 pub use self::view::{ActionMustNotReturn, Parts, show};
 use crate::checking::drive::{Alphabet, Reads};
@@ -70,7 +72,7 @@ pub trait Typed: Alphabet {
 ///
 /// Its methods take events by value, by reference or in a `Box`, `Rc` or `Arc`, from anything
 /// iterable, and work as those of [`Pattern`](crate::Pattern) do. The macro chooses `K`, by which
-/// a set cannot be searched, and a timed pattern needs a `time` clause to read a whole input.
+/// a set or a window cannot be searched for, and a timed pattern needs a `time` clause to read a whole input.
 ///
 /// ```
 /// use nomre::nomre;

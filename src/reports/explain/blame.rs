@@ -23,6 +23,10 @@ pub fn refusal<N: NameType, V: Variables>(
     event: &dyn Evidence<N, V>,
 ) -> Violation<N> {
     let mut violation = expectation(table, session, Cause::Unexpected);
+    if session.is_finished() {
+        violation.circumstances.get_or_insert_default().is_over = true;
+        return violation;
+    }
     blame(&mut violation, near, event);
     if matches!(violation.cause, Cause::Unexpected)
         && looks_like_another_session(table, session, event)

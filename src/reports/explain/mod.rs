@@ -167,7 +167,10 @@ pub fn occurrence<N: NameType, V: Variables>(
     clock: Option<RunningClock>,
 ) -> Violation<N> {
     let values = run.captured().map(|(binder, name, _)| (binder, name.clone())).collect();
-    let (keys, variables) = (run.keys().to_vec(), shown(run));
+    let (keys, mut variables) = (run.keys().to_vec(), shown(run));
+    if let Some(window) = run.table().window {
+        variables.extend(window.aggregates.iter().copied().zip(run.variables().window().show()));
+    }
     Violation {
         session: Some(Session {
             keys,

@@ -70,7 +70,11 @@ fn edge(table: &Table, free: &[Name], transition: &Transition) -> Result<Option<
                 .map(|&it| Edge::Open(table[it].name.to_owned())));
         }
         Label::Close => return Ok(Some(Edge::Close)),
-        Label::Event { all: [], .. } | Label::Expire(_) | Label::Lift(_) | Label::End => {
+        Label::Event { all: [], .. }
+        | Label::Expire(_)
+        | Label::Lift(_)
+        | Label::End
+        | Label::Stay => {
             return Err(Error::BeyondThePaper);
         }
         Label::Event { all: &[first, ..], .. } => &table[first],

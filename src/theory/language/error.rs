@@ -22,6 +22,8 @@ pub enum Error {
     NoEvent(&'static str),
     /// A generator found no edit of a matching trace that the pattern refuses.
     NoNearMiss,
+    /// A generator was asked for a pattern with a window.
+    Window,
 }
 
 impl Display for Error {
@@ -42,6 +44,9 @@ impl Display for Error {
                 "the closure made no `{letter}` event with the names, filters and guard of one of its atoms"
             ),
             Self::NoNearMiss => f.write_str("found no edit of a trace that the pattern refuses"),
+            Self::Window => f.write_str(
+                "no traces can be generated for a window, as its condition is Rust and no automaton to walk",
+            ),
         }
     }
 }

@@ -18,6 +18,7 @@ impl Emitter<'_> {
     pub(super) fn show_arms(&self, arms: &[Arm]) -> TokenStream {
         let (private, event, inline) = (&self.private, event(), inline());
         let witnesses = (0..self.programs.len()).map(|rule| self.declare_witnesses(rule));
+        let windows = self.declare_window_witnesses();
         // Other errors in the arms should not show that name.
         let plain = local("__nomre_event");
         let covered = self.arms(&quote!(#plain), arms);
@@ -31,6 +32,7 @@ impl Emitter<'_> {
         });
         quote! {
             #(#witnesses)*
+            #windows
             let #plain = #event;
             if !#private::covers(#inline || #covered) {
                 #private::Witness(#plain).skipped();

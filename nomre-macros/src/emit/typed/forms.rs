@@ -56,6 +56,7 @@ impl Emitter<'_> {
                 acts.push(quote!((#id, #pattern) => { #used #action }));
             }
         }
+        acts.extend(self.entering(rule, &variables, adapt));
         let fields = program.fields.iter().enumerate().filter_map(|(id, access)| {
             let (pattern, id, name) = (adapt(&access.pattern)?, id.data(), self.lend(rule, access));
             Some(quote!((#id, #pattern) => ::core::option::Option::Some(#name),))
@@ -75,7 +76,7 @@ impl Emitter<'_> {
 }
 
 /// Statements that keep rustc from calling a pattern's bindings unused.
-fn use_bindings(pattern: &TokenStream) -> TokenStream {
+pub(super) fn use_bindings(pattern: &TokenStream) -> TokenStream {
     let mut pending: Vec<_> = Pat::parse_single.parse2(pattern.clone()).into_iter().collect();
     let mut bound = Vec::new();
     while let Some(pattern) = pending.pop() {

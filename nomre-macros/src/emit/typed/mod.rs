@@ -6,6 +6,7 @@ mod layout;
 mod names;
 mod reads;
 mod variables;
+mod window;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -106,6 +107,7 @@ impl Emitter<'_> {
     /// The type that decides which methods compile.
     fn kind(&self) -> TokenStream {
         match (self.programs.len() > 1, self.is_timed() && self.block.time.is_none()) {
+            (false, false) if self.has_window() => quote!(Windowed),
             (false, false) => quote!(Single),
             (false, true) => quote!(SingleWithoutTime),
             (true, false) => quote!(Set),

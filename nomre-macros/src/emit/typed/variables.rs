@@ -1,7 +1,7 @@
 //! The type that holds one run's variables, and the code that lends them to the user's Rust.
 //!
 //! It is an enum with a variant for each rule that has variables, inside a public struct, so that
-//! their types may be private.
+//! their types may be private. If some rule has a window, the struct holds that too.
 
 use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
@@ -76,7 +76,9 @@ impl Emitter<'_> {
     /// The rules that need a variant: a guard without variables must still find its rule.
     fn variants(&self) -> impl Iterator<Item = (usize, &Program)> {
         let needs = |&(rule, program): &(usize, &Program)| {
-            !self.declared(rule).is_empty() || !program.guards.is_empty()
+            !self.declared(rule).is_empty()
+                || !program.guards.is_empty()
+                || program.window.is_some()
         };
         self.programs.iter().enumerate().filter(needs)
     }
@@ -99,12 +101,13 @@ impl Emitter<'_> {
             };
             quote!((#rule, #values) => { #(#lets)* #variant(#(#names),*) })
         });
+        let window = self.has_window().then(|| quote!(::core::default::Default::default()));
         self.has_variables().then(|| {
             quote!(fn variables(
                 #which: ::core::primitive::usize,
                 #values: ::core::option::Option<Self::Free>,
             ) -> __NomreVariables {
-                __NomreVariables(match (#which, #values) { #(#arms)* _ => __NomreValues::Absent })
+                __NomreVariables(match (#which, #values) { #(#arms)* _ => __NomreValues::Absent }, #window)
             })
         })
     }
@@ -182,11 +185,12 @@ impl Emitter<'_> {
         let show =
             method(quote!(show), quote!(VariableId), string.clone(), shows, quote!(#string::new()));
         let [other, among, state] = ["__nomre_other", "__nomre_among", "__nomre_state"].map(local);
+        let (window, window_methods) = self.window_in_variables().unzip();
         let derive = quote!(#[derive(::core::clone::Clone, ::core::default::Default)]);
         quote! {
             #derive
             #[doc(hidden)]
-            pub struct __NomreVariables(__NomreValues);
+            pub struct __NomreVariables(__NomreValues, #window);
 
             #derive
             enum __NomreValues {
@@ -199,6 +203,7 @@ impl Emitter<'_> {
                 #inline #holds
                 #inline #length
                 #show
+                #window_methods
 
                 fn agree(&self, #other: &Self, #among: #private::data::VariableSet) -> #bool {
                     match (&self.0, &#other.0) { #(#agreements)* _ => true }

@@ -41,6 +41,11 @@ pub fn message<N: Debug>(violation: &Violation<N>, terms: &dyn Terms) -> String 
     escaped(&Worded { violation, terms }.to_string())
 }
 
+/// A violation in these terms, worded briefly for people at a terminal, and safe to print.
+pub(super) fn headline<N: Debug>(violation: &Violation<N>, terms: &dyn Terms) -> String {
+    escaped(&Worded { violation, terms }.brief())
+}
+
 impl Terms for Lines {
     fn event(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result {
         write!(f, "line {index}")

@@ -8,7 +8,7 @@ use std::vec::Vec;
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 
 use super::escape::excerpt;
-use super::legend::{Legend, message};
+use super::legend::{Legend, headline};
 use super::streams::Device;
 use crate::integrations::logs::input::{Recall, Source};
 use crate::integrations::logs::places::Place;
@@ -89,7 +89,7 @@ impl<'s, 'a> Pretty<'s, 'a> {
         notes.push(Level::NOTE.with_name("rule").message(violation.location().to_string()));
 
         let end = if place.is_none() { "end of log: " } else { "" };
-        let title = excerpt(&format!("{end}{}", message(violation, &legend)), LONGEST);
+        let title = excerpt(&format!("{end}{}", headline(violation, &legend)), LONGEST);
         let indent = "error[]: ".len() + violation.rule().map_or(0, str::len);
         let title =
             Level::ERROR.primary_title(wrapped(&title, self.width.saturating_sub(indent).max(40)));
