@@ -3,9 +3,9 @@
 use nomre::{GWord, LWord, MWord, Name, SWord, Trace, Violation, ViolationKind};
 
 use crate::case::Case;
-use crate::expr::Source;
+use crate::expr::{Dialect, Source};
 use crate::reference::{Checker, Finding};
-use crate::sources::CONFORMANCE;
+use crate::sources::{CONFORMANCE, TYPED};
 use crate::traces::violations_after_generalizing;
 
 pub const WORDS: &str = include_str!("cases/words.tsv");
@@ -17,11 +17,6 @@ pub const ONCE: &str = include_str!("cases/once.tsv");
 
 pub fn rows(table: &str) -> impl Iterator<Item = Vec<&str>> {
     table.lines().skip(1).map(|line| line.split('\t').collect())
-}
-
-/// The rows of `once.tsv` that are about `&` alone.
-pub fn any_order_rows() -> impl Iterator<Item = Vec<&'static str>> {
-    rows(ONCE).filter(|row| !row[0].contains("[once"))
 }
 
 fn for_each_row(table: &str, check: impl Fn(&Case, &Source, &[&str])) {
@@ -116,7 +111,7 @@ fn listed(violations: impl IntoIterator<Item = (usize, ViolationKind)>) -> Strin
     if pairs.is_empty() { "-".into() } else { pairs.join(" ") }
 }
 
-fn lists_every_violation(case: &Case, source: &Source, row: &[&str]) {
+fn the_reference_lists_every_violation(source: &Source, row: &[&str]) {
     let (trace, free): (Trace, _) = (row[1].parse().unwrap(), source.spelled());
     let kind = |finding| match finding {
         Finding::Lost | Finding::Refused(_) => ViolationKind::Unexpected,
@@ -127,6 +122,11 @@ fn lists_every_violation(case: &Case, source: &Source, row: &[&str]) {
     let findings = Checker::new(source, &free).findings(&trace);
     let theirs = listed(findings.into_iter().map(|(index, it)| (index, kind(it))));
     assert_eq!(theirs, row[2], "the reference on {row:?}");
+}
+
+fn lists_every_violation(case: &Case, source: &Source, row: &[&str]) {
+    the_reference_lists_every_violation(source, row);
+    let (trace, free): (Trace, _) = (row[1].parse().unwrap(), source.spelled());
     with!(case, free, |pattern| {
         let checked = pattern.check(&trace).err().into_iter().flatten().collect();
         for all in [checked, violations_after_generalizing(pattern.monitor(), &trace, 0)] {
@@ -148,7 +148,26 @@ fn never() {
 }
 
 #[test]
-fn any_order() {
-    assert!(any_order_rows().count() > 30);
-    for_each(any_order_rows(), lists_every_violation);
+fn once() {
+    assert!(rows(ONCE).count() > 250);
+    for_each(rows(ONCE), lists_every_violation);
+}
+
+#[test]
+fn once_typed() {
+    for row in rows(ONCE) {
+        let (_, check) = TYPED.iter().find(|it| it.0 == row[0]).unwrap();
+        assert_eq!(listed(check(&row[1].parse().unwrap())), row[2], "{row:?}");
+    }
+}
+
+#[test]
+fn the_reference_on_once() {
+    assert!(rows(ONCE).count() > 250);
+    for row in rows(ONCE) {
+        let source = Source::parse(row[0]);
+        the_reference_lists_every_violation(&source, &row);
+        let reprinted = Source::parse(&source.print(Dialect::Untyped));
+        the_reference_lists_every_violation(&reprinted, &row);
+    }
 }

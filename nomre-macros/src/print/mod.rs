@@ -32,14 +32,55 @@ pub fn pattern(pattern: &Pattern) -> String {
         text += &format!("let {name}({parameters}) = {body}; ");
     }
     let body = expr(&pattern.body, Level::Choice);
+    let options = options(pattern);
     match pattern.mode {
-        Mode::Each => format!("{text}each {body}"),
-        Mode::Never if pattern.keyed => format!("{text}never {body}"),
-        Mode::Never => format!("{text}never {}", group(&pattern.body)),
+        Mode::Each => format!("{text}each {body}{options}"),
+        Mode::Never if pattern.keyed => format!("{text}never {body}{options}"),
+        Mode::Never => format!("{text}never {}{options}", group(&pattern.body)),
         // A free name can be called `each`.
         Mode::Whole if body.starts_with("each <") => format!("{text}({body})"),
         Mode::Whole => text + &body,
     }
+}
+
+/// What an occurrence of a `never` is, such as `` `Fail(u){5}` within 1m ``. Empty for other patterns.
+pub fn forbidden(pattern: &Pattern) -> String {
+    if pattern.mode != Mode::Never {
+        return String::new();
+    }
+    let (mut body, mut terms, mut has_keys) = (&pattern.body, String::new(), pattern.keyed);
+    loop {
+        body = match &body.kind {
+            Kind::Timed(inner, it) => {
+                terms.insert_str(0, &format!(" {} {}", it.kind.keyword(), rust(&it.length.code)));
+                inner
+            }
+            Kind::Test(inner, condition) => {
+                terms.insert_str(0, &format!(" with `[if {}]`", rust(condition)));
+                inner
+            }
+            Kind::Binder(keys) if std::mem::take(&mut has_keys) => &keys.body,
+            _ => break,
+        };
+    }
+    if let Some(window) = &pattern.window {
+        let (length, condition) = (rust(&window.length.code), rust(&window.condition));
+        terms += &format!(" over {length} with `[if {condition}]`");
+    }
+    format!("`{}`{terms}", expr(body, Level::Choice))
+}
+
+/// The pattern's `[over …]` and `[once]`.
+fn options(pattern: &Pattern) -> String {
+    let mut text = String::new();
+    if let Some(window) = &pattern.window {
+        text += &format!("[over {} if {}]", rust(&window.length.code), rust(&window.condition));
+    }
+    if let Some(once) = &pattern.once {
+        let pause = once.pause.as_ref().map(|it| format!(" per {}", rust(&it.code)));
+        text += &format!("[once{}]", pause.unwrap_or_default());
+    }
+    text
 }
 
 /// In parentheses, with its bounds after them.
@@ -56,7 +97,7 @@ pub fn item(part: &Expr) -> String {
 }
 
 pub fn bound(bound: &TimeBound) -> String {
-    format!("[{} {}]", bound.kind.keyword(), rust(&bound.length))
+    format!("[{} {}]", bound.kind.keyword(), rust(&bound.length.code))
 }
 
 /// How tightly an expression must hold together to need no parentheses.
