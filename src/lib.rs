@@ -26,6 +26,7 @@
 //! | check a running program | [`Monitor`], [`Limits`] |
 //! | spread a monitor over threads or machines | [`shard`] |
 //! | find out what went wrong | [`Report`], [`Violation`] |
+//! | find out why a rule did not fire | [`story`] |
 //! | make test input | [`generate`] |
 //! | prove that two patterns agree | [`decide`] |
 //! | run the theory | [`words`], [`hds`] |
@@ -71,6 +72,7 @@ pub use crate::checking::monitor::Monitor;
 pub use crate::checking::pattern::{Pattern, Template};
 pub use crate::checking::recovery::Recovery;
 pub use crate::checking::shard;
+pub use crate::checking::story;
 pub use crate::checking::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
 pub use crate::events::{Event, Name, ParseError, Trace};
 pub use crate::generating::generate;

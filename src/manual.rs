@@ -41,6 +41,9 @@ pub mod variables {}
 #[doc = include_str!("../docs/rules.md")]
 pub mod rules {}
 
+#[doc = include_str!("../docs/explaining.md")]
+pub mod explaining {}
+
 #[doc = linked!("../docs/recipes.md")]
 pub mod recipes {}
 

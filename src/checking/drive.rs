@@ -1,5 +1,6 @@
 //! What ties a type of event to the tables that read it, for typed and untyped patterns alike.
 
+use alloc::string::String;
 use core::time::Duration;
 
 use nomre_runtime::layout::Layout;
@@ -40,6 +41,12 @@ pub trait Reads<E>: Alphabet {
         None
     }
 
+    /// The `Debug` of a typed event, if it has one.
+    #[doc(hidden)]
+    fn describe(_event: &E) -> Option<String> {
+        None
+    }
+
     /// Gives the viewer the event as each rule sees it, in the order of the rules. In a set, that leaves
     /// out the `each` and `never` rules that do not mention its letter. `table` is the first rule's.
     #[doc(hidden)]
@@ -54,4 +61,8 @@ pub trait Reads<E>: Alphabet {
 pub trait Viewer<N, V> {
     /// Looks at the event as the rule with this number sees it. `got` copies what a message says of it.
     fn see(&mut self, rule: usize, event: Event<impl PartsOf<N, V>>, got: &dyn Fn() -> Got<N>);
+
+    /// Hears that no arm of `match` covers the event, before any rule is shown it.
+    #[inline]
+    fn uncovered(&mut self) {}
 }

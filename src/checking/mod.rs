@@ -14,5 +14,6 @@ pub mod pattern;
 pub mod recovery;
 pub mod rules;
 pub mod shard;
+pub mod story;
 pub mod typed;
 pub mod untyped;

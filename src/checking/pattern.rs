@@ -12,6 +12,7 @@ use crate::__private::Compiled;
 use crate::checking::hasher::DefaultHasher;
 use crate::checking::input::{Checkable, Events, FreeNames, Input};
 use crate::checking::monitor::Monitor;
+use crate::checking::story::Story;
 use crate::checking::{assertion, dot, find, untyped};
 use crate::events::Event;
 use crate::{Match, Report};
@@ -72,6 +73,16 @@ impl<F> Pattern<F> {
         let events: Vec<_> = trace.events().collect();
         let events: Vec<&Event<I::Name>> = events.iter().map(Borrow::borrow).collect();
         assertion::conclude(self.check(events.iter().copied()), &events);
+    }
+
+    /// Tells what became of each event of a trace, and why. It helps where a pattern
+    /// [does not fire](crate::manual::explaining).
+    pub fn explain<I: Events>(&self, trace: I) -> Story<I::Name>
+    where
+        F: FreeNames<I::Name>,
+    {
+        let rules = untyped::for_whole_input(self.compiled.table, self.free.names());
+        Story::of::<Event<_>, Event<_>>(Monitor { rules }, trace.events())
     }
 
     /// The first match of [`find_iter`](Self::find_iter).

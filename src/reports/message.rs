@@ -6,7 +6,7 @@ use core::fmt::{self, Debug, Display, Formatter};
 use core::time::Duration;
 
 use nomre_runtime::Position;
-use nomre_runtime::table::BinderId;
+use nomre_runtime::table::{BinderId, Table};
 
 use super::expected::write_form;
 use super::violation::{Cause, Circumstances, Clash, Got, Stale, Timing, Violation};
@@ -94,21 +94,7 @@ impl<N: Debug> Worded<'_, N> {
     }
 
     fn got(&self, f: &mut Formatter<'_>, got: &Got<N>) -> fmt::Result {
-        f.write_str("got ")?;
-        match got {
-            Got::Event { letter, names } => {
-                f.write_str("`")?;
-                show::event(f, letter.as_deref(), names)?;
-                f.write_str("`")
-            }
-            Got::Form(form, names) => {
-                write_form(f, self.violation.table, *form, names, |f, name| show::name(f, name))
-            }
-            Got::Text(text, _) => write!(f, "{}", Quoted(&format_args!("{text}"))),
-            Got::Unknown => f.write_str("a variant that the pattern does not mention"),
-            Got::Open(name) => write!(f, "{}", Quoted(&format_args!("<{name:?}."))),
-            Got::Close => f.write_str("`>`"),
-        }?;
+        write!(f, "got {}", WordedEvent { table: self.violation.table, got })?;
         let completes = matches!(self.violation.cause, Cause::Forbidden(_));
         f.write_str(if completes { ", and with it " } else { ", but " })
     }
@@ -221,11 +207,7 @@ impl<N: Debug> Worded<'_, N> {
     where
         N: 'n,
     {
-        for (at, (binder, name)) in pairs.enumerate() {
-            let joint = if at == 0 { "" } else { ", " };
-            write!(f, "{joint}`{}` = {}", self.violation.table[binder].name, Quoted(name))?;
-        }
-        Ok(())
+        write_assignments(f, self.violation.table, pairs)
     }
 }
 
@@ -295,7 +277,46 @@ impl<N: Debug> Debug for Message<'_, N> {
     }
 }
 
-struct Quoted<'a>(&'a dyn Debug);
+/// An event as one rule has seen it.
+pub struct WordedEvent<'a, N> {
+    pub table: &'a Table,
+    pub got: &'a Got<N>,
+}
+
+impl<N: Debug> Display for WordedEvent<'_, N> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.got {
+            Got::Event { letter, names } => {
+                f.write_str("`")?;
+                show::event(f, letter.as_deref(), names)?;
+                f.write_str("`")
+            }
+            Got::Form(form, names) => {
+                write_form(f, self.table, *form, names, |f, name| show::name(f, name))
+            }
+            Got::Text(text, _) => write!(f, "{}", Quoted(&format_args!("{text}"))),
+            Got::Unknown => f.write_str("a variant that the pattern does not mention"),
+            Got::Open(name) => write!(f, "{}", Quoted(&format_args!("<{name:?}."))),
+            Got::Close => f.write_str("`>`"),
+        }
+    }
+}
+
+/// Writes binders with their values.
+pub fn write_assignments<'n, N: Debug + 'n>(
+    f: &mut Formatter<'_>,
+    table: &Table,
+    pairs: impl Iterator<Item = (BinderId, &'n N)>,
+) -> fmt::Result {
+    for (at, (binder, name)) in pairs.enumerate() {
+        let joint = if at == 0 { "" } else { ", " };
+        write!(f, "{joint}`{}` = {}", table[binder].name, Quoted(name))?;
+    }
+    Ok(())
+}
+
+/// A value's `Debug` in backticks, with its control characters escaped.
+pub struct Quoted<'a>(pub &'a dyn Debug);
 
 impl Display for Quoted<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

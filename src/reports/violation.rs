@@ -198,6 +198,11 @@ impl<N> Violation<N> {
         }
     }
 
+    /// Whether it says that its rule cannot go on, so that the input gets no verdict.
+    pub(crate) fn is_stop(&self) -> bool {
+        matches!(self.cause, Cause::Limit(..) | Cause::NoTime | Cause::Panicked)
+    }
+
     /// What the pattern could have read instead: at most eight alternatives.
     pub fn expected(&self) -> &[Expected<N>] {
         &self.expected.listed

@@ -3,6 +3,7 @@
 mod choices;
 mod damage;
 mod doubts;
+mod explain;
 mod files;
 mod headers;
 mod json;

@@ -8,6 +8,7 @@
 mod crowd;
 mod each;
 mod expiry;
+mod inspect;
 mod never;
 mod plain;
 mod search;

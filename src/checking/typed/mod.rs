@@ -30,6 +30,7 @@ use crate::checking::held::{Held, Holds};
 use crate::checking::input::FreeValues;
 use crate::checking::monitor::Monitor;
 use crate::checking::rules::Rules;
+use crate::checking::story::Story;
 use crate::checking::{assertion, dot, find};
 use crate::{Match, Report};
 
@@ -132,6 +133,19 @@ impl<S: Typed, K> TypedPattern<S, K> {
         let events: Vec<_> = events.into_iter().collect();
         let events: Vec<&E> = events.iter().map(Holds::event).collect();
         assertion::conclude(self.check(events.iter().copied()), &events);
+    }
+
+    /// Tells what each rule made of each event, and why. It helps where a rule
+    /// [does not fire](crate::manual::explaining).
+    pub fn explain<E>(
+        &self,
+        events: impl IntoIterator<Item: Holds<E, impl Sized>>,
+    ) -> Story<S::Name>
+    where
+        S: Reads<E>,
+        K: Whole,
+    {
+        Story::of::<S, E>(self.monitor(), Held::each(events))
     }
 
     /// The first match of [`find_iter`](Self::find_iter).

@@ -8,7 +8,8 @@ use std::vec::Vec;
 use super::fault::{Fault, malformed};
 use super::places::{Place, Places};
 use super::row::{Aim, Content, Events, Outcome, Seen, Target};
-use crate::{Alphabet, Counts, Monitor, Report, Violation, ViolationKind};
+use crate::checking::story::{Entry, Key, Narrator};
+use crate::{Alphabet, Counts, Monitor, Report, Violation};
 
 pub type Excuse<'a, N> = Box<dyn Fn(&Violation<N>) -> bool + 'a>;
 
@@ -21,6 +22,8 @@ pub struct Judge<'a, A: Alphabet, H, F> {
     report: Option<(Place, Report<A::Name>)>,
     /// The length of the first time bound that has started.
     bound: Option<Duration>,
+    /// Under `--explain`, what steps the monitor.
+    narrator: Option<Narrator<A::Name>>,
 }
 
 /// What the monitor has said at one place.
@@ -42,7 +45,7 @@ where
             Aim::Try => None,
             Aim::Check(place) => {
                 let index = self.places.index(place).ok_or_else(too_many_rows)?;
-                Some((&mut self.monitor, index))
+                Some((&mut self.monitor, index, self.narrator.as_mut()))
             }
         };
         let (seen, verdict) = (self.read)(content, target).0?;
@@ -68,7 +71,25 @@ fn too_many_rows() -> Fault {
 
 impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
     pub fn new(monitor: Monitor<A, H>, read: F, excuses: Vec<Excuse<'a, A::Name>>) -> Self {
-        Self { monitor, read, excuses, places: Places::Lines, report: None, bound: None }
+        let places = Places::Lines;
+        Self { monitor, read, excuses, places, report: None, bound: None, narrator: None }
+    }
+
+    /// Tells the story of a key from now on.
+    pub fn explain(&mut self, key: &str) {
+        self.narrator = Some(Narrator::new(&self.monitor, Some(Key::new(key))));
+    }
+
+    /// What has been added to the story since the last call.
+    pub fn take_story(&mut self) -> Vec<Entry<A::Name>> {
+        self.narrator.as_mut().map_or(Vec::new(), Narrator::take_entries)
+    }
+
+    /// Adds to the story what the end of the log finds.
+    pub fn end_story(&mut self) {
+        if let Some(narrator) = &mut self.narrator {
+            narrator.finish(&mut self.monitor);
+        }
     }
 
     /// Whether events come with their time.
@@ -112,18 +133,23 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
             if let Some(index) = self.places.index(place) {
                 self.monitor.set_index(index);
             }
-            self.report = self.monitor.advance(time).err().map(|report| (place, report));
+            let verdict = match &mut self.narrator {
+                Some(narrator) => narrator.advance(&mut self.monitor, time),
+                None => self.monitor.advance(time),
+            };
+            self.report = verdict.err().map(|report| (place, report));
         }
     }
 
     #[inline]
     pub fn has_findings(&self) -> bool {
-        self.report.is_some()
+        self.report.is_some() || self.narrator.as_ref().is_some_and(Narrator::has_entries)
     }
 
     pub fn take_findings(&mut self) -> Option<Findings<A::Name>> {
         let (place, report) = self.report.take()?;
-        let (stops, mut violations): (Vec<_>, Vec<_>) = report.into_iter().partition(is_stop);
+        let (stops, mut violations): (Vec<_>, Vec<_>) =
+            report.into_iter().partition(Violation::is_stop);
         violations.retain(|violation| !is_excused(violation, &self.excuses));
         Some(Findings { place, violations, stop: stops.into_iter().next() })
     }
@@ -156,19 +182,11 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
     pub fn finish(self, mut each: impl FnMut(Violation<A::Name>, &Places)) {
         let Self { monitor, excuses, places, .. } = self;
         monitor.finish_each(|violation| {
-            if is_stop(&violation) || !is_excused(&violation, &excuses) {
+            if violation.is_stop() || !is_excused(&violation, &excuses) {
                 each(violation, &places);
             }
         });
     }
-}
-
-/// Whether a violation says that the monitor cannot go on, so that the log gets no verdict.
-pub fn is_stop<N>(violation: &Violation<N>) -> bool {
-    matches!(
-        violation.kind(),
-        ViolationKind::Limit(_) | ViolationKind::NoTime | ViolationKind::Panicked
-    )
 }
 
 fn is_excused<N>(violation: &Violation<N>, excuses: &[Excuse<'_, N>]) -> bool {

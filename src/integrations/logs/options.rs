@@ -25,6 +25,7 @@ Checks a log against this program's rules.
   --skip-bad-rows  go on past a row that cannot be read, and count it
   --strict         end with status 2 if there is any warning
   --open-ended     do not report what is merely unfinished when the log stops
+  --explain KEY    also tell what each rule made of each row that concerns this key, and why
 
 The status is 0 if the log is clean, 1 if it has violations, and 2 if it cannot be read.";
 
@@ -36,6 +37,8 @@ pub struct Options {
     pub skip_bad_rows: bool,
     pub strict: bool,
     pub open_ended: bool,
+    /// The key whose story is told.
+    pub explain: Option<String>,
     pub help: bool,
 }
 
@@ -61,6 +64,10 @@ impl Options {
                 Long("skip-bad-rows") => options.skip_bad_rows = true,
                 Long("strict") => options.strict = true,
                 Long("open-ended") => options.open_ended = true,
+                Long("explain") if options.explain.is_some() => {
+                    return Err("`--explain` takes one key, and can be given only once".into());
+                }
+                Long("explain") => options.explain = Some(parser.value()?.string()?),
                 Long("help") | Short('h') => options.help = true,
                 Value(path) if path == "-" && options.paths.contains(&path) => {
                     return Err("standard input can be read only once".into());

@@ -16,6 +16,7 @@ use super::json::{self, Unescaped};
 use super::output::excerpt;
 use super::places::Place;
 use super::schema::Probe;
+use crate::checking::story::Narrator;
 use crate::{Alphabet, DefaultHasher, Monitor, Reads, Report};
 
 /// A row of CSV or a line of JSON, which [`Checker::run`](super::Checker::run) passes.
@@ -36,8 +37,9 @@ pub struct Outcome<N>(pub(super) Result<(Seen, Verdict<N>), Fault>);
 
 pub(super) type Verdict<N> = Result<(), Report<N>>;
 
-/// The monitor and the row's index, unless the row is only tried.
-pub(super) type Target<'a, A, H> = Option<(&'a mut Monitor<A, H>, usize)>;
+/// The monitor, the row's index and under `--explain` the narrator, unless the row is only tried.
+pub(super) type Target<'a, A, H> =
+    Option<(&'a mut Monitor<A, H>, usize, Option<&'a mut Narrator<<A as Alphabet>::Name>>)>;
 
 pub(super) enum Content<'a> {
     Csv(Columns<'a>),
@@ -114,7 +116,11 @@ fn check<A: Reads<E>, E, H: BuildHasher>(
     target: Target<'_, A, H>,
 ) -> (Option<Duration>, Verdict<A::Name>) {
     match target {
-        Some((monitor, index)) => (A::time(event), monitor.step_at(index, event)),
+        Some((monitor, index, None)) => (A::time(event), monitor.step_at(index, event)),
+        Some((monitor, index, Some(narrator))) => {
+            monitor.set_index(index);
+            (A::time(event), narrator.step(monitor, event))
+        }
         None => (A::time(event), Ok(())),
     }
 }

@@ -40,8 +40,7 @@ pub fn no_start<N: NameType, V: Variables>(
 ) -> Violation<N> {
     let explain = |attempt: &RunView<'_, N, V>| {
         let attempt = core::slice::from_ref(attempt);
-        let mut violation = expectation_of_runs(table, attempt, Cause::Unexpected);
-        blame(&mut violation, attempt, event);
+        let mut violation = dead_end(table, attempt, event);
         if matches!(violation.cause, Cause::Unexpected) {
             violation.cause = Cause::NoSuchSession(None, attempt[0].keys().to_vec());
         }
@@ -53,6 +52,17 @@ pub fn no_start<N: NameType, V: Variables>(
         if best.stale_name().is_none() && next.stale_name().is_some() { next } else { best }
     });
     best.expect("an event has a role")
+}
+
+/// Explains why none of some runs can read an event.
+pub fn dead_end<N: NameType, V: Variables>(
+    table: &'static Table,
+    runs: &[RunView<'_, N, V>],
+    event: &dyn Evidence<N, V>,
+) -> Violation<N> {
+    let mut violation = expectation_of_runs(table, runs, Cause::Unexpected);
+    blame(&mut violation, runs, event);
+    violation
 }
 
 /// Adds the guards that have failed, and the stale name of the first run that has met one.

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use nomre_runtime::table::{GuardId, LetterId, Table, Transition, Var, VariableId};
 use nomre_runtime::{NameType, RunView, RunningClock, SessionView, Variables};
 
-pub use self::blame::{no_start, refusal};
+pub use self::blame::{dead_end, no_start, refusal};
 use super::expected::Blank;
 use super::session::{Session, Shown};
 use super::violation::{Cause, Circumstances, Timing, Violation};
@@ -58,7 +58,8 @@ pub fn expectation<N: NameType, V: Variables>(
     violation
 }
 
-fn expectation_of_runs<N: NameType, V: Variables>(
+/// A violation that says what some runs expect.
+pub fn expectation_of_runs<N: NameType, V: Variables>(
     table: &'static Table,
     runs: &[RunView<'_, N, V>],
     cause: Cause<N>,

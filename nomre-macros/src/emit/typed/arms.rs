@@ -20,6 +20,7 @@ impl Emitter<'_> {
         let witnesses = (0..self.programs.len()).map(|rule| self.declare_witnesses(rule));
         // Other errors in the arms should not show that name.
         let plain = local("__nomre_event");
+        let viewer = local("__nomre_viewer");
         let covered = self.arms(&quote!(#plain), arms);
         let uncovered = self.concerned(None).into_iter().map(|(rule, _)| {
             let letter = if self.programs[rule].mode == Mode::Whole {
@@ -34,6 +35,7 @@ impl Emitter<'_> {
             let #plain = #event;
             if !#private::covers(#inline || #covered) {
                 #private::Witness(#plain).skipped();
+                #private::Viewer::uncovered(#viewer);
                 #(#uncovered)*
             }
         }

@@ -43,6 +43,11 @@ impl Emitter<'_> {
             impl #krate::Reads<#ty> for #marker {
                 #(#clause)*
 
+                #[inline]
+                fn describe(#event: &#ty) -> ::core::option::Option<#private::String> {
+                    #private::Describe::new(#event).text()
+                }
+
                 #inline
                 fn show<__NomreViewer: #private::Viewer<Self::Name, Self::Variables>>(
                     _: &'static #private::data::Table,

@@ -4,6 +4,7 @@ mod escape;
 mod legend;
 mod piped;
 mod pretty;
+mod story;
 mod streams;
 mod summary;
 
@@ -59,6 +60,8 @@ pub struct Output<'s, 'a> {
     progress: ProgressBar,
     tally: Tally,
     warnings: u64,
+    /// Whether some entry of a story has been printed.
+    has_told: bool,
 }
 
 impl<'s, 'a> Output<'s, 'a> {
@@ -83,6 +86,7 @@ impl<'s, 'a> Output<'s, 'a> {
             progress: ProgressBar::with_draw_target(size, ProgressDrawTarget::hidden()),
             tally: Tally::new(),
             warnings: 0,
+            has_told: false,
         }
     }
 

@@ -83,14 +83,18 @@ impl Legend<'_> {
         text += &format!("\"line\":{},", Value::from(place.map(|place| place.line)));
         // A detour through `Value` would sort the fields, and fail on a name of 128 bits.
         let object = serde_json::to_string(&Worded { violation, terms: self })?;
-        // JSON allows DEL and the controls above it raw. They can stand only in strings.
-        for c in object[1..].chars() {
-            if is_unsafe(c) {
-                text += &format!("\\u{:04x}", u32::from(c));
-            } else {
-                text.push(c);
-            }
-        }
-        writeln!(out, "{text}")
+        write_json_line(out, &(text + &object[1..]))
     }
+}
+
+/// Writes a line of JSON that is safe to show.
+pub fn write_json_line(out: &mut Vec<u8>, json: &str) -> io::Result<()> {
+    // JSON allows DEL and the controls above it raw. They can stand only in strings.
+    if !json.contains(is_unsafe) {
+        return writeln!(out, "{json}");
+    }
+    for c in json.chars() {
+        if is_unsafe(c) { write!(out, "\\u{:04x}", u32::from(c)) } else { write!(out, "{c}") }?;
+    }
+    writeln!(out)
 }

@@ -11,7 +11,6 @@ use serde::Serialize;
 
 use super::{Pass, stopped};
 use crate::integrations::logs::failure::Failure;
-use crate::integrations::logs::judge::is_stop;
 use crate::integrations::logs::log::Ledger;
 use crate::integrations::logs::output::excerpt;
 use crate::integrations::logs::row::{Content, Outcome, Target};
@@ -33,6 +32,11 @@ where
             self.warn(ledger.file, &mut ledger.account)?;
             concluded.map_err(|flaw| flaw.in_file(ledger.file))?;
         }
+        if let Some(key) = &self.terms.options.explain {
+            self.judge.end_story();
+            self.report()?;
+            self.output.end_story(key)?;
+        }
         let counts = self.judge.counts();
         let untimed_end =
             ledgers.iter().find_map(|ledger| Some((ledger.file, ledger.untimed_end?)));
@@ -45,7 +49,7 @@ where
         judge.finish(|violation, places| {
             let is_wanted =
                 !(terms.options.open_ended && violation.kind() == ViolationKind::Unfinished);
-            if printed.is_ok() && is_stop(&violation) {
+            if printed.is_ok() && violation.is_stop() {
                 printed = Err(stopped(&violation, places.place(violation.index())));
             } else if printed.is_ok() && is_wanted {
                 printed = output.violations(None, slice::from_ref(&violation), places);

@@ -51,6 +51,9 @@ where
         if is_by_time || sources.len() > 1 {
             judge.expect_any_places();
         }
+        if let Some(key) = &options.explain {
+            judge.explain(key);
+        }
         let terms = Terms {
             options,
             schema,
@@ -127,6 +130,7 @@ where
     /// Prints what the monitor has said since the last call.
     #[cold]
     fn report(&mut self) -> Result<(), Failure> {
+        self.output.story(&self.judge.take_story(), self.judge.places())?;
         let Some(findings) = self.judge.take_findings() else { return Ok(()) };
         self.output.violations(Some(findings.place), &findings.violations, self.judge.places())?;
         findings.stop.map_or(Ok(()), |stop| Err(stopped(&stop, findings.place)))
