@@ -14,6 +14,7 @@ pub mod pattern;
 pub mod recovery;
 pub mod rules;
 pub mod shard;
+pub mod story;
 pub mod typed;
 pub mod untyped;
 pub mod window;

@@ -21,6 +21,7 @@ impl Emitter<'_> {
         let windows = self.declare_window_witnesses();
         // Other errors in the arms should not show that name.
         let plain = local("__nomre_event");
+        let viewer = local("__nomre_viewer");
         let covered = self.arms(&quote!(#plain), arms);
         let uncovered = self.concerned(None).into_iter().map(|(rule, _)| {
             let letter = if self.programs[rule].mode == Mode::Whole {
@@ -36,6 +37,7 @@ impl Emitter<'_> {
             let #plain = #event;
             if !#private::covers(#inline || #covered) {
                 #private::Witness(#plain).skipped();
+                #private::Viewer::uncovered(#viewer);
                 #(#uncovered)*
             }
         }
