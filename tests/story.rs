@@ -416,3 +416,65 @@ fn a_story_has_the_violations_of_a_check_and_accounts_for_every_event_and_run() 
         }
     }
 }
+
+#[test]
+fn once_ends_the_other_runs_and_then_pauses() {
+    let bursts = nomre!(never <u. Fail(u){3}>[once per 1m]);
+    assert_tells(
+        story(bursts, "Fail(a)@0s Fail(a)@1s Fail(a)@2s Fail(a)@3s Fail(a)@2m"),
+        &[
+            "event 0: `Fail(a)` started a run (`u` = `a`): now expected `Fail(a)`",
+            "event 1: `Fail(a)` advanced the run since event 0 (`u` = `a`): now expected `Fail(a)`",
+            "event 1: `Fail(a)` started a run (`u` = `a`): now expected `Fail(a)`",
+            "event 2: `Fail(a)` ended the run since event 1, as `[once]` ends all runs at an occurrence (`u` = `a`)",
+            "event 2: violation: …",
+            "event 3: `Fail(a)` was skipped during the pause after an occurrence (`u` = `a`)",
+            "before event 4: time ended the pause (`u` = `a`)",
+            "event 4: `Fail(a)` started a run (`u` = `a`): now expected `Fail(a)`",
+            "end of input: the run since event 4 is still under way (`u` = `a`): expected `Fail(a)`",
+        ],
+    );
+}
+
+#[test]
+fn a_pause_is_no_waiting_run() {
+    assert_tells(
+        story(nomre!(never <u. Fail(u)>[once per 1m]), "Fail(a)@0s"),
+        &["event 0: violation: …"],
+    );
+}
+
+#[test]
+fn a_session_with_once_does_not_start_afresh() {
+    assert_tells(
+        story(nomre!(each <o. Paid(o) Refund(o)?>[once]), "Paid(1) Refund(1) Paid(1) Paid(2)"),
+        &[
+            "event 0: `Paid(1)` started a session (`o` = `1`): now expected `Refund(1)` or the end",
+            "event 1: `Refund(1)` advanced the session (`o` = `1`): now expected the end",
+            "event 2: violation: got `Paid(1)`, but the session is over (session `o` = `1`, since event 0)",
+            "event 3: `Paid(2)` started a session (`o` = `2`): now expected `Refund(2)` or the end",
+        ],
+    );
+}
+
+#[test]
+fn events_enter_a_window() {
+    #[derive(Debug)]
+    enum Card {
+        Pay(u8, u32, u64),
+    }
+    let spree = nomre!(for Card; time |&Card::Pay(_, _, at)| Duration::from_secs(at);
+        never <c: u8. Pay(c, amount, _)[if *amount > 0]>[over 1m if sum(*amount) > 100][once per 1m]);
+    let payments = [(60, 0), (0, 1), (30, 70), (80, 71), (90, 72), (5, 200)];
+    assert_tells(
+        spree.explain(&payments.map(|(amount, at)| Card::Pay(1, amount, at))),
+        &[
+            "event 0: `Pay(1, 60, 0)` entered the window, whose condition does not hold (`c` = `1`)",
+            "event 1: `Pay(1, 0, 1)` started no run (`c` = `1`): expected `Pay(1, amount, _)[if *amount > 0]`",
+            "event 2: `Pay(1, 30, 70)` entered the window, whose condition does not hold (`c` = `1`)",
+            "event 3: violation: …",
+            "event 4: `Pay(1, 90, 72)` was skipped during the pause after an occurrence (`c` = `1`)",
+            "event 5: `Pay(1, 5, 200)` entered the window, whose condition does not hold (`c` = `1`)",
+        ],
+    );
+}

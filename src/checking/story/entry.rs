@@ -83,6 +83,12 @@ pub(super) enum What {
     Completed(Subject),
     /// A run is gone, as another can do all that it could.
     Merged(Subject),
+    /// A run is gone, as its keys have had an occurrence under `[once]`.
+    Cleared(Subject),
+    /// The event is in its key's window.
+    Entered,
+    /// The pause of `[once per D]` has run out.
+    Resumed,
     Dropped,
     Violated,
     Waiting(Subject),
@@ -103,6 +109,8 @@ pub(super) enum Skip {
     NoStart,
     /// It could start a run, but an older one stands for that.
     Covered,
+    /// Its keys are in the pause of `[once per D]`.
+    Paused,
 }
 
 /// Whom something happened to.
@@ -159,11 +167,13 @@ impl<N> Entry<N> {
             What::Skipped(_) => EntryKind::Skipped,
             What::Started => EntryKind::Started,
             What::Restarted => EntryKind::Restarted,
-            What::Moved(_) => EntryKind::Moved,
+            What::Moved(_) | What::Entered | What::Resumed => EntryKind::Moved,
             What::Stayed | What::GroupStayed => EntryKind::Stayed,
-            What::Ended(_) | What::Completed(_) | What::Merged(_) | What::Dropped => {
-                EntryKind::Ended
-            }
+            What::Ended(_)
+            | What::Completed(_)
+            | What::Merged(_)
+            | What::Cleared(_)
+            | What::Dropped => EntryKind::Ended,
             What::Violated => EntryKind::Violated,
             What::Waiting(_) => EntryKind::Waiting,
             What::Abridged(_) => EntryKind::Abridged,

@@ -237,7 +237,8 @@ impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L
         let (session, letter) = (self.engine.session(id), self.event.letter());
         let mut visit = Visit::of(&session, |runs| self.fate_of_family(runs));
         // Under `each`, only a session that could be over starts afresh.
-        let may_start = self.event.table().mode == Mode::Never || session.accepts();
+        let table = self.event.table();
+        let may_start = table.mode == Mode::Never || session.accepts() && !table.is_once;
         let unstarted = self.engine.unstarted(session.keys());
         let mut routes = letter.starts.iter().map(|it| &letter.routes[usize::from(it.route)]);
         if may_start && routes.any(|route| self.leads_to(route, unstarted)) {

@@ -130,10 +130,12 @@ impl<N: NameType> Narrator<N> {
         let step = Step { position, occasion: Occasion::End, violations: violations(&result) };
         for (engine, sessions) in monitor.rules.sessions_by_rule() {
             let table = engine.table();
-            // Under `each`, a session that is under way is a violation.
-            for id in sessions.into_iter().filter(|_| table.mode == Mode::Never) {
+            // Under `each`, a session that is under way is a violation. A window waits for nothing.
+            let has_runs = table.mode == Mode::Never && table.window.is_none();
+            for id in sessions.into_iter().filter(|_| has_runs) {
                 let session = engine.session(id);
-                for runs in families(&session) {
+                let families = families(&session).into_iter();
+                for runs in families.filter(|runs| Some(runs[0].state_id()) != table.pause) {
                     let what = What::Waiting(Subject::Run(runs[0].began()));
                     self.add(table, &step, session.keys(), (what, prospect(&runs)));
                 }

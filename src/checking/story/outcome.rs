@@ -30,6 +30,15 @@ impl<'a, N: NameType, V: Variables> Outcome<'a, N, V> {
             let is_dropped = visit.run_count > 0 && self.session.is_none();
             return Vec::from_iter(is_dropped.then_some((What::Dropped, Detail::NONE)));
         }
+        if self.violation.is_some() && self.table.is_once && self.table.window.is_none() {
+            let others = visit.families.iter().filter(|it| !self.has_occurred(it.began));
+            return others
+                .map(|it| (What::Cleared(Subject::Run(it.began)), Detail::NONE))
+                .collect();
+        }
+        if self.is_paused() || self.table.window.is_some() {
+            return Vec::from_iter(self.to_the_key(visit));
+        }
         let after = self.session.as_ref().map_or(Vec::new(), families);
         let since = |began| after.iter().find(|runs| runs[0].began() == began).map(|it| &it[..]);
         let is_new = visit.run_count == 0;
@@ -63,6 +72,9 @@ impl<'a, N: NameType, V: Variables> Outcome<'a, N, V> {
                 (Fate::Moves { targets, if_stopped }, None) => {
                     happenings.extend(self.end(subject, &targets, if_stopped));
                 }
+                (Fate::Expires { detail, .. }, None) if self.is_end_of_pause(&detail) => {
+                    happenings.push((What::Resumed, Detail::NONE));
+                }
                 (Fate::Expires { was_complete: true, detail }, None) => {
                     happenings.push((What::Completed(subject), Detail { facts: None, ..detail }));
                 }
@@ -83,6 +95,30 @@ impl<'a, N: NameType, V: Variables> Outcome<'a, N, V> {
             happenings.push((What::Abridged(runs), Detail::NONE));
         }
         happenings
+    }
+
+    /// What has happened to a key that has a window or a pause, and so no runs to tell of.
+    fn to_the_key(&self, visit: Visit<N>) -> Option<Happening<N>> {
+        if self.violation.is_some() {
+            return None;
+        }
+        let is_by_time = visit.families.iter().any(|it| matches!(it.fate, Fate::Expires { .. }));
+        match visit.start {
+            _ if is_by_time => None,
+            _ if self.is_paused() => Some((What::Skipped(Skip::Paused), Detail::NONE)),
+            Some(Fate::Stuck(why)) => Some((What::Skipped(Skip::NoStart), why)),
+            _ => Some((What::Entered, Detail::NONE)),
+        }
+    }
+
+    fn is_end_of_pause(&self, detail: &Detail<N>) -> bool {
+        let clocks = self.table.pause.map_or(&[][..], |state| self.table.traces[state].clocks);
+        detail.ran_out.as_ref().is_some_and(|timing| clocks.contains(&timing.clock))
+    }
+
+    fn is_paused(&self) -> bool {
+        let first = self.session.as_ref().and_then(|session| session.first_runs().first());
+        first.is_some_and(|run| Some(run.state_id()) == self.table.pause)
     }
 
     /// Whether the runs that began at an event are those that the violation describes.

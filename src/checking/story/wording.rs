@@ -51,6 +51,15 @@ impl<N: Debug> Told<'_, N> {
             What::Skipped(Skip::Unseen) => write!(f, "was skipped: it goes to no live {unit}"),
             What::Skipped(Skip::NoStart) => write!(f, "started no {unit}"),
             What::Skipped(Skip::Covered) => f.write_str("added no run, as another stands for it"),
+            What::Skipped(Skip::Paused) => {
+                f.write_str("was skipped during the pause after an occurrence")
+            }
+            What::Resumed => f.write_str("ended the pause"),
+            What::Entered => f.write_str("entered the window, whose condition does not hold"),
+            What::Cleared(subject) => {
+                self.subject(f, "ended ", subject)?;
+                f.write_str(", as `[once]` ends all runs at an occurrence")
+            }
             What::Started => write!(f, "started a {unit}"),
             What::Restarted => f.write_str("started the session afresh"),
             What::Moved(subject) => self.subject(f, "advanced ", subject),
