@@ -467,7 +467,7 @@ fn events_enter_a_window() {
         never <c: u8. Pay(c, amount, _)[if *amount > 0]>[over 1m if sum(*amount) > 100][once per 1m]);
     let payments = [(60, 0), (0, 1), (30, 70), (80, 71), (90, 72), (5, 200)];
     assert_tells(
-        spree.explain(&payments.map(|(amount, at)| Card::Pay(1, amount, at))),
+        spree.explain(payments.map(|(amount, at)| Card::Pay(1, amount, at))),
         &[
             "event 0: `Pay(1, 60, 0)` entered the window, whose condition does not hold (`c` = `1`)",
             "event 1: `Pay(1, 0, 1)` started no run (`c` = `1`): expected `Pay(1, amount, _)[if *amount > 0]`",
