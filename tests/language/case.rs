@@ -81,10 +81,8 @@ macro_rules! typed {
             let (mut found, mut now) = (Vec::new(), std::time::Duration::ZERO);
             for event in trace.iter() {
                 let own = match (event.as_letter().unwrap(), event.names()) {
-                    $((stringify!($letter), names) => {
-                        let [$($($name),*)?] = names else { panic!("`{event}` fits no variant") };
-                        Own::$letter $(($($name.clone()),*))?
-                    })*
+                    $((stringify!($letter), [$($($name),*)?]) => Own::$letter $(($($name.clone()),*))?,)*
+                    // An enum has no misfits. `never` skips them, as it does letters that it lacks.
                     _ => Own::Unmentioned,
                 };
                 now = event.time().unwrap_or(now);
