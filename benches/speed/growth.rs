@@ -30,12 +30,12 @@ fn files(count: usize) -> Events {
 }
 
 /// `flip` changes the verdict of `run`.
-fn grow<E: Clone>(
+fn grow(
     arena: &mut Arena,
     name: &str,
-    make: fn(usize) -> Vec<E>,
-    flip: fn(&mut Vec<E>),
-    run: impl Fn(&Vec<E>) -> bool,
+    make: fn(usize) -> Events,
+    flip: fn(&mut Events),
+    run: impl Fn(&Events) -> bool,
 ) {
     let inputs = || {
         let timed = [make(10 * SMALL), make(SMALL)];
@@ -151,34 +151,9 @@ fn disorder(arena: &mut Arena) {
     grow(arena, "every end lost", lost, |it| it.truncate(1), guessing);
 }
 
-#[derive(Clone)]
-enum Price {
-    Bid(u8, u64),
-    Ask(u8, u64),
-}
-
-/// Every event starts a run whose variables differ from those of all others.
-fn distinct_variables(arena: &mut Arena) {
-    let undercut = nomre!(for Price; let bid: u64 = 0;
-        never <c: u8. Bid(c, v)[do bid = *v] _* Ask(c, v)[if *v < bid]>[within 1h]);
-    let bids = |count| (0..count as u64).map(|price| Price::Bid(0, price)).collect();
-    grow(
-        arena,
-        "never, distinct variables",
-        bids,
-        |it| it.push(Price::Ask(0, 0)),
-        |prices| {
-            let mut monitor = undercut.monitor();
-            monitor.advance(Duration::ZERO).is_ok()
-                && prices.iter().all(|it| monitor.step(it).is_ok())
-        },
-    );
-}
-
 pub fn all(arena: &mut Arena) {
     groups(arena);
     disorder(arena);
-    distinct_variables(arena);
     let matches = |pattern: Pattern| move |events: &Events| pattern.is_match(events);
     let repeat_first = |events: &mut Events| events.push(events[0].clone());
     let reopen = |events: &mut Events| events.insert(1, events[0].clone());
