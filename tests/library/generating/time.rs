@@ -5,7 +5,7 @@ use std::time::Duration;
 use nomre::generate::{Error, Generator};
 use nomre::{Event, Trace, nomre};
 
-use crate::{count, traces};
+use super::{count, traces};
 
 /// The time from each event with one letter to the next with the other and the same names.
 fn spans(traces: &[Trace], from: &str, to: &str) -> Vec<Duration> {

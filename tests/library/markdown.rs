@@ -14,8 +14,8 @@ nomre! {
 
 const PAGES: [&str; 3] = [
     "> - a *b **c** [d `e`](f)*\n>   1. ~~g~~\n\n| h |\n| - |\n| *i* |",
-    include_str!("../README.md"),
-    include_str!("../docs/variables.md"),
+    include_str!("../../README.md"),
+    include_str!("../../docs/variables.md"),
 ];
 
 fn events(page: &str) -> Vec<Event<'_>> {

@@ -6,10 +6,7 @@ use nomre::decide::{Answer, Decider};
 use nomre::generate::Generator;
 use nomre::{Pattern, Trace, ViolationKind, nomre};
 
-use self::verdicts::{message, verdicts};
-
-#[path = "support/verdicts.rs"]
-mod verdicts;
+use crate::verdicts::{message, verdicts};
 
 #[track_caller]
 fn assert_same_language(one: Pattern, other: Pattern) {

@@ -1,8 +1,5 @@
 //! Bounds on time: `within`, `every` and `for`.
 
-#[path = "support/verdicts.rs"]
-mod verdicts;
-
 use std::time::Duration;
 
 use allocation_counter::measure;

@@ -6,12 +6,9 @@ use nomre::generate::{Draft, TypedGenerator};
 use nomre::{Trace, ViolationKind, nomre};
 
 use self::Shop::*;
-use self::verdicts::{message, verdicts};
+use crate::verdicts::{message, verdicts};
 
-#[path = "support/shards.rs"]
-mod shards;
-#[path = "support/verdicts.rs"]
-mod verdicts;
+use crate::sharded;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Shop {
@@ -140,11 +137,12 @@ fn a_shared_part_does_not_see_the_free_names_of_one_rule() {
 #[test]
 fn it_works_on_shards() {
     let events = [Placed(1), Placed(2), Paid(2, 5), Paid(2, 5), Shipped(1), Packed(2), Shipped(2)];
-    let script = events.map(shards::Step::Event);
+    let script = events.map(sharded::Step::Event);
     let script: Vec<_> =
-        [shards::Step::Advance(Duration::ZERO)].into_iter().chain(script).collect();
-    let (one, many) = shards::both(&ORDERS.monitor(), &script, 3, &mut fastrand::Rng::with_seed(1));
-    assert_eq!((one.len(), shards::shown(&many)), (4, shards::shown(&one)));
+        [sharded::Step::Advance(Duration::ZERO)].into_iter().chain(script).collect();
+    let (one, many) =
+        sharded::both(&ORDERS.monitor(), &script, 3, &mut fastrand::Rng::with_seed(1));
+    assert_eq!((one.len(), sharded::shown(&many)), (4, sharded::shown(&one)));
 }
 
 #[test]

@@ -1,8 +1,5 @@
 //! The macro as other crates reach it.
 
-#[path = "support/scratch.rs"]
-mod scratch;
-
 use crate::scratch::Scratch;
 
 /// With the standard library anywhere among its dependencies, its panic handler would be a second.
@@ -53,7 +50,7 @@ fn renamed_without_std_through_a_front_and_in_edition_2021() {
     package("user", 2021, "front = { path = \"../front\" }");
     scratch.write("user/src/main.rs", USER);
     package("older", 2021, "nomre = { path = $NOMRE }");
-    scratch.write("older/src/lib.rs", include_str!("hygiene.rs"));
+    scratch.write("older/src/lib.rs", include_str!("../hygiene.rs"));
 
     scratch.cargo("build -p embedded");
     scratch.cargo("run -p user");

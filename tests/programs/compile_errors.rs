@@ -1,8 +1,5 @@
 //! Each mistake gives one error or warning, on its token.
 
-#[path = "support/scratch.rs"]
-mod scratch;
-
 use std::fs;
 use std::path::Path;
 

@@ -6,8 +6,7 @@ use fastrand::Rng;
 use nomre::generate::{Error, TypedGenerator};
 use nomre::{Limit, Limits, Report, ViolationKind, nomre};
 
-#[path = "support/shards.rs"]
-mod shards;
+use crate::sharded;
 
 #[derive(Debug)]
 enum Auth<'a> {
@@ -51,16 +50,16 @@ fn a_set_with_windows_says_the_same_on_shards() {
                 second + rng.u64(..2)
             };
             if rng.u8(..10) == 0 {
-                return shards::Step::Advance(Duration::from_secs(second));
+                return sharded::Step::Advance(Duration::from_secs(second));
             }
-            shards::Step::Event(match rng.bool() {
+            sharded::Step::Event(match rng.bool() {
                 true => Fail(rng.u32(..3), ["ann", "bob", "eve", "joe"][rng.usize(..4)], second),
                 false => Took(rng.u32(..3), rng.u8(..10).into(), second),
             })
         });
         let script: Vec<_> = script.collect();
-        let (one, many) = shards::both(&RULES.monitor(), &script, count, &mut rng);
-        assert_eq!(shards::shown(&many), shards::shown(&one));
+        let (one, many) = sharded::both(&RULES.monitor(), &script, count, &mut rng);
+        assert_eq!(sharded::shown(&many), sharded::shown(&one));
         rules.extend(one.iter().filter_map(nomre::Violation::rule));
     }
     assert!(["guessing", "spraying", "slow"].iter().all(|it| rules.contains(it)), "{rules:?}");

@@ -1,8 +1,5 @@
 //! Patterns for what must not happen.
 
-#[path = "support/verdicts.rs"]
-mod verdicts;
-
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::time::Duration;

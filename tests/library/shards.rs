@@ -7,8 +7,7 @@ use fastrand::Rng;
 use nomre::shard::{Destination, Obstacle, Router, Shard};
 use nomre::{Event, Limit, Limits, Monitor, Name, Recovery, Trace, ViolationKind, nomre};
 
-#[path = "support/shards.rs"]
-mod shards;
+use crate::sharded;
 
 fn keys(monitor: Monitor<Event>) -> Vec<&'static str> {
     Router::new(&monitor).unwrap().keys().remove(0)
@@ -172,19 +171,19 @@ fn the_rules_of_a_set_have_their_own_keys_and_one_order() {
     let (mut rng, mut broken) = (Rng::with_seed(1), std::collections::BTreeSet::new());
     for round in 0..64 {
         let mut now = 20_u64;
-        let mut script = vec![shards::Step::Advance(Duration::from_secs(now))];
+        let mut script = vec![sharded::Step::Advance(Duration::from_secs(now))];
         script.extend((0..60).map(|_| {
             now = now.saturating_add_signed([0, 0, 0, 0, 0, 0, 1, 1, 5, -4][rng.usize(..10)]);
             let at = (rng.u8(..5) > 0).then_some(now);
             match rng.u8(..12) {
-                0 => shards::Step::Advance(Duration::from_secs(now)),
-                _ => shards::Step::Event(record(&mut rng, at)),
+                0 => sharded::Step::Advance(Duration::from_secs(now)),
+                _ => sharded::Step::Event(record(&mut rng, at)),
             }
         }));
         let recovery = [Recovery::Stay, Recovery::Drop][rng.usize(..2)];
         let monitor = SERVER.monitor().with_recovery(recovery);
-        let (one, many) = shards::both(&monitor, &script, 1 + round % 8, &mut rng);
-        assert_eq!(shards::shown(&many), shards::shown(&one), "round {round}");
+        let (one, many) = sharded::both(&monitor, &script, 1 + round % 8, &mut rng);
+        assert_eq!(sharded::shown(&many), sharded::shown(&one), "round {round}");
         broken.extend(one.iter().map(|it| it.rule()));
     }
     assert_eq!(broken.len(), keys.len());
@@ -193,11 +192,11 @@ fn the_rules_of_a_set_have_their_own_keys_and_one_order() {
 #[test]
 fn a_bound_of_no_length_ends_at_the_next_event_wherever_that_goes() {
     let monitor: Monitor<Event> = nomre!(never <k. A(k)>[for 0s]).monitor();
-    let event = |key: u8| shards::Step::Event(Event::new("A", [Name::from(key.to_string())]));
-    let start = [shards::Step::Advance(Duration::ZERO)];
+    let event = |key: u8| sharded::Step::Event(Event::new("A", [Name::from(key.to_string())]));
+    let start = [sharded::Step::Advance(Duration::ZERO)];
     let script: Vec<_> = start.into_iter().chain((0..20).map(event)).collect();
-    let (one, many) = shards::both(&monitor, &script, 3, &mut Rng::with_seed(1));
-    assert_eq!((shards::shown(&many), one.len()), (shards::shown(&one), 19));
+    let (one, many) = sharded::both(&monitor, &script, 3, &mut Rng::with_seed(1));
+    assert_eq!((sharded::shown(&many), one.len()), (sharded::shown(&one), 19));
 }
 
 #[test]

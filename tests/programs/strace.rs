@@ -26,7 +26,7 @@ fn spell_out(log: &str) -> String {
 }
 
 fn run_bytes(log: &[u8]) -> (i32, String, String) {
-    let name = format!("{}.strace", std::thread::current().name().unwrap());
+    let name = format!("{}.strace", crate::test_name());
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     std::fs::write(&path, log).unwrap();
     let output = Command::new(&*PROGRAM).arg(path).output().unwrap();

@@ -1,8 +1,5 @@
 //! The examples, run as programs.
 
-#[path = "support/scratch.rs"]
-mod scratch;
-
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -19,7 +16,7 @@ fn run(example: &str, log: Option<&[u8]>) -> Output {
     let mut command = Command::new(env!("CARGO"));
     command.args(["run", "--quiet", "--example", example]);
     if let Some(log) = log {
-        let name = format!("{}.log", std::thread::current().name().unwrap());
+        let name = format!("{}.log", crate::test_name());
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
         std::fs::write(&path, log).unwrap();
         command.arg(path);
@@ -91,9 +88,9 @@ fn the_checkers_of_logs_work_when_copied_alone() {
         dependencies.serde = { version = "1", features = ["derive"] }"#,
     );
     let examples = [
-        ("csv_log", include_str!("../examples/csv_log.rs")),
-        ("command_log", include_str!("../examples/command_log.rs")),
-        ("json_log", include_str!("../examples/json_log.rs")),
+        ("csv_log", include_str!("../../examples/csv_log.rs")),
+        ("command_log", include_str!("../../examples/command_log.rs")),
+        ("json_log", include_str!("../../examples/json_log.rs")),
     ];
     for (name, source) in examples {
         scratch.write(&format!("src/bin/{name}.rs"), source);

@@ -1,18 +1,11 @@
 //! The layer for `tracing`.
 
-#[path = "tracing/alone.rs"]
 mod alone;
-#[path = "tracing/assertion.rs"]
 mod assertion;
-#[path = "tracing/clocks.rs"]
 mod clocks;
-#[path = "tracing/handle.rs"]
 mod handle;
-#[path = "tracing/listener.rs"]
 mod listener;
-#[path = "tracing/logging.rs"]
 mod logging;
-#[path = "tracing/records.rs"]
 mod records;
 
 use std::fmt::{self, Debug};

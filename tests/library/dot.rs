@@ -80,5 +80,5 @@ fn text_is_safely_quoted() {
 #[test]
 fn the_picture_in_the_readme_is_current() {
     let dot = nomre!(<n. n <m. n m>>*).to_hds().unwrap().to_dot();
-    assert!(dot.lines().eq(include_str!("../docs/handshakes.dot").lines()), "{dot}");
+    assert!(dot.lines().eq(include_str!("../../docs/handshakes.dot").lines()), "{dot}");
 }

@@ -5,8 +5,8 @@ use nomre::{Pattern, Trace, ViolationKind, nomre};
 use proptest::prelude::Strategy;
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestError, TestRng, TestRunner};
 
-use crate::count;
-use crate::typed::{Io, io};
+use super::count;
+use super::typed::{Io, io};
 
 /// For each of twenty seeds, the case that `proptest` would show.
 fn shrunk<S: Strategy>(strategy: S, fails: impl Fn(&S::Value) -> bool) -> Vec<S::Value> {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use nomre::generate::{Error, Generator};
 use nomre::{Pattern, Trace, nomre};
 
-use crate::{count, traces, with_letter};
+use super::{count, traces, with_letter};
 
 static RETRIES: Pattern =
     nomre!(each <r. Req(r) Ack(r) Data(r){6} (Done(r) | Fail(r) Retry(r) Done(r))>);
