@@ -9,12 +9,14 @@ const MOST_NAMES: usize = 4_000_000_000;
 ///
 /// The event that exceeds a cap stops the monitor: that step and all later ones fail with
 /// [`ViolationKind::Limit`](crate::ViolationKind::Limit). Going on would need forgetting, and
-/// forgetting gives wrong verdicts. By default only the size of a report is capped, and the runs
+/// forgetting gives wrong verdicts, so a monitor forgets only if you choose
+/// [`shed_oldest`](Self::shed_oldest). By default only the size of a report is capped, and the runs
 /// that differ in nothing but their variables, at 10,000.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Limits {
     pub(crate) sessions: usize,
+    pub(crate) sheds: bool,
     pub(crate) names: usize,
     pub(crate) threads: usize,
     pub(crate) violations: usize,
@@ -23,12 +25,28 @@ pub struct Limits {
 impl Limits {
     /// No caps, and reports that keep 10,000 violations.
     pub const fn new() -> Self {
-        Self { sessions: usize::MAX, names: MOST_NAMES, threads: usize::MAX, violations: 10_000 }
+        Self {
+            sessions: usize::MAX,
+            sheds: false,
+            names: MOST_NAMES,
+            threads: usize::MAX,
+            violations: 10_000,
+        }
     }
 
     /// Caps the live sessions of an `each` pattern, or the keys that have runs under `never`.
     pub const fn sessions(self, most: usize) -> Self {
         Self { sessions: most, ..self }
+    }
+
+    /// At the cap on [`sessions`](Self::sessions), lets the oldest session make room for a new one, and
+    /// goes on checking the others.
+    ///
+    /// [`Counts::shed`](crate::Counts::shed) counts each loss, and the first of a burst is a violation
+    /// of the kind [`Shed`](crate::ViolationKind::Shed). The [manual](crate::manual::limits#floods) says
+    /// what the later events of a lost session give.
+    pub const fn shed_oldest(self) -> Self {
+        Self { sheds: true, ..self }
     }
 
     /// Caps the names that are remembered only so that later ones can be told to be fresh. There

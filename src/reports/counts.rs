@@ -23,6 +23,8 @@ pub struct Counts {
     pub ended: u64,
     /// Sessions that are live.
     pub live: u64,
+    /// Of the sessions that have ended, those that were [forgotten to make room](crate::Limits::shed_oldest).
+    pub shed: u64,
     /// The letters that the rule's atoms have and that no event had.
     pub unseen: Vec<&'static str>,
 }

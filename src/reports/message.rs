@@ -283,6 +283,10 @@ impl<N: Debug> Worded<'_, N> {
                 };
                 write!(f, "the monitor has stopped: it needed more than {most} {what}")?;
             }
+            Cause::Shed(cap) => write!(
+                f,
+                "the monitor is at its cap of {cap} live sessions, so it stops checking the oldest"
+            )?,
             Cause::Overdue => self.overdue(f)?,
             Cause::Forbidden(_) if quotes_body => {
                 write!(f, "saw {}", show::shorten_guards(table.forbids))?;

@@ -1,5 +1,5 @@
 //! `Serialize` for what a monitor reports. Other programs read these fields, so one may be added,
-//! but none renamed or removed. Each is always there, so that formats without names work too.
+//! but none renamed or removed. Each but `shed` is always there, so that formats without names work too.
 
 use alloc::string::ToString;
 use alloc::vec::Vec;
@@ -67,17 +67,26 @@ fields!(Session<N> as "Session" where N: Serialize, |it| {
     variables: named(it.variables().iter().map(|(name, value)| (*name, value))),
 });
 
-fields!(Counts as "Counts", |it| {
-    rule: it.rule,
-    read: it.read,
-    skipped: it.skipped,
-    misfit: it.misfit,
-    refused: it.refused,
-    started: it.started,
-    ended: it.ended,
-    live: it.live,
-    unseen: it.unseen,
-});
+impl Serialize for Counts {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // Readers know the nine fields, and in a format without names could not pass over a tenth.
+        let has_shed = self.shed > 0 && serializer.is_human_readable();
+        let mut out = serializer.serialize_struct("Counts", 9 + usize::from(has_shed))?;
+        out.serialize_field("rule", &self.rule)?;
+        out.serialize_field("read", &self.read)?;
+        out.serialize_field("skipped", &self.skipped)?;
+        out.serialize_field("misfit", &self.misfit)?;
+        out.serialize_field("refused", &self.refused)?;
+        out.serialize_field("started", &self.started)?;
+        out.serialize_field("ended", &self.ended)?;
+        out.serialize_field("live", &self.live)?;
+        out.serialize_field("unseen", &self.unseen)?;
+        if has_shed {
+            out.serialize_field("shed", &self.shed)?;
+        }
+        out.end()
+    }
+}
 
 fields!(Location as "Location", |it| {
     file: it.file,

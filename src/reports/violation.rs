@@ -81,6 +81,9 @@ pub enum ViolationKind {
     NoTime,
     /// Your code in the pattern panicked earlier, and the monitor gives no more verdicts.
     Panicked,
+    /// The monitor is at its cap, and has begun to [forget its oldest sessions](crate::Limits::shed_oldest).
+    /// The violation names the first. The other sessions are still checked.
+    Shed,
 }
 
 /// Prints a word that stays the same in later releases, such as `no-such-session`.
@@ -96,6 +99,7 @@ impl Display for ViolationKind {
             Self::Forbidden => "forbidden",
             Self::NoTime => "no-time",
             Self::Panicked => "panicked",
+            Self::Shed => "shed",
         })
     }
 }
@@ -113,6 +117,8 @@ pub(crate) enum Cause<N> {
     Forbidden(Vec<(BinderId, N)>),
     NoTime,
     Panicked,
+    /// The cap on sessions.
+    Shed(usize),
 }
 
 /// A name that a binder could not take.
@@ -197,6 +203,7 @@ impl<N> Violation<N> {
             Cause::Forbidden(_) => ViolationKind::Forbidden,
             Cause::NoTime => ViolationKind::NoTime,
             Cause::Panicked => ViolationKind::Panicked,
+            Cause::Shed(_) => ViolationKind::Shed,
         }
     }
 
@@ -321,6 +328,7 @@ impl<N> Violation<N> {
             }
             Cause::NoTime => Cause::NoTime,
             Cause::Panicked => Cause::Panicked,
+            Cause::Shed(cap) => Cause::Shed(cap),
         };
         Violation {
             table: self.table,

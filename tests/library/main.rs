@@ -12,6 +12,7 @@ mod adapters;
 mod any_order;
 mod dot;
 mod find;
+mod floods;
 mod generating;
 mod growth;
 mod hds;

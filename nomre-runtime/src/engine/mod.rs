@@ -250,6 +250,19 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         self.store.generalize();
     }
 
+    /// The live session that began first, and among those the first by the text of its keys. There must
+    /// be one.
+    pub fn oldest(&mut self) -> SessionId {
+        loop {
+            let id = self.store.oldest(&self.context);
+            if !self.store.may_be_over(id) {
+                return id;
+            }
+            // Losing such a session costs at most a second report.
+            self.store.remove_rarely(id, &self.context);
+        }
+    }
+
     /// Forgets a session with keys.
     pub fn remove(&mut self, session: SessionId) {
         assert!(self.table().has_sessions(), "a pattern without sessions has none to forget");

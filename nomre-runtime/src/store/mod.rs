@@ -9,6 +9,7 @@
 //! Runs change only in the methods of `plain` and inside [`Store::with_crowd`], all of which bring the
 //! timers, the indexes and the counts up to date before they return. `validate` lists the invariants.
 
+mod ages;
 mod crowd;
 mod directory;
 mod forms;
@@ -16,7 +17,6 @@ mod indexes;
 mod lists;
 mod open;
 mod plain;
-
 mod survey;
 mod timers;
 mod twins;
@@ -30,6 +30,7 @@ use core::hash::BuildHasher;
 use hashbrown::HashTable;
 use slab::Slab;
 
+use self::ages::Ages;
 pub use self::crowd::{Certainty, Serial, Survey};
 use self::crowd::{Crowd, CrowdId};
 use self::indexes::{Home, Indexes};
@@ -70,6 +71,7 @@ pub struct Store<L: Layout> {
     crowds: Slab<Crowd<General<L>>>,
     indexes: Indexes,
     timers: Timers,
+    ages: Ages,
     /// Under `each`, how many sessions would let the input end here.
     complete: usize,
     /// The crowds that [may be over](Certainty::MayBeOver), by since when, with their hashes.
@@ -152,6 +154,7 @@ impl<L: Layout> Store<L> {
             crowds: Slab::new(),
             indexes: Indexes::new(table),
             timers: Timers::new(),
+            ages: Ages::default(),
             complete: 0,
             uncertain: BTreeSet::new(),
             recent_names: 0,
@@ -254,6 +257,9 @@ impl<L: Layout> Store<L> {
         session: Session<L>,
         context: &ContextOf<L, H>,
     ) -> SessionId {
+        if self.ages.are_kept() {
+            self.ages.enter(context.position(), session.keys.slots(), hash, self.sessions.len());
+        }
         let entry = self.sessions.insert_unique(hash, session, |it| context.hash(it.keys.slots()));
         SessionId { bucket: entry.bucket_index(), hash }
     }
@@ -392,6 +398,7 @@ impl<L: Layout> Store<L> {
         // Crowds and tickets get new numbers, from zero, and all that refers to them is made again.
         let mut old_crowds = core::mem::take(&mut self.crowds);
         self.indexes = Indexes::new(table);
+        self.ages = Ages::default();
         self.uncertain.clear();
         for Session { keys, runs } in self.sessions.iter_mut().chain(&mut self.whole) {
             let (keys, hash) = (keys.slots(), context.hash(keys.slots()));

@@ -65,6 +65,7 @@ impl<L: Layout> Store<L> {
         require(complete == self.complete, "the complete sessions are counted")?;
         require(uncertain == self.uncertain.len(), "only sessions that may be over are listed so")?;
         require(recent_names == self.recent_names, "the recent names are counted")?;
+        require(self.ages_are_sound(context), "the order of age has every session")?;
         require(self.timers.are_in_order(), "the timers are in order")?;
         let first = self.timers.first();
         require(

@@ -6,6 +6,7 @@
 
 mod reporter;
 mod rule;
+mod shedding;
 mod step;
 
 use alloc::vec::Vec;

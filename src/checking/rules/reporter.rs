@@ -19,6 +19,10 @@ pub struct Reporter<N> {
     pub recovery: Recovery,
     /// How many violations are wanted. It may be none.
     pub room: usize,
+    /// Whether the oldest sessions make room at the cap. Otherwise the rule stops there.
+    pub sheds: bool,
+    /// The cap on sessions, if it has just been exceeded and the rule sheds.
+    pub must_shed_to: Option<usize>,
     has_news: bool,
     news: News<N>,
 }
@@ -39,7 +43,15 @@ impl<N> News<N> {
 
 impl<N: NameType> Reporter<N> {
     pub fn new(table: &'static Table, room: usize) -> Self {
-        Self { table, recovery: Recovery::default(), room, has_news: false, news: News::NONE }
+        Self {
+            table,
+            recovery: Recovery::default(),
+            room,
+            sheds: false,
+            must_shed_to: None,
+            has_news: false,
+            news: News::NONE,
+        }
     }
 
     #[inline]
@@ -53,7 +65,7 @@ impl<N: NameType> Reporter<N> {
         core::mem::replace(&mut self.news, News::NONE)
     }
 
-    fn add(&mut self, explain: impl FnOnce() -> Violation<N>) {
+    pub fn add(&mut self, explain: impl FnOnce() -> Violation<N>) {
         if self.room == 0 {
             self.news.omitted += 1;
             return;
@@ -114,6 +126,7 @@ impl<N: NameType, V: Variables> Observer<N, V> for Reporter<N> {
                 self.add(|| explain::overdue(table, session, clock))
             }
             Fault::Forbidden { run, clock } => self.add(|| explain::occurrence(run, clock)),
+            Fault::Exceeded(Cap::Sessions, most) if self.sheds => self.must_shed_to = Some(most),
             Fault::Exceeded(cap, most) => {
                 let limit = match cap {
                     Cap::Sessions => Limit::Sessions,

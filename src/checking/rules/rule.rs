@@ -9,6 +9,7 @@ use nomre_runtime::table::{LetterId, Mode};
 use nomre_runtime::{Engine, Moment, Outcome, Position, SessionId};
 
 use super::reporter::{News, Reporter, by_keys};
+use super::shedding::Losses;
 use crate::checking::limits::{Limit, Limits};
 use crate::reports::counts::Counts;
 use crate::reports::explain;
@@ -21,6 +22,7 @@ pub struct Rule<L: Layout, H> {
     pub(super) reporter: Reporter<L::Name>,
     pub(super) health: Health,
     pub(super) tally: Tally,
+    pub(super) losses: Losses,
     /// Whether it has reported anything.
     pub(super) is_violated: bool,
 }
@@ -93,8 +95,8 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
         let tally =
             Tally { seen: (0, vec![0; table.letters.len() / 64]), read: 0, misfit: 0, refused: 0 };
         let health = if table.is_timed() { Health::WithoutTime } else { Health::Running };
-        let mut rule =
-            Self { engine, reporter: Reporter::new(table, 0), health, tally, is_violated: false };
+        let (reporter, losses) = (Reporter::new(table, 0), Losses::default());
+        let mut rule = Self { engine, reporter, health, tally, losses, is_violated: false };
         rule.set_limits(Limits::new());
         rule
     }
@@ -102,6 +104,7 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
     pub fn set_limits(&mut self, limits: Limits) {
         self.engine.set_caps(limits.caps());
         self.reporter.room = limits.violations;
+        self.reporter.sheds = limits.sheds;
     }
 
     /// The report of what the engine has just found, at the event `index` and the time `now`. `got`
@@ -113,6 +116,10 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
         now: Moment,
         got: Option<&dyn Fn() -> Got<L::Name>>,
     ) -> Result<(), Report<L::Name>> {
+        // This waits until the event has reached all its sessions, as the oldest may be among them.
+        if let Some(cap) = self.reporter.must_shed_to.take() {
+            self.shed(cap);
+        }
         let News { mut violations, omitted, exceeded } = self.reporter.take_news();
         for violation in &mut violations {
             violation.place_at(index, now);
@@ -195,6 +202,7 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
             started,
             ended: started.saturating_sub(live),
             live,
+            shed: self.losses.count,
             unseen: unseen.map(|(it, _)| it.text).filter(|text| !text.is_empty()).collect(),
         }
     }

@@ -9,7 +9,7 @@ use super::fault::{Fault, malformed};
 use super::places::{Place, Places};
 use super::row::{Aim, Content, Events, Outcome, Seen, Target};
 use crate::checking::story::{Entry, Key, Narrator};
-use crate::{Alphabet, Counts, Monitor, Report, Violation};
+use crate::{Alphabet, Counts, Monitor, Report, Violation, ViolationKind};
 
 pub type Excuse<'a, N> = Box<dyn Fn(&Violation<N>) -> bool + 'a>;
 
@@ -190,5 +190,6 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
 }
 
 fn is_excused<N>(violation: &Violation<N>, excuses: &[Excuse<'_, N>]) -> bool {
-    excuses.iter().any(|excuses| excuses(violation))
+    // A log of which some sessions were not checked must not pass as clean.
+    violation.kind() != ViolationKind::Shed && excuses.iter().any(|excuses| excuses(violation))
 }

@@ -153,6 +153,15 @@ pub fn overdue<N: NameType, V: Variables>(
     violation
 }
 
+/// Says that a session is forgotten to keep within this cap.
+pub fn shed<N: NameType, V: Variables>(
+    table: &'static Table,
+    session: &SessionView<'_, N, V>,
+    cap: usize,
+) -> Violation<N> {
+    Violation { session: Some(summary(session)), ..Violation::new(table, Cause::Shed(cap)) }
+}
+
 /// Explains an event whose letter the pattern mentions, but which fits no atom.
 pub fn misfit<N: NameType>(table: &'static Table, letter: LetterId) -> Violation<N> {
     let mut violation = Violation::new(table, Cause::Unexpected);
