@@ -279,7 +279,8 @@ impl<N: Debug> Worded<'_, N> {
                 let what = match limit {
                     Limit::Sessions => "live sessions",
                     Limit::Names => "remembered names",
-                    Limit::Threads => "threads",
+                    Limit::Threads if table.window.is_some() => "events in one window",
+                    Limit::Threads => "runs",
                 };
                 write!(f, "the monitor has stopped: it needed more than {most} {what}")?;
             }

@@ -158,3 +158,19 @@ end of input: expected `Write(2)` or `Close(2)` (session `f` = `2`, since event 
   > 6  (end)"
     );
 }
+
+#[test]
+fn the_cap_on_runs_says_what_it_counts() {
+    let limits = nomre::Limits::new().threads(2);
+
+    let mut monitor = nomre!(never <k. A(k) !B(k)*>[for 1h]).monitor().with_limits(limits);
+    let starts: Trace = "A(1)@0s A(1)@1s A(1)@2s".parse().unwrap();
+    let report = starts.iter().find_map(|event| monitor.step(event).err()).unwrap();
+    assert!(report.to_string().contains("it needed more than 2 runs"), "{report}");
+
+    let window = nomre!(for Option<u8>; never <k: u8. Some(k)>[over 1h if count() > 9]);
+    let mut monitor = window.monitor().with_limits(limits);
+    monitor.advance(std::time::Duration::ZERO).unwrap();
+    let report = (0..3).find_map(|_| monitor.step(&Some(1)).err()).unwrap();
+    assert!(report.to_string().contains("more than 2 events in one window"), "{report}");
+}
