@@ -1,25 +1,24 @@
-//! Regular expressions with name binders, for checking protocols, logs and resource lifetimes.
+//! Checks that events come in the right order for every id at once: in a test, on a log file or in
+//! a running service. Rules are regular expressions with name binders.
 //!
 //! ```
-//! use nomre::{Pattern, Trace, nomre};
+//! enum Io { Open(u32), Write(u32), Close(u32) }
 //!
-//! // A name, the same name again, and then one that differs from it. Any number of times.
-//! static HANDSHAKES: Pattern = nomre!(<n. n <m. n m>>*);
+//! // For each descriptor `f`: an open, any number of writes, and a close.
+//! let files = nomre::nomre!(for Io; each <f. Open(f) Write(f)* Close(f)>);
 //!
-//! assert!(HANDSHAKES.is_match(&"a a b c c d".parse::<Trace>()?));
-//!
-//! let report = HANDSHAKES.check(&"a a a".parse::<Trace>()?).unwrap_err();
+//! let events = [Io::Open(3), Io::Open(4), Io::Write(3), Io::Close(3)];
 //! assert_eq!(
-//!     report.violations()[0].to_string(),
-//!     "event 2: got `a`, but `m` must be fresh and `a` is `n` since event 0",
+//!     files.check(events).unwrap_err().violations()[0].to_string(),
+//!     "end of input: expected `Write(4)` or `Close(4)` (session `f` = `4`, since event 1)",
 //! );
-//! # Ok::<(), nomre::ParseError>(())
 //! ```
 //!
 //! # Where to look
 //!
 //! | to | use |
 //! | --- | --- |
+//! | get started | the [tutorial](manual::tutorial) |
 //! | write a pattern | [`nomre!`], and the [`manual`] |
 //! | check your own enum | [`TypedPattern`] |
 //! | check text, or events built at run time | [`Pattern`], [`Trace`], [`Event`] |

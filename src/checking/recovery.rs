@@ -19,7 +19,7 @@ pub enum Recovery {
     Stay,
     /// Go on both as if the event had not come, and from every place in the pattern that can read
     /// it, until later events tell which was right. An extra event is then still one violation, and a
-    /// lost one usually is too. The [manual](crate::manual::sessions) says when.
+    /// lost one usually is too. The [manual](crate::manual::violations#after-a-violation) says when.
     Resynchronize,
     /// Forget a session at its first violation, also when it is overdue. Its later events find no
     /// session. A pattern without `each` has none to forget, and stays.

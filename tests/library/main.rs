@@ -18,6 +18,7 @@ mod growth;
 mod hds;
 mod inputs;
 mod limits;
+mod manual;
 mod markdown;
 mod members;
 mod messages;

@@ -46,6 +46,11 @@ fn the_examples_that_assert_their_claims() {
 }
 
 #[test]
+fn minimal() {
+    assert_eq!(run("minimal", None).places(), (0, vec!["event 3", "end of input"]));
+}
+
+#[test]
 fn tracing_layer() {
     assert_eq!(run("tracing_layer", None).places(), (0, vec!["event 7", "end of input"]));
 }

@@ -15,7 +15,7 @@
 //! ```
 //!
 //! A test under tokio's paused clock also needs [`Layer::with_clock`], or it meets every deadline.
-//! The page on integrations in the [manual](crate::manual) has the details.
+//! The [manual](crate::manual::integrations#tracing) has the details.
 
 mod assertion;
 mod call_sites;
