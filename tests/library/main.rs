@@ -10,6 +10,7 @@ mod verdicts;
 mod actions;
 mod adapters;
 mod any_order;
+mod auto_traits;
 mod dot;
 mod find;
 mod floods;

@@ -106,6 +106,7 @@ struct Titles {
 }
 
 /// Fields for which the header on `line` has no column.
+#[derive(Clone)]
 pub struct Lack {
     pub line: usize,
     pub fields: Vec<&'static str>,

@@ -1,8 +1,8 @@
 //! Which column each field takes. It is worked out once for a header, and not for each row.
 
-use core::cell::{Cell, RefCell};
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::boxed::Box;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
 
 use hashbrown::HashMap;
@@ -37,18 +37,23 @@ struct VariantPlan {
     /// Without one, the fields follow the variant's name in order.
     plan: Option<Plan>,
     /// To be warned of if the variant occurs.
-    lack: Cell<Option<Lack>>,
+    lack: Option<Lack>,
+    has_occurred: AtomicBool,
 }
 
+/// A [`Row`](crate::logs::Row) borrows this and is `Send` and `Sync`. So what changes is behind
+/// locks, although one thread reads all rows.
 pub struct Plans {
     line: usize,
     /// The plan for the whole row, unless that is an enum.
     row: Option<Plan>,
     variants: Vec<VariantPlan>,
     /// For a tagged enum: the plan for each value of the tag, made when that first occurs.
-    by_tag: RefCell<HashMap<Box<str>, Rc<Plan>>>,
+    by_tag: Mutex<HashMap<Box<str>, Arc<Plan>>>,
     /// Not warned of yet.
-    lacks: RefCell<Vec<Lack>>,
+    lacks: Mutex<Vec<Lack>>,
+    /// Whether `lacks` may have any. It spares each row the lock.
+    has_lacks: AtomicBool,
 }
 
 impl Plans {
@@ -63,8 +68,9 @@ impl Plans {
             line,
             row: None,
             variants: Vec::new(),
-            by_tag: RefCell::default(),
-            lacks: RefCell::default(),
+            by_tag: Mutex::default(),
+            lacks: Mutex::default(),
+            has_lacks: AtomicBool::new(false),
         };
         let kind_field = match schema.kinds {
             Kinds::Enum { field, .. } => field,
@@ -79,7 +85,7 @@ impl Plans {
                 plan.slots.sort_by_key(|slot| slot.column);
             }
             let lack = plan.lack(line, names, &Fields::learn(ask, Scope::Row), ask);
-            plans.lacks.get_mut().extend(lack);
+            plans.add_lack(lack);
             plans.row = Some(plan);
         } else if let Shape::Loose = schema.shape {
             plans.row = Some(Plan::of_buffered(names, &Fields::learn(ask, Scope::Row), ask));
@@ -90,11 +96,12 @@ impl Plans {
             let lack = plan.lack(line, names, &Fields::learn(ask, scope), ask);
             let first = kind_column.map_or(0, |column| column + 1);
             let in_order = lack.is_some() && plan.agrees_with_order(listed, first, names, schema);
-            let lack = Cell::new(lack.map(|lack| Lack { is_read_in_order: in_order, ..lack }));
+            let lack = lack.map(|lack| Lack { is_read_in_order: in_order, ..lack });
             plans.variants.push(VariantPlan {
                 fields: listed,
                 plan: (!in_order).then_some(plan),
                 lack,
+                has_occurred: AtomicBool::new(false),
             });
         }
         plans
@@ -111,16 +118,17 @@ impl Plans {
             .variants
             .iter()
             .find(|it| core::ptr::eq(it.fields, fields) || it.fields == fields)?;
-        if let Some(lack) = variant.lack.take() {
-            self.lacks.borrow_mut().push(lack);
+        if !variant.has_occurred.load(Relaxed) {
+            variant.has_occurred.store(true, Relaxed);
+            self.add_lack(variant.lack.clone());
         }
         variant.plan.as_ref()
     }
 
     /// The plan for a row of a tagged enum whose tag has this value, if it has occurred before.
     #[inline]
-    pub fn known_tag(&self, value: &str) -> Option<Rc<Plan>> {
-        self.by_tag.borrow().get(value).cloned()
+    pub fn known_tag(&self, value: &str) -> Option<Arc<Plan>> {
+        lock(&self.by_tag).get(value).cloned()
     }
 
     #[cold]
@@ -131,7 +139,7 @@ impl Plans {
         names: &[Box<str>],
         schema: &Schema,
         ask: &mut Ask<'_>,
-    ) -> Rc<Plan> {
+    ) -> Arc<Plan> {
         let listed = match schema.kinds {
             Kinds::Enum { variants, .. } => variant_named(value, variants),
             Kinds::Outermost | Kinds::None => None,
@@ -142,7 +150,7 @@ impl Plans {
                 Fields::learn(ask, Scope::Tagged { tag, variant: listed.unwrap_or(value) });
             plan = Plan::of_buffered(names, &fields, ask);
             plan.slots.retain(|slot| *slot.key != *tag);
-            self.lacks.borrow_mut().extend(plan.lack(self.line, names, &fields, ask));
+            self.add_lack(plan.lack(self.line, names, &fields, ask));
         }
         let columns = (0..names.len()).filter(|&column| *names[column] == *tag);
         let tags = columns.map(|column| Slot {
@@ -152,17 +160,32 @@ impl Plans {
         });
         plan.slots.splice(..0, tags);
 
-        let (plan, mut by_tag) = (Rc::new(plan), self.by_tag.borrow_mut());
+        let (plan, mut by_tag) = (Arc::new(plan), lock(&self.by_tag));
         if by_tag.len() < MAX_TAGS && value.len() <= 256 {
             by_tag.insert(value.into(), plan.clone());
         }
         plan
     }
 
+    fn add_lack(&self, lack: Option<Lack>) {
+        lock(&self.lacks).extend(lack);
+        self.has_lacks.store(true, Relaxed);
+    }
+
     #[inline]
     pub fn take_lack(&self) -> Option<Lack> {
-        self.lacks.borrow_mut().pop()
+        if !self.has_lacks.load(Relaxed) {
+            return None;
+        }
+        let lack = lock(&self.lacks).pop();
+        self.has_lacks.store(lack.is_some(), Relaxed);
+        lack
     }
+}
+
+/// None of the user's code runs under these locks, so a panic leaves nothing half done.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The variant that a cell names, in any letter case.

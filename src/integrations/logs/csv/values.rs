@@ -1,8 +1,8 @@
 //! Numbers and truth values, as people and spreadsheets write them.
 
-use core::cell::Cell;
 use core::str::FromStr;
 use std::format;
+use std::sync::OnceLock;
 
 use serde::de::Visitor;
 
@@ -35,8 +35,8 @@ pub struct DecimalMarks {
 #[derive(Clone, Default)]
 struct MarkUse {
     /// The first line with the mark, and the first where it could part thousands.
-    first: Cell<Option<usize>>,
-    first_unclear: Cell<Option<usize>>,
+    first: OnceLock<usize>,
+    first_unclear: OnceLock<usize>,
 }
 
 /// Reads a number with a decimal point or comma. Only beside semicolons is `1,234` the latter.
@@ -74,8 +74,10 @@ pub fn float<T: FromStr>(cell: &str, dialect: &Dialect, line: usize) -> Result<T
             ),
         ));
     }
-    own.first.update(|first| first.or(Some(line)));
-    own.first_unclear.update(|first| first.or(is_unclear.then_some(line)));
+    own.first.get_or_init(|| line);
+    if is_unclear {
+        own.first_unclear.get_or_init(|| line);
+    }
     Ok(number)
 }
 
