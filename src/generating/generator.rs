@@ -36,6 +36,8 @@ pub struct Generator {
     pub(super) words: Option<Words>,
 }
 
+// Whatever makes traces is `inline`, here and in `strategy.rs`. Otherwise every build of this crate
+// would compile the walks and a whole untyped engine, which most programs do not use.
 impl Generator {
     /// A generator for random members of up to 32 symbols.
     ///
@@ -81,6 +83,7 @@ impl Generator {
     ///
     /// Words have no times. So a timed pattern gives only the traces that match without theirs,
     /// and if it has none the iterator ends.
+    #[inline]
     pub fn words(&self, seed: u64) -> impl Iterator<Item = MWord> {
         let mut rng = Rng::with_seed(seed);
         let goals = self.words.as_ref().map_or(&[][..], |words| &words.goals);
@@ -94,6 +97,7 @@ impl Generator {
 
     /// Random traces without end. Under `each`, sessions overlap. The events of a timed pattern
     /// have times.
+    #[inline]
     pub fn traces(&self, seed: u64) -> impl Iterator<Item = Trace> {
         self.traces.members(seed).map(|steps| self.traces.source().events(&steps))
     }
@@ -114,6 +118,7 @@ impl Generator {
     /// # Errors
     ///
     /// If none can be found, as for `_*`.
+    #[inline]
     pub fn near_misses(&self, seed: u64) -> Result<impl Iterator<Item = NearMiss<Trace>>, Error> {
         let misses = self.traces.misses(self.traces.first_miss()?, seed);
         Ok(misses.map(|miss| miss.events(self.traces.source())))
@@ -121,6 +126,7 @@ impl Generator {
 }
 
 /// The word with a trace's events, if they match when they all come at once.
+#[inline]
 pub(super) fn as_word(subject: &Subject, mut steps: Vec<Step<Subject>>) -> Option<MWord> {
     steps.iter_mut().for_each(|step| step.time = Duration::ZERO);
     let is_match = subject.refusal(&steps).is_none();

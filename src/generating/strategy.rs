@@ -36,6 +36,7 @@ const NO_CASE: &str = "the generator has no case: a timed pattern may have no wo
 /// and stays a member, or a near miss of the same kind.
 impl Generator {
     /// A strategy for the m-words of [`words`](Self::words).
+    #[inline]
     pub fn word_strategy(self) -> impl Strategy<Value = MWord> {
         Seeded(move |seed| {
             let (subject, mut rng) = (self.traces.source().clone(), Rng::with_seed(seed));
@@ -63,6 +64,7 @@ impl Generator {
     ///     assert_eq!(trace.len() % 2, 0);
     /// });
     /// ```
+    #[inline]
     pub fn trace_strategy(self) -> impl Strategy<Value = Trace> {
         members(self.traces)
     }
@@ -72,6 +74,7 @@ impl Generator {
     /// # Errors
     ///
     /// If none can be found.
+    #[inline]
     pub fn near_miss_strategy(self) -> Result<impl Strategy<Value = NearMiss<Trace>>, Error> {
         misses(self.traces)
     }

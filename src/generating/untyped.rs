@@ -24,6 +24,8 @@ impl Source for Subject {
         core::slice::from_ref(&self.table)
     }
 
+    // It is `inline` so that only programs which generate traces compile it.
+    #[inline]
     fn monitor(&self) -> Monitor<Event> {
         Monitor { rules: untyped::rules(self.table, self.free.clone(), DefaultHasher::default()) }
     }

@@ -75,10 +75,14 @@ pub(crate) fn all<A: Reads<E>, E, I: Iterator<Item: Borrow<E>>>(
     initial: A::Variables,
     events: I,
 ) -> impl Iterator<Item = Match<A::Name>> + use<A, E, I> {
-    let (streamed, buffered) = if table.has_sessions() {
+    let (mut streamed, mut buffered) = if table.has_sessions() {
         (None, Some(sessions::matches::<A, E, _>(table, free, initial, events.collect())))
     } else {
         (Some(sequence::matches::<A, E, _>(table, free, initial, events)), None)
     };
-    streamed.into_iter().flatten().chain(buffered.into_iter().flatten())
+    // This is compiled for each typed pattern, and `flatten` and `chain` would be much more code.
+    core::iter::from_fn(move || match &mut streamed {
+        Some(streamed) => streamed.next(),
+        None => buffered.as_mut()?.next(),
+    })
 }
