@@ -1,20 +1,9 @@
-//! Compiled patterns, each with its source.
+//! The forms in which the files in `generated/` compile patterns.
 
-use nomre::{Event, Name, Pattern, Template, ViolationKind};
+use nomre::{Event, Match, Name, Report, ViolationKind};
+pub use nomre_oracle::case::{Case, Compiled};
 
-use crate::expr::Source;
-use crate::script::{Brief, Observation, Step};
-
-pub struct Case {
-    pub text: &'static str,
-    pub compiled: Compiled,
-}
-
-pub enum Compiled {
-    Closed(Pattern),
-    One(Template<1>),
-    Two(Template<2>),
-}
+use crate::script::{Brief, Observation, Step, violations};
 
 /// The index and kind of each violation, and the range of each match.
 pub type Outcome = (Vec<(usize, ViolationKind)>, Vec<std::ops::Range<usize>>);
@@ -49,6 +38,18 @@ pub enum Ev {
     Noise,
 }
 
+// The macros below are expanded hundreds of times, and each closure or iterator in them would be
+// compiled as often. These two functions are compiled once for each type of name.
+
+/// The index and kind of each violation.
+pub fn places<N>(result: Result<(), Report<N>>) -> Vec<(usize, ViolationKind)> {
+    violations(result).iter().map(|it| (it.index(), it.kind())).collect()
+}
+
+pub fn ranges<N>(matches: &mut dyn Iterator<Item = Match<N>>) -> Vec<std::ops::Range<usize>> {
+    matches.map(|it| it.range()).collect()
+}
+
 macro_rules! case {
     (free $one:ident; $($rest:tt)*) => { case!(@One free $one; $($rest)*) };
     (free $one:ident, $two:ident; $($rest:tt)*) => { case!(@Two free $one, $two; $($rest)*) };
@@ -65,9 +66,8 @@ macro_rules! twin {
     ($(with $values:expr;)? for $($pattern:tt)*) => {
         |events| {
             let pattern = nomre::nomre!(for $($pattern)*)$(.with($values))?;
-            let violations = pattern.check(events).err().into_iter().flatten();
-            let violations = violations.map(|it| (it.index(), it.kind())).collect();
-            (violations, pattern.find_iter(events).map(|it| it.range()).collect())
+            let places = crate::case::places(pattern.check(events));
+            (places, crate::case::ranges(&mut pattern.find_iter(events)))
         }
     };
 }
@@ -86,11 +86,11 @@ macro_rules! typed {
                     _ => Own::Unmentioned,
                 };
                 now = event.time().unwrap_or(now);
-                found.extend(crate::script::violations(monitor.advance(now)));
-                found.extend(crate::script::violations(monitor.step(&own)));
+                found.extend(crate::case::places(monitor.advance(now)));
+                found.extend(crate::case::places(monitor.step(&own)));
             }
-            found.extend(crate::script::violations(monitor.finish()));
-            found.iter().map(|it| (it.index(), it.kind())).collect()
+            found.extend(crate::case::places(monitor.finish()));
+            found
         }
     };
     (@type $name:ident) => { nomre::Name };
@@ -103,29 +103,6 @@ macro_rules! observer {
             crate::script::observe_briefly(monitor, script, |event| Ev::of(event).unwrap())
         }
     };
-}
-
-/// Evaluates `$body` with the case's pattern, given values for its free names.
-macro_rules! with {
-    ($case:expr, $free:expr, |$pattern:ident| $body:expr) => {
-        match &$case.compiled {
-            crate::case::Compiled::Closed($pattern) => $body,
-            crate::case::Compiled::One(template) => {
-                let $pattern = &template.with([$free[0].clone()]);
-                $body
-            }
-            crate::case::Compiled::Two(template) => {
-                let $pattern = &template.with([$free[0].clone(), $free[1].clone()]);
-                $body
-            }
-        }
-    };
-}
-
-impl Case {
-    pub fn source(&self) -> Source {
-        Source::parse(self.text)
-    }
 }
 
 impl Ev {

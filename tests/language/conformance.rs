@@ -5,8 +5,8 @@ use nomre::{GWord, LWord, MWord, Name, SWord, Trace, Violation, ViolationKind};
 use crate::case::Case;
 use crate::expr::{Dialect, Source};
 use crate::reference::{Checker, Finding};
+use crate::script::violations_after_generalizing;
 use crate::sources::{CONFORMANCE, TYPED};
-use crate::traces::violations_after_generalizing;
 
 pub const WORDS: &str = include_str!("cases/words.tsv");
 pub const TRACES: &str = include_str!("cases/traces.tsv");

@@ -3,19 +3,19 @@
 use fastrand::Rng;
 use nomre::MWord;
 use nomre::decide::{Answer, Decider};
-use nomre::generate::{Error, Generator};
+use nomre::generate::Error;
 
-use crate::random;
 use crate::reference::{Checker, words};
 use crate::sources::{RANDOM, SCRIPTED};
 use crate::words::{in_papers_syntax, symbols};
+use crate::{generated, random};
 
 #[test]
 fn whatever_is_generated_matches() {
     let (mut rng, mut sessions, mut idle) = (Rng::with_seed(9), 0, 0);
     for (case, _) in RANDOM {
         let (source, free) = (case.source(), random::free(&mut rng));
-        let generator = match with!(case, free, |pattern| Generator::new(pattern)) {
+        let generator = match generated::generator(case, &free) {
             Ok(generator) => generator.max_length(16),
             Err(Error::NoTrace) if !source.keys.is_empty() => {
                 (sessions, idle) = (sessions + 1, idle + 1);
@@ -27,7 +27,7 @@ fn whatever_is_generated_matches() {
                 continue;
             }
         };
-        let traces: Vec<_> = generator.traces(rng.u64(..)).take(8).collect();
+        let traces = generated::traces(&generator, rng.u64(..), 8);
         for trace in &traces {
             assert_eq!(
                 Checker::new(&source, &free).violations(trace),
@@ -36,7 +36,7 @@ fn whatever_is_generated_matches() {
                 case.text
             );
         }
-        for miss in generator.near_misses(rng.u64(..)).into_iter().flatten().take(3) {
+        for miss in generated::near_misses(&generator, rng.u64(..), 3) {
             let violations = Checker::new(&source, &free).violations(&miss.trace);
             assert_eq!(violations.first(), Some(&miss.index), "`{}` on {miss:?}", case.text);
         }
@@ -57,12 +57,12 @@ fn times_and_occurrences_are_where_the_reference_has_them() {
     let (mut rng, mut generated) = (Rng::with_seed(11), 0);
     for case in SCRIPTED.iter().map(|it| &it.case) {
         let (source, free) = (case.source(), random::free(&mut rng));
-        let Ok(generator) = with!(case, free, |pattern| Generator::new(pattern)) else { continue };
+        let Ok(generator) = generated::generator(case, &free) else { continue };
         let (generator, checker) = (generator.max_length(12), Checker::new(&source, &free));
-        for trace in generator.traces(rng.u64(..)).take(6) {
+        for trace in generated::traces(&generator, rng.u64(..), 6) {
             assert_eq!(checker.clone().violations(&trace), [0; 0], "`{}` on `{trace}`", case.text);
         }
-        for miss in generator.near_misses(rng.u64(..)).into_iter().flatten().take(3) {
+        for miss in generated::near_misses(&generator, rng.u64(..), 3) {
             let violations = checker.clone().violations(&miss.trace);
             assert_eq!(violations.first(), Some(&miss.index), "`{}` on {miss:?}", case.text);
         }
@@ -74,7 +74,7 @@ fn times_and_occurrences_are_where_the_reference_has_them() {
 #[test]
 fn the_shortest_words_come_in_order_and_none_is_missed() {
     for (case, source) in in_papers_syntax() {
-        let Ok(generator) = with!(case, source.spelled(), |it| Generator::new(it)) else {
+        let Ok(generator) = generated::generator(case, &source.spelled()) else {
             continue;
         };
         let shortest: Vec<_> = generator.shortest_words().unwrap().take(40).collect();
@@ -113,7 +113,7 @@ fn inclusion_agrees_with_the_members() {
                 words::is_match(inner_source, &free, &word)
                     && !words::is_match(outer_source, &free, &word)
             };
-            let generator = with!(inner, free, |it| Generator::new(it)).ok();
+            let generator = generated::generator(inner, &free).ok();
             let first =
                 generator.iter().flat_map(|it| it.shortest_words().unwrap()).take(12).find(refutes);
             let about = format!("`{}` in `{}`", inner.text, outer.text);

@@ -11,7 +11,7 @@ use crate::case::{Case, Scripted};
 use crate::expr::{Mode, Source};
 use crate::random;
 use crate::reference::{Checker, Finding};
-use crate::script::{self, Observation, Step, brief, observe, observe_briefly, violations};
+use crate::script::{self, Observation, Step, brief, observe_untyped, violations, watch};
 use crate::sources::{CHOSEN, RANDOM, SCRIPTED, setting};
 use crate::traces::brute_force_matches;
 
@@ -88,14 +88,6 @@ fn same<T: PartialEq + Debug>(what: &str, ours: T, theirs: T) -> Verdict {
 fn alike<T: PartialEq + Debug>(what: &str, ours: &[T], theirs: &[T]) -> Verdict {
     let mut pairs = ours.iter().zip(theirs).enumerate();
     pairs.try_for_each(|(at, (ours, theirs))| same(&format!("{what} at step {at}"), ours, theirs))
-}
-
-/// Lets the events bring their own times.
-fn watch(monitor: Monitor<Event>, script: &[Step]) -> Vec<Observation<Violation<Name>>> {
-    observe(monitor, script, |monitor, step| match step.stamped() {
-        Some(event) => violations(monitor.step(&event)),
-        None => violations(monitor.advance(step.now)),
-    })
 }
 
 /// The violations as the reference has them, sorted.
@@ -277,7 +269,7 @@ fn every_way_to_feed_a_monitor_gives_the_same() {
 
         let stamped: Vec<_> =
             watch(subject.monitor(), script).into_iter().map(|it| it.map(brief)).collect();
-        alike("`advance`", &observe_briefly(subject.monitor(), script, Event::clone), &stamped)?;
+        alike("`advance`", &observe_untyped(subject.monitor(), script), &stamped)?;
 
         let script: Vec<_> = script.iter().filter(|it| it.event.is_some()).cloned().collect();
         let stepped = watch(subject.monitor(), &script).into_iter().flat_map(|it| it.violations);
@@ -317,7 +309,7 @@ fn typed_monitors_agree_with_their_untyped_twins() {
     let twin = |it: &'static Scripted| Some((&it.case, it.twin?));
     let effort = Effort { seed: 6, count: 24, longest: 20, wild: false };
     holds(SCRIPTED.iter().filter_map(twin), effort, |subject, twin, script| {
-        alike("typed", &twin(script), &observe_briefly(subject.monitor(), script, Event::clone))
+        alike("typed", &twin(script), &observe_untyped(subject.monitor(), script))
     });
 }
 

@@ -4,31 +4,14 @@ use std::ops::Range;
 
 use fastrand::Rng;
 use nomre::input::{Letters, Names};
-use nomre::{Event, Monitor, Name, Trace, Violation};
+use nomre::{Event, Name, Trace, Violation};
 
 use crate::case::{Case, Ev};
 use crate::expr::Source;
 use crate::random;
 use crate::reference::Checker;
+use crate::script::violations_after_generalizing;
 use crate::sources::RANDOM;
-
-/// Feeds a monitor whose sessions are crowds with directories from the event at `switch` on.
-pub fn violations_after_generalizing(
-    mut monitor: Monitor<Event>,
-    trace: &[Event],
-    switch: usize,
-) -> Vec<Violation<Name>> {
-    let mut violations = vec![];
-    for (index, event) in trace.iter().enumerate() {
-        if index == switch {
-            nomre::__private::generalize(&mut monitor);
-        }
-        violations.extend(monitor.step(event).err().into_iter().flatten());
-        nomre::__private::validate(&monitor);
-    }
-    violations.extend(monitor.finish().err().into_iter().flatten());
-    violations
-}
 
 /// A trace that the reference mostly accepts, so that it gets deep into the pattern.
 fn trace(rng: &mut Rng, source: &Source, free: &[Name], longest: usize, wild: bool) -> Trace {

@@ -1,14 +1,68 @@
 //! Each mistake gives one error or warning, on its token.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::scratch::Scratch;
+use serde_json::Value;
 
-/// `TRYBUILD=overwrite` rewrites the expected output.
+/// The name and the text of each Rust file in a folder of this project.
+fn cases(folder: &str) -> Vec<(String, String)> {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    let read = |path: PathBuf| {
+        (path.file_name().unwrap().to_str().unwrap().to_owned(), fs::read_to_string(path).unwrap())
+    };
+    let cases: Vec<_> =
+        paths.filter(|it| it.extension() == Some("rs".as_ref())).map(read).collect();
+    assert!(!cases.is_empty(), "{folder} has no cases");
+    cases
+}
+
+/// What rustc prints for one binary, from cargo's messages. Its closing summary is left out.
+fn rendered(messages: &[Value], binary: &str) -> String {
+    let own = messages.iter().filter(|it| it["target"]["name"] == binary).map(|it| &it["message"]);
+    let diagnostics = own.filter(|it| it["level"] != "failure-note");
+    let text: String = diagnostics.filter_map(|it| it["rendered"].as_str()).collect();
+    text.trim_end().replace(r"tests\ui\", "tests/ui/") + "\n"
+}
+
+/// `NOMRE_BLESS=1` rewrites the expected output.
 #[test]
 fn our_own_errors_in_full() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+    let (scratch, cases) = (crate::workspace("in_full"), cases("tests/ui"));
+    let mut manifest = String::from(
+        r#"package = { name = "in_full", edition = "2024" }
+        workspace = {}
+        dependencies.nomre = { path = $NOMRE }
+        lints.rust.dead_code = "allow""#,
+    );
+    for (file, source) in &cases {
+        let (name, path) = (file.trim_end_matches(".rs"), format!("tests/ui/{file}"));
+        manifest += &format!("\n[[bin]]\nname = {name:?}\npath = {path:?}");
+        scratch.write(&path, source);
+    }
+    scratch.write("Cargo.toml", &manifest);
+
+    let output = scratch.attempt("check --bins --keep-going --message-format=json");
+    let lines = str::from_utf8(&output.stdout).unwrap().lines();
+    let messages: Vec<Value> = lines.map(|line| serde_json::from_str(line).unwrap()).collect();
+    let mut changed = String::new();
+    for name in cases.iter().map(|(file, _)| file.trim_end_matches(".rs")) {
+        let found = rendered(&messages, name);
+        assert!(
+            found.lines().any(|line| line.starts_with("error")),
+            "{name}.rs has no error:\n{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        let path = format!("{}/tests/ui/{name}.stderr", env!("CARGO_MANIFEST_DIR"));
+        if std::env::var_os("NOMRE_BLESS").is_some() {
+            fs::write(&path, &found).unwrap();
+        }
+        if !fs::read_to_string(&path).unwrap_or_default().lines().eq(found.lines()) {
+            changed += &format!("for {name}.rs, rustc now says:\n\n{found}\n");
+        }
+    }
+    assert!(changed.is_empty(), "{changed}rerun with NOMRE_BLESS=1, and read the difference");
 }
 
 const MANIFEST: &str = r#"
@@ -69,18 +123,14 @@ fn reported<'a>(output: &'a str, file: &str) -> Vec<Diagnostic<'a>> {
 /// rustc's wording changes with the toolchain, so only the places count, and any words of ours.
 #[test]
 fn what_rustc_words_in_its_place() {
-    let scratch = Scratch::new("by_rustc");
+    let scratch = crate::workspace("by_rustc");
     scratch.write("Cargo.toml", MANIFEST);
     scratch.write(
         "editor/Cargo.toml",
         "[package]\nname = \"editor\"\nedition = \"2024\"\n[lib]\nproc-macro = true",
     );
     scratch.write("editor/src/lib.rs", EDITOR);
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ui/by_rustc");
-    let read = |case: fs::DirEntry| {
-        (case.file_name().into_string().unwrap(), fs::read_to_string(case.path()).unwrap())
-    };
-    let cases: Vec<_> = fs::read_dir(folder).unwrap().map(|case| read(case.unwrap())).collect();
+    let cases = cases("tests/ui/by_rustc");
     cases.iter().for_each(|(file, source)| scratch.write(&format!("src/bin/{file}"), source));
 
     scratch.cargo("check -p editor");

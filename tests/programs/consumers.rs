@@ -1,7 +1,5 @@
 //! The macro as other crates reach it.
 
-use crate::scratch::Scratch;
-
 /// With the standard library anywhere among its dependencies, its panic handler would be a second.
 const EMBEDDED: &str = r#"
     #![no_std]
@@ -28,7 +26,7 @@ const USER: &str = r#"
 
 #[test]
 fn renamed_without_std_through_a_front_and_in_edition_2021() {
-    let scratch = Scratch::new("consumers");
+    let scratch = crate::workspace("consumers");
     scratch.write(
         "Cargo.toml",
         "[workspace]\nresolver = \"3\"\nmembers = [\"embedded\", \"front\", \"user\", \"older\"]",

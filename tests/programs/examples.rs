@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::scratch::Scratch;
+use crate::built;
 
 struct Output {
     status: i32,
@@ -13,8 +13,7 @@ struct Output {
 }
 
 fn run(example: &str, log: Option<&[u8]>) -> Output {
-    let mut command = Command::new(env!("CARGO"));
-    command.args(["run", "--quiet", "--example", example]);
+    let mut command = built::example(example);
     if let Some(log) = log {
         let name = format!("{}.log", crate::test_name());
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
@@ -35,6 +34,14 @@ impl Output {
     fn places(&self) -> (i32, Vec<&str>) {
         (self.status, self.lines.iter().map(|line| line.split_once(": ").unwrap().0).collect())
     }
+}
+
+#[test]
+fn the_examples_need_no_features_on_the_command_line() {
+    let mut cargo = Command::new(env!("CARGO"));
+    let output = cargo.args(["tree", "--depth=0", "--format={f}"]).output().unwrap();
+    let features = String::from_utf8(output.stdout).unwrap();
+    assert!(features.contains("logs") && features.contains("tracing"), "{features}");
 }
 
 #[test]
@@ -83,12 +90,11 @@ fn json_log() {
 
 #[test]
 fn the_checkers_of_logs_work_when_copied_alone() {
-    let scratch = Scratch::new("copied");
+    let scratch = crate::workspace("copied");
     scratch.write(
         "Cargo.toml",
         r#"package = { name = "copied", edition = "2024" }
         workspace = {}
-        profile.dev.debug = false
         dependencies.nomre = { path = $NOMRE, features = ["logs"] }
         dependencies.serde = { version = "1", features = ["derive"] }"#,
     );
@@ -102,7 +108,7 @@ fn the_checkers_of_logs_work_when_copied_alone() {
     }
     scratch.cargo("build --quiet");
     for (name, _) in examples {
-        let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("copied/target/debug").join(name);
+        let program = crate::target().join("debug").join(name);
         let printed = String::from_utf8(Command::new(program).output().unwrap().stdout).unwrap();
         assert_eq!(printed.lines().collect::<Vec<_>>(), run(name, None).lines);
     }
@@ -110,8 +116,8 @@ fn the_checkers_of_logs_work_when_copied_alone() {
 
 #[test]
 fn standard_input_is_checked_as_it_arrives() {
-    let mut command = Command::new(env!("CARGO"));
-    command.args(["run", "--quiet", "--example", "csv_log", "--", "-"]);
+    let mut command = built::example("csv_log");
+    command.arg("-");
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.as_ref().unwrap().write_all(b"close,a\n").unwrap();
     let first = BufReader::new(child.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
@@ -121,8 +127,8 @@ fn standard_input_is_checked_as_it_arrives() {
 
 #[test]
 fn an_open_stream_gets_its_warnings_and_deadlines_as_they_arise() {
-    let mut command = Command::new(env!("CARGO"));
-    command.args(["run", "--quiet", "--example", "json_log", "--", "-"]);
+    let mut command = built::example("json_log");
+    command.arg("-");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     let mut input = child.stdin.take().unwrap();

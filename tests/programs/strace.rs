@@ -1,17 +1,8 @@
 //! The example `file_descriptors`, on logs in the forms that strace writes.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::sync::LazyLock;
+use std::path::Path;
 
-static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
-    let build = ["build", "--quiet", "--example", "file_descriptors", "--message-format=json"];
-    let output = Command::new(env!("CARGO")).args(build).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let messages = String::from_utf8(output.stdout).unwrap();
-    let (_, path) = messages.rsplit_once(r#""executable":""#).unwrap();
-    path.split('"').next().unwrap().replace(r"\\", r"\").into()
-});
+use crate::built;
 
 /// The status, the output and the errors. The log may use the short forms of [`spell_out`].
 fn run(log: &str) -> (i32, String, String) {
@@ -29,7 +20,7 @@ fn run_bytes(log: &[u8]) -> (i32, String, String) {
     let name = format!("{}.strace", crate::test_name());
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     std::fs::write(&path, log).unwrap();
-    let output = Command::new(&*PROGRAM).arg(path).output().unwrap();
+    let output = built::example("file_descriptors").arg(path).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
@@ -57,7 +48,7 @@ fn assert_refuses(log: &str, cause: &str) {
 
 #[test]
 fn the_sample() {
-    let output = Command::new(&*PROGRAM).output().unwrap();
+    let output = built::example("file_descriptors").output().unwrap();
     assert_eq!(
         String::from_utf8(output.stdout).unwrap(),
         "line 6: got `Use(3)`, but no live session has `fd` = `3`; one starts with `Open(3)`, `Replace(3)` or `Inherit(3)`

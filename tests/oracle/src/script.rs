@@ -63,7 +63,7 @@ pub fn violations<N>(result: Result<(), Report<N>>) -> Vec<Violation<N>> {
 }
 
 /// One observation for each step, and one for `finish`.
-pub fn observe<A: Reads<E>, E>(
+fn observe<A: Reads<E>, E>(
     mut monitor: Monitor<A>,
     script: &[Step],
     mut feed: impl FnMut(&mut Monitor<A>, &Step) -> Vec<Violation<A::Name>>,
@@ -96,6 +96,37 @@ pub fn observe_briefly<A: Reads<E>, E>(
         all
     });
     all.into_iter().map(|it| it.map(brief)).collect()
+}
+
+/// Lets the events bring their own times.
+pub fn watch(monitor: Monitor<Event>, script: &[Step]) -> Vec<Observation<Violation<Name>>> {
+    observe(monitor, script, |monitor, step| match step.stamped() {
+        Some(event) => violations(monitor.step(&event)),
+        None => violations(monitor.advance(step.now)),
+    })
+}
+
+/// Like [`observe_briefly`], for an untyped pattern.
+pub fn observe_untyped(monitor: Monitor<Event>, script: &[Step]) -> Vec<Observation<Brief>> {
+    observe_briefly(monitor, script, Event::clone)
+}
+
+/// Feeds a monitor whose sessions are crowds with directories from the event at `switch` on.
+pub fn violations_after_generalizing(
+    mut monitor: Monitor<Event>,
+    trace: &[Event],
+    switch: usize,
+) -> Vec<Violation<Name>> {
+    let mut violations = vec![];
+    for (index, event) in trace.iter().enumerate() {
+        if index == switch {
+            nomre::__private::generalize(&mut monitor);
+        }
+        violations.extend(monitor.step(event).err().into_iter().flatten());
+        nomre::__private::validate(&monitor);
+    }
+    violations.extend(monitor.finish().err().into_iter().flatten());
+    violations
 }
 
 pub fn brief<N>(violation: &Violation<N>) -> Brief {
