@@ -26,6 +26,20 @@ fn rendered(messages: &[Value], binary: &str) -> String {
     text.trim_end().replace(r"tests\ui\", "tests/ui/") + "\n"
 }
 
+/// The lines that must agree. Where rustc cuts a long line of code depends on its version, so of
+/// such a line only the underline counts. Its column is in the line before.
+fn comparable(text: &str) -> Vec<&str> {
+    let (mut lines, mut kept) = (text.lines(), Vec::new());
+    while let Some(line) = lines.next() {
+        if line.contains(" | ...") {
+            kept.extend(lines.next().map(|underline| underline.trim_start_matches([' ', '|'])));
+        } else {
+            kept.push(line);
+        }
+    }
+    kept
+}
+
 /// `NOMRE_BLESS=1` rewrites the expected output.
 #[test]
 fn our_own_errors_in_full() {
@@ -58,7 +72,7 @@ fn our_own_errors_in_full() {
         if std::env::var_os("NOMRE_BLESS").is_some() {
             fs::write(&path, &found).unwrap();
         }
-        if !fs::read_to_string(&path).unwrap_or_default().lines().eq(found.lines()) {
+        if comparable(&fs::read_to_string(&path).unwrap_or_default()) != comparable(&found) {
             changed += &format!("for {name}.rs, rustc now says:\n\n{found}\n");
         }
     }
