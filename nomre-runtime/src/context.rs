@@ -6,7 +6,7 @@ use core::hash::{BuildHasher, Hash, Hasher};
 use crate::event::{Event, Lent, NameType, PartsOf, Variables};
 use crate::history::History;
 use crate::position::Position;
-use crate::run::{Cell, RunView};
+use crate::run::{Cell, Checked, RunView};
 use crate::table::{Case, Check, FormId, Future, Mode, Operand, Place, StateId, Table};
 use crate::time::Moment;
 
@@ -181,27 +181,16 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
     /// The ways in which a run reads an event.
     // Inlined, a typed letter's cases are constants and the view stays in registers: the `never` rows.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn pick(&self, run: &RunView<'_, N, V>, event: Event<impl PartsOf<N, V>>) -> Pick {
-        let mut pick = Pick::NoMove;
+    pub fn pick(&self, run: &impl Checked<N, V>, event: Event<impl PartsOf<N, V>>) -> Pick {
+        let (state, mut pick) = (run.current_state(), Pick::NoMove);
         for case in event.letter().cases {
-            if let Some(way) = self.way(case, run, event) {
-                pick = pick.and(way);
+            if let Some(target) = case.target(state)
+                && self.all_hold(case.effect.checks, run, event)
+            {
+                pick = pick.and(Way { case, target });
             }
         }
         pick
-    }
-
-    /// The way in which a run reads an event by one case, if it does.
-    // Inlined, a case that does not apply costs a comparison and no call: handshakes, the `never` rows.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn way(
-        &self,
-        case: &'static Case,
-        run: &RunView<'_, N, V>,
-        event: Event<impl PartsOf<N, V>>,
-    ) -> Option<Way> {
-        let target = case.target(run.state_id())?;
-        self.all_hold(case.effect.checks, run, event).then_some(Way { case, target })
     }
 
     /// Whether some checks hold of a run and an event.
@@ -210,7 +199,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
     pub fn all_hold(
         &self,
         checks: &[Check],
-        run: &RunView<'_, N, V>,
+        run: &impl Checked<N, V>,
         event: Event<impl PartsOf<N, V>>,
     ) -> bool {
         for check in checks {
@@ -227,31 +216,29 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
     pub fn holds(
         &self,
         check: &Check,
-        run: &RunView<'_, N, V>,
+        run: &impl Checked<N, V>,
         event: Event<impl PartsOf<N, V>>,
     ) -> bool {
         match *check {
             Check::Reads(form) => event.reads(form),
             Check::Same(place, operand) => self.equals(place, operand, run, event) != Some(false),
             Check::Differs(place, operand) => self.equals(place, operand, run, event) != Some(true),
-            Check::Passes(form) => event.passes(form, run.variables()),
+            Check::Passes(form) => event.passes(form, run.own_variables()),
             Check::New(place) if self.purpose != Purpose::Searching => {
                 self.first_carried(event.name_at(place)).is_none()
             }
-            _ => self.holds_rare(check, *run, event.erased()),
+            _ => self.holds_rare(check, &run.view(), event.erased()),
         }
     }
 
-    /// The checks with loops of their own. Kept apart, they let the loop over checks be unrolled, and
-    /// as they get a copy of the view, the caller's can stay in registers.
+    /// The checks with loops of their own. Kept apart, they let the loop over checks be unrolled.
     #[inline(never)]
     fn holds_rare(
         &self,
         check: &Check,
-        run: RunView<'_, N, V>,
+        run: &RunView<'_, N, V>,
         event: Event<impl PartsOf<N, V>>,
     ) -> bool {
-        let run = &run;
         match *check {
             Check::Not(form, names) => !self.reads_with(form, names, run, event),
             Check::NotPassing(form, names) => {
@@ -272,13 +259,13 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
         &self,
         place: Place,
         operand: Operand,
-        run: &RunView<'_, N, V>,
+        run: &impl Checked<N, V>,
         event: Event<impl PartsOf<N, V>>,
     ) -> Option<bool> {
         let name = event.name(place)?;
         Some(match operand {
-            Operand::Free(index) => name.is(run.free(index)),
-            Operand::Local(depth) => name.is(run.local(depth)?),
+            Operand::Free(index) => name.is(&self.free[usize::from(index)]),
+            Operand::Local(depth) => name.is(run.name_at(depth)?),
             Operand::Argument(other) => name == event.name(other)?,
         })
     }
@@ -321,9 +308,8 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
     pub fn remember(&mut self, name: impl Lent<N>, at: Position) {
         let hash = self.hasher.hash_one(name);
         // No binder that consults the history can take a free name anyway.
-        let is_free = || self.free.iter().any(|free| name.is(free));
-        if self.history.first_carried(hash, name).is_none() && !is_free() {
-            self.history.insert(hash, name.keep(), at);
+        if !self.free.iter().any(|free| name.is(free)) {
+            self.history.enter(hash, name, at);
         }
     }
 

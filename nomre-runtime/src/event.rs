@@ -101,6 +101,14 @@ pub trait Parts {
     fn table(&self) -> &'static Table;
     /// The event's letter in that table.
     fn letter(&self) -> LetterId;
+    /// What the table says about that letter.
+    #[inline]
+    fn row(&self) -> &'static Letter
+    where
+        Self: Sized,
+    {
+        &self.table()[self.letter()]
+    }
     /// Whether the event has the form's places.
     fn fits(&self, form: FormId) -> bool;
     /// Whether it fits and passes the form's filters, and its guard unless that reads variables.
@@ -195,6 +203,12 @@ impl<P: Parts + Copy> Event<P> {
         Self { parts }
     }
 
+    /// What it was made from.
+    #[inline]
+    pub fn parts(self) -> P {
+        self.parts
+    }
+
     /// The same event for code that all letters share.
     #[inline]
     pub fn erased(&self) -> Event<Erased<'_, P::Lent, P::Variables>> {
@@ -216,7 +230,7 @@ impl<P: Parts + Copy> Event<P> {
     /// What the table says about its letter.
     #[inline]
     pub fn letter(self) -> &'static Letter {
-        &self.table()[self.letter_id()]
+        self.parts.row()
     }
 
     /// Whether it has the places of a form with its letter.
@@ -305,7 +319,8 @@ impl<P: Parts + Copy> Event<P> {
     pub(crate) fn are_roles(self, one: &Route, other: &Route) -> bool {
         let arguments = |route: &Route| route.arguments.iter().map(|&it| self.parts.argument(it));
         let is_within = |a, b| arguments(a).all(|place| arguments(b).any(|it| it == place));
-        one.arguments == other.arguments || is_within(one, other) && is_within(other, one)
+        // Only an untyped event can have one argument at two places, counted from either end.
+        one.first_role == other.first_role || is_within(one, other) && is_within(other, one)
     }
 
     /// Whether two of its routes by all keys lead to the same session.
@@ -314,7 +329,7 @@ impl<P: Parts + Copy> Event<P> {
     where
         P::Lent: Eq,
     {
-        let mut pairs = one.names.iter().zip(other.names);
+        let mut pairs = one.names.iter().zip(&other.names[..usize::from(self.table().keys)]);
         pairs.all(|(ours, theirs)| self.name(ours.place) == self.name(theirs.place))
     }
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
-use hashbrown::HashTable;
+use hashbrown::{HashTable, hash_table};
 
 use crate::event::{Lent, NameType};
 use crate::position::Position;
@@ -31,6 +31,14 @@ struct Entry {
     number: u32,
 }
 
+impl Entry {
+    #[inline]
+    fn logged<T>(self, log: &[Vec<T>]) -> &T {
+        let number = self.number as usize;
+        &log[number / PAGE][number % PAGE]
+    }
+}
+
 impl<N> History<N> {
     pub fn new() -> Self {
         Self { entries: HashTable::new(), log: Vec::new() }
@@ -41,38 +49,37 @@ impl<N> History<N> {
         self.entries.len()
     }
 
-    #[inline]
-    fn logged(&self, entry: Entry) -> &(N, Position) {
-        let number = entry.number as usize;
-        &self.log[number / PAGE][number % PAGE]
-    }
-
     /// The first event that carried a name.
     #[inline]
     pub fn first_carried(&self, hash: u64, name: impl Lent<N>) -> Option<Position> {
         let digest = Digest::of(hash);
-        let is_it = |&entry: &Entry| entry.digest == digest && name.is(&self.logged(entry).0);
-        self.entries.find(digest.spread(), is_it).map(|&entry| self.logged(entry).1)
+        let is_it = |&entry: &Entry| entry.digest == digest && name.is(&entry.logged(&self.log).0);
+        self.entries.find(digest.spread(), is_it).map(|&entry| entry.logged(&self.log).1)
     }
 
-    /// Adds a name that is not there yet.
+    /// Adds a name that an event has carried, unless it is there.
     #[inline]
-    pub fn insert(&mut self, hash: u64, name: N, at: Position) {
-        let entry = Entry { digest: Digest::of(hash), number: self.len() as u32 };
-        match self.log.last_mut() {
-            Some(page) if page.len() < PAGE => page.push((name, at)),
-            _ => self.turn_page(name, at),
+    pub fn enter(&mut self, hash: u64, name: impl Lent<N>, at: Position) {
+        let (digest, number, log) = (Digest::of(hash), self.len() as u32, &mut self.log);
+        let is_it = |&entry: &Entry| entry.digest == digest && name.is(&entry.logged(log).0);
+        let slot = self.entries.entry(digest.spread(), is_it, |entry| entry.digest.spread());
+        if let hash_table::Entry::Vacant(slot) = slot {
+            let line = (name.keep(), at);
+            match log.last_mut() {
+                Some(page) if page.len() < PAGE => page.push(line),
+                _ => turn_page(log, line),
+            }
+            slot.insert(Entry { digest, number });
         }
-        self.entries.insert_unique(entry.digest.spread(), entry, |entry| entry.digest.spread());
     }
+}
 
-    #[cold]
-    fn turn_page(&mut self, name: N, at: Position) {
-        // The first page grows by itself, as most traces are short.
-        let mut page = Vec::with_capacity(if self.log.is_empty() { 1 } else { PAGE });
-        page.push((name, at));
-        self.log.push(page);
-    }
+#[cold]
+fn turn_page<T>(log: &mut Vec<Vec<T>>, line: T) {
+    // The first page grows by itself, as most traces are short.
+    let mut page = Vec::with_capacity(if log.is_empty() { 1 } else { PAGE });
+    page.push(line);
+    log.push(page);
 }
 
 /// Counts the events whose names one session has noted. Two binders that opened in the same epoch

@@ -91,9 +91,14 @@ impl<T> Slots<T> for Zero {
 
 impl<T: Clone, const COUNT: usize> Slots<T> for [T; COUNT] {
     #[inline]
-    fn filled(count: usize, item: impl FnMut(usize) -> T) -> Self {
+    fn filled(count: usize, mut item: impl FnMut(usize) -> T) -> Self {
         debug_assert!(count <= COUNT, "the layout has room for what the table needs");
-        core::array::from_fn(item)
+        // Unlike `array::from_fn`, a loop gets `item` inlined before it is unrolled: two keys.
+        let mut slots = [const { None }; COUNT];
+        for (number, slot) in slots.iter_mut().enumerate() {
+            *slot = Some(item(number));
+        }
+        core::array::from_fn(|number| slots[number].take().expect("each slot has been filled"))
     }
 
     #[inline]

@@ -37,4 +37,4 @@ pub use crate::position::Position;
 pub use crate::run::{Cell, RunData, RunView, RunningClock};
 pub use crate::store::{Broken, SessionId, SessionView};
 pub use crate::time::Moment;
-pub use crate::window::{Contents, Entering, Extent};
+pub use crate::window::{Bookmark, Contents, Entering, Extent};

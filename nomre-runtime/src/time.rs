@@ -86,6 +86,12 @@ impl Ord for Moment {
     fn cmp(&self, other: &Self) -> Ordering {
         self.halves().cmp(&other.halves())
     }
+
+    // The provided method would choose between two addresses, and so put both moments in memory.
+    #[inline]
+    fn min(self, other: Self) -> Self {
+        Self::of(self.halves().min(other.halves()))
+    }
 }
 
 impl PartialOrd for Moment {

@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 use core::time::Duration;
 
 use nomre_runtime::layout::Flexible;
-use nomre_runtime::table::{FormId, LetterId, Place, Table};
+use nomre_runtime::table::{FormId, Letter, LetterId, Place, Table};
 use nomre_runtime::{Engine, NameType, Parts, Purpose};
 
 use crate::checking::drive::{Alphabet, Reads, Viewer};
@@ -77,27 +77,22 @@ fn show<N: NameType>(
     names: &[N],
     viewer: &mut impl Viewer<N, ()>,
 ) {
-    let event =
-        nomre_runtime::Event::new(Untyped { table, letter: table.letter_or_name(letter), names });
+    let id = table.letter_or_name(letter);
+    let parts = Untyped { table, letter: id, row: &table[id], names };
+    let event = nomre_runtime::Event::new(&parts);
     viewer
         .see(0, event, &|| Got::Event { letter: letter.map(str::to_owned), names: names.to_vec() });
 }
 
+/// The step gets it by reference, as copying it for each call would take longer than most checks do.
 struct Untyped<'e, N> {
     table: &'static Table,
     letter: LetterId,
+    row: &'static Letter,
     names: &'e [N],
 }
 
-impl<N> Clone for Untyped<'_, N> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<N> Copy for Untyped<'_, N> {}
-
-impl<'e, N> Parts for Untyped<'e, N> {
+impl<'e, N> Parts for &Untyped<'e, N> {
     type Lent = &'e N;
     type Variables = ();
 
@@ -109,6 +104,11 @@ impl<'e, N> Parts for Untyped<'e, N> {
     #[inline]
     fn letter(&self) -> LetterId {
         self.letter
+    }
+
+    #[inline]
+    fn row(&self) -> &'static Letter {
+        self.row
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use std::hash::{BuildHasherDefault, Hasher};
 use std::rc::Rc;
+use std::time::Duration;
 
 use nomre::{Event, Monitor, Pattern, Trace, ViolationKind, nomre};
 
@@ -187,16 +188,18 @@ fn a_finished_session_leaves_no_name_behind() {
     }
 }
 
+/// Hashes all names alike.
+#[derive(Default)]
+struct Constant;
+impl Hasher for Constant {
+    fn write(&mut self, _: &[u8]) {}
+    fn finish(&self) -> u64 {
+        0
+    }
+}
+
 #[test]
 fn verdicts_do_not_depend_on_the_hasher() {
-    #[derive(Default)]
-    struct Constant;
-    impl Hasher for Constant {
-        fn write(&mut self, _: &[u8]) {}
-        fn finish(&self) -> u64 {
-            0
-        }
-    }
     for pattern in [nomre!(<new n. n>*), nomre!(each <new n. n>), nomre!(<new n. n n?>*)] {
         let mut monitor = pattern.monitor_with_hasher(BuildHasherDefault::<Constant>::default());
         assert!((0..100).all(|name| monitor.step(&Event::name(name)).is_ok()));
@@ -214,4 +217,31 @@ fn sessions_that_began_together_are_in_the_order_of_their_keys_text() {
     let unfinished: Vec<_> =
         monitor.finish().unwrap_err().into_iter().map(|it| it.keys()[0]).collect();
     assert_eq!([live, unfinished], [[1, 3, 7, 9]; 2]);
+}
+
+#[test]
+fn keys_that_one_role_may_miss_are_still_needed_by_other_arguments() {
+    let pattern = nomre!(each <a, b. Send(a, b, _) Send(b, a, _) Send(_, a, b)>);
+    for mut monitor in both(pattern) {
+        // The first two arguments start `1, 2`, and may do without `2, 1`. The last two may not.
+        let found = feed(&mut monitor, "Send(1, 2, 1)");
+        assert_eq!(Vec::from_iter(found.iter().map(|it| it.0)), [ViolationKind::NoSuchSession]);
+        assert_eq!(monitor.session_count(), 1);
+    }
+}
+
+#[test]
+fn sessions_that_hash_alike_each_keep_their_timer() {
+    let pattern = nomre!(each <r. Request(r) Reply(r)>[within 1s]);
+    let mut monitor = pattern.monitor_with_hasher(BuildHasherDefault::<Constant>::default());
+    monitor.advance(Duration::ZERO).unwrap();
+    // That leaves enough stale timers for a purge.
+    for id in 0..300_u32 {
+        monitor.step(&Event::new("Request", [id])).unwrap();
+        if id % 10 > 0 {
+            monitor.step(&Event::new("Reply", [id])).unwrap();
+        }
+        nomre::__private::validate(&monitor);
+    }
+    assert_eq!(monitor.advance(Duration::from_secs(2)).unwrap_err().violations().len(), 30);
 }

@@ -142,3 +142,19 @@ fn a_window_is_drawn_and_not_generated() {
     let generator = TypedGenerator::new(&*RULES, |_| Fail(1, "ann", 0));
     assert_eq!(generator.unwrap_err(), Error::Window);
 }
+
+#[test]
+fn what_has_left_stays_out_however_often_time_goes_back() {
+    let pattern = nomre!(for Auth<'_>; time |event| event.at();
+        never <ip: u32. Fail(ip, ..)>[over 1000s if count() > 0]);
+    // Past 64 falling times, the monitor stops keeping them one by one.
+    for falls in [1, 3, 200] {
+        let mut monitor = pattern.monitor();
+        let mut count = |ip, second| shown(monitor.step(&Fail(ip, "ann", second))).remove(0).1;
+        assert_eq!([count(1, 0), count(1, 500), count(1, 900)], ["1", "2", "3"]);
+        // The first event leaves at the first of these, and nothing looks at its window then.
+        (0..falls).for_each(|fall| _ = count(2, 1_001 - fall));
+        assert_eq!([count(1, 600), count(1, 1_550), count(1, 1_601)], ["3", "3", "2"], "{falls}");
+        nomre::__private::validate(&monitor);
+    }
+}

@@ -26,6 +26,7 @@ pub struct Route {
     pub forms: Vec<FormId>,
     pub names: Names,
     pub arguments: Vec<Place>,
+    pub first_role: usize,
     pub by: By,
 }
 
@@ -179,13 +180,21 @@ impl Machine<'_> {
                 });
             match routes.iter_mut().find(|it| (it.by, &it.names) == (by, &names)) {
                 Some(known) => known.forms.extend((!known.forms.contains(form)).then_some(*form)),
-                None => routes.push(Route { forms: vec![*form], names, arguments: Vec::new(), by }),
+                None => routes.push(Route {
+                    forms: vec![*form],
+                    names,
+                    arguments: Vec::new(),
+                    first_role: 0,
+                    by,
+                }),
             }
         }
         if routes.len() > 1 {
-            for route in &mut routes {
+            let mut first_roles = HashMap::new();
+            for (number, route) in routes.iter_mut().enumerate() {
                 let arguments: BTreeSet<_> =
                     route.names.iter().map(|it| program.argument(it.place)).collect();
+                route.first_role = *first_roles.entry(arguments.clone()).or_insert(number);
                 route.arguments = arguments.into_iter().collect();
             }
         }

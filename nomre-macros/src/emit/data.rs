@@ -109,7 +109,7 @@ records! {
     Form { letter, arity, places, text, loose }
     Move { checks, takes, clears, action, keep_clocks, starts_clock, idle }
     Placed { depth, place }
-    Route { forms, names, arguments, by }
+    Route { forms, names, arguments, first_role, by }
     Start { route, case }
     Take { binder, place, depth, maybe }
     Watch { form, names, index }

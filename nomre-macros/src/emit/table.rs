@@ -62,7 +62,7 @@ pub fn table(
     let [moves, indexes, crowd_indexes] =
         [automata.moves.data(), automata.indexes.data(), automata.crowd_indexes.data()];
     let Automata { is_ambiguous, lingers, .. } = automata;
-    let sole_state = automata.sole_state.data();
+    let (sole_state, needs_history) = (automata.sole_state.data(), automata.facts[0].needs_history);
     let (is_once, pause) = (program.once.is_some(), automata.holding.pause.data());
     let (window, forbids) = (window(program, automata).data(), print::forbidden(&input.pattern));
     let table = quote!({
@@ -90,6 +90,7 @@ pub fn table(
             width: #width,
             depth: #depth,
             acts: #acts,
+            needs_history: #needs_history,
             stores_starts: #stores_starts,
             is_ambiguous: #is_ambiguous,
             lingers: #lingers,

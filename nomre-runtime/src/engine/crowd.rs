@@ -8,7 +8,8 @@ use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use super::each::Reach;
-use super::{Engine, ObserverOf, Reception};
+use super::routes::Finding;
+use super::{Engine, ObserverOf, Outcome};
 use crate::context::{Purpose, Way};
 use crate::event::{Event, PartsFor};
 use crate::fault::{Cap, Fault, Refusal, Remedy};
@@ -39,10 +40,8 @@ pub enum Audience<'a> {
 pub struct Work<L: Layout> {
     /// Under `each`, the sessions that an event goes to.
     pub sessions: Vec<(SessionId, Reach)>,
-    /// Under `each`, the numbers of the routes that should have found a session and have not.
-    pub missing_routes: Vec<usize>,
-    /// Those of them whose keys have been tried, and whether that started a session.
-    pub tried_routes: Vec<(usize, bool)>,
+    /// Under `each`, what has come of each route of the event's letter.
+    pub findings: Vec<Finding>,
     /// Under `never`, the runs that see an event.
     pub runs: Vec<(SessionId, Option<Serial>)>,
     /// Under `never`, the way of each plain run of one key.
@@ -81,19 +80,19 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         audience: Audience<'_>,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         let spare_names = self.caps.names.saturating_sub(self.store.recent_names());
         let mut verdict = Verdict::Read;
         self.change_crowd(id, observer, &mut |crowd, work, observer| {
             verdict = work.read(crowd, audience, event, spare_names, observer);
         });
-        let (reception, remedy) = match verdict {
-            Verdict::Read => return Reception::Read,
-            Verdict::Nothing(remedy) => (Reception::Unseen, remedy),
-            Verdict::Refused(remedy) => (Reception::Refused, remedy),
+        let (outcome, remedy) = match verdict {
+            Verdict::Read => return Outcome::Read,
+            Verdict::Nothing(remedy) => (Outcome::Skipped, remedy),
+            Verdict::Refused(remedy) => (Outcome::Refused, remedy),
         };
         self.apply(remedy, id, event, observer);
-        reception
+        outcome
     }
 
     /// Lets runs that the observer has made up try an event. Those that can read it join the session,
@@ -151,8 +150,7 @@ impl<L: Layout> Work<L> {
     pub fn new() -> Self {
         Self {
             sessions: Vec::new(),
-            missing_routes: Vec::new(),
-            tried_routes: Vec::new(),
+            findings: Vec::new(),
             runs: Vec::new(),
             plain_ways: Vec::new(),
             carries: None,

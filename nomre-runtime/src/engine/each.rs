@@ -1,22 +1,20 @@
-//! Under `each`: which sessions an event goes to, which it must start, and which refuse it.
+//! Under `each`: an event moves the session that has its keys, or starts it, or is refused.
 //!
-//! A pattern without `each` or `never` is one such session, to which every event goes.
+//! `routes` is for the letters that find their sessions in other ways, or in several.
 
-use alloc::vec::Vec;
 use core::hash::BuildHasher;
-use core::mem::take;
 
 use smallvec::SmallVec;
 
 use super::crowd::Audience;
 use super::plain::Attempt;
-use super::{Engine, ObserverOf, Reception};
-use crate::event::{Event, Lent, PartsFor, PartsOf};
-use crate::fault::{Fault, Observer, Refusal, Remedy};
+use super::{Engine, ObserverOf, Outcome};
+use crate::event::{Event, Lent, PartsFor};
+use crate::fault::{Fault, Refusal, Remedy};
 use crate::layout::{Keys, Layout, Slots};
 use crate::run::RunView;
 use crate::store::{Certainty, Lookup, SessionId};
-use crate::table::{By, Class, Route};
+use crate::table::{By, Route};
 
 /// How an event has come to a session.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,23 +25,10 @@ pub enum Reach {
     Broadcast,
 }
 
-impl Reach {
-    #[inline]
-    fn of(route: &Route) -> Self {
-        match route.by {
-            By::AllKeys { .. } | By::Holder(..) => Self::Addressed,
-            By::SomeKeys(_) | By::Nothing(_) => Self::Broadcast,
-        }
-    }
-}
-
-/// Some routes of one letter, by their numbers.
-type RouteNumbers = SmallVec<[usize; 4]>;
-
 /// The keys that an event has for a route by all keys.
 #[inline]
 pub fn keys_of<L: Layout>(route: &Route, event: Event<impl PartsFor<L>>) -> Keys<L> {
-    Slots::filled(route.names.len(), |key| event.name_at(route.names[key].place).keep())
+    Slots::filled(event.table().keys.into(), |key| event.name_at(route.names[key].place).keep())
 }
 
 impl<L: Layout, H: BuildHasher> Engine<L, H> {
@@ -53,7 +38,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         &mut self,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         let [route @ Route { by: By::AllKeys { .. }, .. }] = event.letter().routes else {
             return self.read_by_any_routes(event, observer);
         };
@@ -61,70 +46,10 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         match self.store.find(route.names, event, &self.context) {
             Lookup::Found(id) => self.offer(id, Reach::Addressed, event, observer),
             Lookup::Absent(hash) => match self.start(0, hash, event, observer) {
-                Some(reception) => reception,
+                Some(outcome) => outcome,
                 None => self.report_no_start(&[0], event.erased(), observer),
             },
         }
-    }
-
-    #[inline]
-    fn read_by_any_routes(
-        &mut self,
-        event: Event<impl PartsFor<L>>,
-        observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
-        // All sessions are found before any changes, as one that changes may join another group.
-        let (store, context, work) = (&self.store, &self.context, &mut self.work);
-        let (found, missing) = (&mut work.sessions, &mut work.missing_routes);
-        let mut some_stay = false;
-        found.clear();
-        missing.clear();
-        for (number, route) in event.letter().routes.iter().enumerate() {
-            if !event.takes(route) {
-                continue;
-            }
-            let (reach, known) = (Reach::of(route), found.len());
-            match route.by {
-                By::AllKeys { .. } => {
-                    if let Lookup::Found(id) = store.find(route.names, event, context) {
-                        found.push((id, reach));
-                    }
-                }
-                By::Holder(index, _) | By::SomeKeys(index) => {
-                    some_stay |= store.survey(index, route.names, event, context, |id, _| {
-                        found.push((id, reach))
-                    });
-                }
-                By::Nothing(class)
-                    if class != Class::MIXED && store.all_stay(event.erased(), context) =>
-                {
-                    some_stay = true
-                }
-                By::Nothing(_) => found.extend(store.ids(context).map(|id| (id, reach))),
-            }
-            if event.table().is_once && !matches!(route.by, By::AllKeys { .. }) {
-                // A finished session gets only the events that name all its keys.
-                found
-                    .extract_if(known.., |&mut (id, _)| store.is_finished(id, context))
-                    .for_each(drop);
-            }
-            if reach == Reach::Addressed && found.len() == known {
-                missing.push(number);
-            }
-        }
-        if found.len() > 1 {
-            keep_one_of_each(found);
-        }
-        let (count, has_reached_one) = (found.len(), some_stay || !found.is_empty());
-        let mut reception = if some_stay { Reception::Read } else { Reception::Unseen };
-        for at in 0..count {
-            let (id, reach) = self.work.sessions[at];
-            reception.join(self.offer(id, reach, event, observer));
-        }
-        if !self.work.missing_routes.is_empty() {
-            reception.join(self.serve_missing(has_reached_one, event, observer));
-        }
-        reception
     }
 
     /// Lets a session read an event. If it cannot, that is a fault.
@@ -135,9 +60,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         reach: Reach,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         match self.try_only_run(id, event) {
-            Attempt::Moved => Reception::Read,
+            Attempt::Moved => Outcome::Read,
             Attempt::Stuck => self.refuse_only_run(id, event.erased(), observer),
             Attempt::NeedsCrowd => {
                 self.read_in_crowd(id, Audience::Session(reach), event.erased(), observer)
@@ -146,12 +71,12 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     }
 
     #[cold]
-    fn refuse_only_run(
+    pub(super) fn refuse_only_run(
         &mut self,
         id: SessionId,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         let (session, refusal) = (self.session(id), Refusal { context: &self.context, event });
         let remedy = observer.fault(Fault::Refused {
             session: &session,
@@ -159,7 +84,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             event: &refusal,
         });
         self.apply(remedy, id, event, observer);
-        Reception::Refused
+        Outcome::Refused
     }
 
     /// Does what the observer wants done with a session that has refused an event.
@@ -188,15 +113,15 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         hash: u64,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Option<Reception> {
-        let reception = match self.try_plain_start(route, hash, event) {
-            Attempt::Moved => Reception::Read,
+    ) -> Option<Outcome> {
+        let outcome = match self.try_plain_start(route, hash, event) {
+            Attempt::Moved => Outcome::Read,
             Attempt::Stuck => return None,
             Attempt::NeedsCrowd => self.start_in_crowd(route, hash, event.erased(), observer)?,
         };
         self.started += 1;
         self.check_session_cap(observer);
-        Some(reception)
+        Some(outcome)
     }
 
     #[inline(never)]
@@ -206,92 +131,24 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         hash: u64,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Option<Reception> {
+    ) -> Option<Outcome> {
         let id = self.store.start_crowd(
             hash,
             keys_of::<L>(&event.letter().routes[route], event),
             &self.context,
         );
         Some(self.read_in_crowd(id, Audience::NewSession, event, observer))
-            .filter(|&it| it == Reception::Read)
-    }
-
-    /// Deals with the routes that should have found a session and have not. Routes that go by the same
-    /// arguments are roles of one event, of which one is enough.
-    #[inline]
-    fn serve_missing(
-        &mut self,
-        mut has_reached_one: bool,
-        event: Event<impl PartsFor<L>>,
-        observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
-        let routes = event.letter().routes;
-        let (mut missing, mut tried) =
-            (take(&mut self.work.missing_routes), take(&mut self.work.tried_routes));
-        let are_roles = |one: usize, other: usize| {
-            one == other
-                || Reach::of(&routes[other]) == Reach::Addressed
-                    && event.takes(&routes[other])
-                    && event.are_roles(&routes[one], &routes[other])
-        };
-        let is_by_keys = |route: usize| matches!(routes[route].by, By::AllKeys { .. });
-        let (mut reception, mut lacks_holder) = (Reception::Unseen, RouteNumbers::new());
-        'groups: for &first in &missing {
-            // Each group of roles is dealt with at its first route, and only if none has found a session.
-            for other in 0..routes.len() {
-                if (other < first || !missing.contains(&other)) && are_roles(first, other) {
-                    continue 'groups;
-                }
-            }
-            let roles = || {
-                missing.iter().copied().filter(|&role| is_by_keys(role) && are_roles(first, role))
-            };
-            let (tried_before, mut has_started) = (tried.len(), false);
-            for role in roles() {
-                let earlier = tried
-                    .iter()
-                    .find(|&&(other, _)| event.has_same_keys(&routes[role], &routes[other]));
-                if let Some(&(_, started)) = earlier {
-                    has_started |= started;
-                    continue;
-                }
-                // Any route with these keys may be the one that can start a session, so `start` asks all.
-                let hash = self.store.hash_of(routes[role].names, event, &self.context);
-                let started = self.start(role, hash, event, observer).is_some();
-                tried.push((role, started));
-                has_started |= started;
-            }
-            if has_started {
-                has_reached_one = true;
-                reception.join(Reception::Read);
-            } else if tried.len() > tried_before {
-                // Keys that an earlier group has tried in vain have been reported.
-                reception.join(self.report_no_start(
-                    &roles().collect::<RouteNumbers>(),
-                    event.erased(),
-                    observer,
-                ));
-            } else if roles().next().is_none() {
-                lacks_holder.push(first);
-            }
-        }
-        for route in lacks_holder.into_iter().filter(|_| !has_reached_one) {
-            reception.join(report_no_holder(&routes[route], event.erased(), observer));
-        }
-        missing.clear();
-        tried.clear();
-        (self.work.missing_routes, self.work.tried_routes) = (missing, tried);
-        reception
+            .filter(|&it| it == Outcome::Read)
     }
 
     /// Reports that an event has found no session in any of these roles, and can start none.
     #[cold]
-    fn report_no_start(
+    pub(super) fn report_no_start(
         &mut self,
         roles: &[usize],
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         let (routes, context) = (event.letter().routes, &self.context);
         let mut keys: SmallVec<[Keys<L>; 2]> =
             roles.iter().map(|&role| keys_of::<L>(&routes[role], event)).collect();
@@ -314,25 +171,6 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                 observer,
             );
         }
-        Reception::Refused
+        Outcome::Refused
     }
-}
-
-/// Reports that no session holds an event's values for the inner names of a route.
-#[cold]
-fn report_no_holder<N, V>(
-    route: &Route,
-    event: Event<impl PartsOf<N, V>>,
-    observer: &mut dyn Observer<N, V>,
-) -> Reception {
-    let By::Holder(_, binder) = route.by else { unreachable!("it is addressed, and not by keys") };
-    let names = route.names.iter().map(|it| event.name_at(it.place).keep()).collect();
-    observer.fault(Fault::NoHolder { binder, names });
-    Reception::Refused
-}
-
-/// Leaves each session once, as addressed if it was found so too.
-fn keep_one_of_each(found: &mut Vec<(SessionId, Reach)>) {
-    found.sort_unstable();
-    found.dedup_by_key(|(id, _)| *id);
 }

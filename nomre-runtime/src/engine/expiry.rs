@@ -26,18 +26,18 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     pub fn advance(&mut self, now: Moment, position: Position, observer: &mut ObserverOf<'_, L>) {
         self.context.set_position(position);
         while self.store.next_due() <= now {
-            let (due, id) = (self.store.next_due(), self.store.first_due(&self.context));
-            // Either way the session loses a clock for that moment, and with the last its timer goes stale.
+            let (due, id) = self.store.take_first_timer(&self.context);
+            // In each of these ways the session loses all its clocks for that moment.
             if self.store.expire_plain_runs(id, due, &self.context) {
-                continue;
-            }
-            if self.table().window.is_some() {
+                // Its runs have ended in silence.
+            } else if self.table().window.is_some() {
                 self.expire_window(id, now);
             } else {
                 self.change_crowd(id, observer, &mut |crowd, work, observer| {
                     work.expire(crowd, due, observer)
                 });
             }
+            self.store.drop_stale_timers(&self.context);
         }
         self.tidy();
     }

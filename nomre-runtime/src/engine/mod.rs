@@ -1,6 +1,6 @@
 //! Executes one table on one plain trace.
 //!
-//! An event takes its letter's routes to some sessions: `each` and `never` say which. There, each run
+//! An event takes its letter's routes to some sessions: `each` and `never` say which, and `whole` is for patterns that have only one. There, each run
 //! makes the moves whose checks hold. Nearly always that is one move of a plain run, which `plain` makes
 //! in place. For anything else `plain` changes nothing, and `crowd` takes over. `expiry` is what time
 //! does without an event. `once` and `window` add to `never` what their names say.
@@ -12,14 +12,15 @@ mod inspect;
 mod never;
 mod once;
 mod plain;
+mod routes;
 mod search;
+mod whole;
 mod window;
 
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use self::crowd::Work;
-use self::each::Reach;
 pub use self::search::Search;
 use crate::context::{Context, Purpose};
 use crate::event::{Event, PartsFor};
@@ -30,6 +31,7 @@ use crate::run::RunView;
 use crate::store::{Broken, ContextOf, Lookup, SessionId, SessionView, Store};
 use crate::table::{Mode, Table};
 use crate::time::Moment;
+use crate::window::Peaks;
 
 /// An [`Observer`] of an engine with this layout.
 type ObserverOf<'a, L> = dyn Observer<<L as Layout>::Name, <L as Layout>::Variables> + 'a;
@@ -50,8 +52,8 @@ pub struct Engine<L: Layout, H> {
     has_guessed: bool,
     /// Whether the observer may answer with guesses, for which the history must then be kept.
     may_guess: bool,
-    /// With a window, whether the time has ever gone back. That changes how its clocks are set.
-    time_went_back: bool,
+    /// With a window, the times from which the time has gone back.
+    peaks: Peaks,
     work: Work<General<L>>,
 }
 
@@ -71,35 +73,27 @@ pub struct Caps {
 /// What became of an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
-    /// Some run read it, and no session refused it. Under `never`: some run saw it or started with it.
-    Read,
     /// It was ignored, or concerned no session.
     Skipped,
+    /// Some run read it, and no session refused it. Under `never`: some run saw it or started with it.
+    Read,
+    /// It was refused or lacked a session, and no session read it.
+    Refused,
+    /// Some sessions read it, and it was refused too.
+    Mixed,
     /// Its letter is mentioned, but it fits no atom.
     Misfit,
-    /// Some session refused it, or it lacked one.
-    Refused,
 }
 
-/// What the sessions have made of an event so far.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Reception {
-    #[default]
-    Unseen,
-    Read,
-    Refused,
-    /// Some have read it, and it has been refused too.
-    Mixed,
-}
-
-impl Reception {
+impl Outcome {
+    /// Adds what some other sessions have made of the same event.
     #[inline]
     fn join(&mut self, other: Self) {
-        *self = match (*self, other) {
-            (Self::Unseen, only) | (only, Self::Unseen) => only,
-            (one, other) if one == other => one,
-            _ => Self::Mixed,
-        };
+        if *self == Self::Skipped {
+            *self = other;
+        } else if other != *self && other != Self::Skipped {
+            *self = Self::Mixed;
+        }
     }
 }
 
@@ -131,13 +125,13 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             started: 0,
             has_guessed: false,
             may_guess: false,
-            time_went_back: false,
+            peaks: Peaks::default(),
             work: Work::new(),
         }
     }
 
     /// Reads the event with the index `position`. If the pattern is timed, that happens at `now`, to
-    /// which it must have [advanced](Self::advance).
+    /// which it must have [advanced](Self::advance). Afterwards the caller should let it [tidy](Self::tidy).
     #[inline]
     pub fn read(
         &mut self,
@@ -150,36 +144,42 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         if event.is_skipped() {
             return Outcome::Skipped;
         }
-        if table.has_sessions() && !event.takes_a_route() {
+        self.context.set_position(position);
+        if table.is_timed() {
+            self.context.set_now(now);
+        }
+        if table.needs_history {
+            self.work.carries = None;
+        }
+        let outcome = if table.has_sessions() {
+            self.read_in_sessions(event, observer)
+        } else {
+            self.read_whole(event, observer)
+        };
+        // An event that is only refused is as if it had not come.
+        if table.needs_history && !matches!(outcome, Outcome::Refused | Outcome::Misfit) {
+            self.remember(event, observer);
+        }
+        outcome
+    }
+
+    #[inline]
+    fn read_in_sessions(
+        &mut self,
+        event: Event<impl PartsFor<L>>,
+        observer: &mut ObserverOf<'_, L>,
+    ) -> Outcome {
+        let table = event.table();
+        if !event.takes_a_route() {
             if table.mode == Mode::Each {
                 observer.fault(Fault::Misfit(event.letter_id()));
             }
             return Outcome::Misfit;
         }
-        self.context.set_position(position);
-        if table.is_timed() {
-            self.context.set_now(now);
-        }
-        if table.needs_history() {
-            self.work.carries = None;
-        }
-        let reception = match table.mode {
-            Mode::Whole => self.offer(SessionId::WHOLE, Reach::Addressed, event, observer),
-            Mode::Each => self.read_each(event, observer),
-            Mode::Never => match table.window {
-                Some(window) => self.read_window(window, event, observer),
-                None => self.read_never(event, observer),
-            },
-        };
-        // An event that is only refused is as if it had not come.
-        if table.needs_history() && reception != Reception::Refused {
-            self.remember(event, observer);
-        }
-        self.tidy();
-        match reception {
-            Reception::Unseen => Outcome::Skipped,
-            Reception::Read => Outcome::Read,
-            Reception::Refused | Reception::Mixed => Outcome::Refused,
+        match table.window {
+            Some(window) => self.read_window(window, event, observer),
+            None if table.mode == Mode::Never => self.read_never(event, observer),
+            None => self.read_each(event, observer),
         }
     }
 
@@ -221,9 +221,10 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         }
     }
 
-    /// Does what must wait until a step is over, as it makes [`SessionId`]s invalid.
+    /// Gives back the memory of a burst, and forgets old doubts. That must wait until a step is over, as
+    /// it makes [`SessionId`]s invalid.
     #[inline]
-    fn tidy(&mut self) {
+    pub fn tidy(&mut self) {
         if self.store.needs_tidying() {
             self.tidy_now();
         }

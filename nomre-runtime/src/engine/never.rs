@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::crowd::Audience;
 use super::each::Reach;
 use super::plain::Attempt;
-use super::{Engine, ObserverOf, Reception};
+use super::{Engine, ObserverOf, Outcome};
 use crate::event::{Event, PartsFor};
 use crate::layout::Layout;
 use crate::store::{Lookup, Serial, SessionId, Store};
@@ -23,7 +23,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         &mut self,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         let [route @ Route { by: By::AllKeys { .. }, .. }] = event.letter().routes else {
             return self.show_by_any_routes(event.erased(), observer);
         };
@@ -32,7 +32,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             Lookup::Found(id) => {
                 self.show(id, Audience::Session(Reach::Addressed), event, observer)
             }
-            Lookup::Absent(hash) => self.start(0, hash, event, observer).unwrap_or_default(),
+            Lookup::Absent(hash) => {
+                self.start(0, hash, event, observer).unwrap_or(Outcome::Skipped)
+            }
         }
     }
 
@@ -41,11 +43,11 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         &mut self,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         // All runs are found before any changes, as one that changes may join another group.
         let (store, context, routes) = (&self.store, &self.context, event.letter().routes);
         let mut found = core::mem::take(&mut self.work.runs);
-        let (mut reception, mut absent) = (Reception::Unseen, SmallVec::<[(usize, u64); 2]>::new());
+        let (mut outcome, mut absent) = (Outcome::Skipped, SmallVec::<[(usize, u64); 2]>::new());
         for (number, route) in routes.iter().enumerate().filter(|(_, route)| event.takes(route)) {
             match route.by {
                 By::AllKeys { .. } => match store.find(route.names, event, context) {
@@ -60,7 +62,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                     if store
                         .survey(index, route.names, event, context, |id, run| found.push((id, run)))
                     {
-                        reception = Reception::Read;
+                        outcome = Outcome::Read;
                     }
                 }
                 By::Nothing(_) => unreachable!("only `each` does without an index"),
@@ -78,14 +80,14 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             } else {
                 Audience::Runs(&serials)
             };
-            reception.join(self.show(id, audience, event, observer));
+            outcome.join(self.show(id, audience, event, observer));
         }
         found.clear();
         self.work.runs = found;
         for (route, hash) in absent {
-            reception.join(self.start(route, hash, event, observer).unwrap_or_default());
+            outcome.join(self.start(route, hash, event, observer).unwrap_or(Outcome::Skipped));
         }
-        reception
+        outcome
     }
 
     /// Shows an event to some or all runs of a key.
@@ -96,9 +98,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         audience: Audience<'_>,
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
-    ) -> Reception {
+    ) -> Outcome {
         if event.table().pause.is_some() && self.stays_paused(id) {
-            return Reception::Read;
+            return Outcome::Read;
         }
         let attempt = if Store::<L>::allows_several_plain(event.table()) {
             self.try_plain_runs(id, event)
@@ -112,6 +114,6 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                 return self.read_in_crowd(id, audience, event.erased(), observer);
             }
         }
-        Reception::Read
+        Outcome::Read
     }
 }

@@ -7,9 +7,9 @@ use super::each::keys_of;
 use crate::context::{Pick, Way};
 use crate::event::{Event, PartsFor};
 use crate::layout::Layout;
-use crate::run::RunView;
+use crate::run::{Checked, RunView};
 use crate::store::{MOST_PLAIN_RUNS, SessionId};
-use crate::table::{Future, Mode, Table};
+use crate::table::{Future, Mode, StateId, Table};
 
 /// What came of trying an event on plain runs. Unless they have moved, nothing has changed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,9 +23,8 @@ pub enum Attempt {
 }
 
 impl<L: Layout, H: BuildHasher> Engine<L, H> {
-    /// Tries an event on a session that can have only one plain run.
-    // Inlined, an untyped event stays in registers: handshakes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// Tries an event on a session with keys that can have only one plain run.
+    #[inline]
     pub(super) fn try_only_run(
         &mut self,
         id: SessionId,
@@ -41,11 +40,12 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             && (table.mode == Mode::Never
                 || table.lingers
                     && !table.is_once
-                    && run.accepts()
-                    && letter.absorbing.binary_search(&run.state_id()).is_err());
+                    && run.view().accepts()
+                    && letter.absorbing.binary_search(&run.current_state()).is_err());
         if may_start {
-            pick =
-                self.add_starts(pick, event, |route| run.agrees(letter.routes[route].names, event));
+            let leads_here =
+                |route: usize| self.store.has_keys(id, letter.routes[route].names, event);
+            pick = self.add_starts(pick, event, leads_here);
         }
         match pick {
             Pick::NoMove => Attempt::Stuck,
@@ -139,9 +139,10 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             // A letter's only route is the one by which the event has come.
             let route = usize::from(start.route);
             if (letter.routes.len() == 1 || event.takes(&letter.routes[route]) && leads_here(route))
-                && let Some(way) = context.way(&start.case, &run, event)
+                && let Some(target) = start.case.target(StateId::START)
+                && context.all_hold(start.case.effect.checks, &run, event)
             {
-                pick = pick.and(way);
+                pick = pick.and(Way { case: &start.case, target });
             }
         }
         pick
@@ -149,7 +150,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
 
     /// Whether a run that goes this way needs nothing that only a crowd can do.
     #[inline]
-    fn stays_plain(&self, table: &Table, way: Way) -> bool {
+    pub(super) fn stays_plain(&self, table: &Table, way: Way) -> bool {
         let target = || &table.traces[way.target];
         // If guards lie just after the event, the move may have to be taken back.
         let is_final = table.guards.is_empty() || target().future != Future::Guarded;
@@ -159,8 +160,8 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
 
     /// Notes that a run has read the event in this way, which tells what the history may lack.
     #[inline]
-    fn moved_by(&mut self, table: &Table, way: Way) -> Attempt {
-        if table.needs_history() {
+    pub(super) fn moved_by(&mut self, table: &Table, way: Way) -> Attempt {
+        if table.needs_history {
             self.work.carries = way.case.carries;
         }
         Attempt::Moved

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 pub use self::outlook::Outlook;
-pub use self::view::{RunView, RunningClock};
+pub use self::view::{Checked, RunView, RunningClock};
 use crate::context::{Context, Way};
 use crate::event::{Event, Lent, PartsFor, Variables};
 use crate::history::{Epoch, Sighting};
@@ -131,6 +131,18 @@ impl<L: Layout> Memory<L> {
         self.began = PackedPosition::new(began);
     }
 
+    /// The cell with this number.
+    #[inline]
+    pub fn cell(&self, number: u8) -> Option<&Cell<L::Name>> {
+        self.cells.slots().get(usize::from(number))
+    }
+
+    /// The run's own variables, if it has any.
+    #[inline]
+    pub fn variables(&self) -> Option<&L::Variables> {
+        self.variables.slots().first()
+    }
+
     /// The same in another layout.
     pub fn into_layout<M: Layout<Name = L::Name, Variables = L::Variables>>(
         self,
@@ -192,7 +204,9 @@ impl<L: Layout> Memory<L> {
         let (table, effect) = (event.table(), &way.case.effect);
         // The tests of the table cost nothing where it is a constant and the move is not.
         if table.inner_binders() > 0 {
-            self.clear(table, effect.clears, epoch);
+            if !effect.clears.is_empty() {
+                self.clear(table, effect.clears, epoch);
+            }
             for take in effect.takes {
                 let (name, cells) = (event.name_at(take.place), self.cells.slots_mut());
                 if let Some(depth) = take.depth {

@@ -147,22 +147,22 @@ impl<'a, N, V: Variables> RunView<'a, N, V> {
     }
 
     /// Whether the input could end here. Under `never` it always can.
-    #[inline]
+    // Inlined, this is a test of the clock where the state is known: the `for` row.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_complete(self) -> bool {
         let table = self.table();
-        table.mode == Mode::Never || self.accepts() || table.is_timed() && self.completes_in_time()
+        let just_ends = || self.state().ends_on_expiry && !self.dues()[0].is_never();
+        table.mode == Mode::Never
+            || self.accepts()
+            || table.is_timed() && (just_ends() || self.completes_in_time())
     }
 
     /// Whether time alone would complete it.
-    #[inline]
+    #[inline(never)]
     fn completes_in_time(self) -> bool {
         let due = self.next_due();
-        !due.is_never() && (self.state().ends_on_expiry || self.completes_after(due))
-    }
-
-    fn completes_after(self, due: Moment) -> bool {
         // Each expiry leaves fewer clocks, which bounds the recursion.
         let completes = |it: &Transition| self.in_state(it.target).is_complete();
-        self.expiries(due).any(completes)
+        !due.is_never() && self.expiries(due).any(completes)
     }
 }

@@ -25,6 +25,37 @@ pub struct RunView<'a, N, V> {
     recent: Option<&'a RecentNames<N>>,
 }
 
+/// What the checks of a move ask of a run. A plain run answers without first making a whole [`RunView`].
+pub trait Checked<N, V> {
+    fn current_state(&self) -> StateId;
+    /// The value of the local name at a depth.
+    fn name_at(&self, depth: u8) -> Option<&N>;
+    fn own_variables(&self) -> &V;
+    fn view(&self) -> RunView<'_, N, V>;
+}
+
+impl<N, V> Checked<N, V> for RunView<'_, N, V> {
+    #[inline]
+    fn current_state(&self) -> StateId {
+        self.state
+    }
+
+    #[inline]
+    fn name_at(&self, depth: u8) -> Option<&N> {
+        self.local(depth)
+    }
+
+    #[inline]
+    fn own_variables(&self) -> &V {
+        self.variables
+    }
+
+    #[inline]
+    fn view(&self) -> RunView<'_, N, V> {
+        *self
+    }
+}
+
 /// A clock of one run.
 #[derive(Clone, Copy, Debug)]
 pub struct RunningClock {
@@ -93,6 +124,11 @@ impl<'a, N, V> RunView<'a, N, V> {
     #[inline]
     pub fn in_state(self, state: StateId) -> Self {
         Self { state, ..self }
+    }
+
+    /// The same run as if it had begun at another event.
+    pub(crate) fn begun_at(self, began: Position) -> Self {
+        Self { began, ..self }
     }
 
     /// The table that it runs on.

@@ -289,7 +289,7 @@ impl<L: Layout> Crowd<L> {
     }
 
     /// Whether some run has a clock that runs out at `due`.
-    #[inline]
+    #[inline(never)]
     pub(super) fn has_clock(&self, table: &Table, due: Moment) -> bool {
         match &self.members {
             Members::Few(few) => {

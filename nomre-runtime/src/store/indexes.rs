@@ -122,8 +122,11 @@ impl Indexes {
         for (at, index) in table.indexes.iter().enumerate() {
             let (lists, place) =
                 (&mut self.lists[at], place_in(index, *run, unusual, context.hasher()));
-            if lists.place(ticket) != place {
-                lists.remove(ticket);
+            let old_place = lists.place(ticket);
+            if old_place != place {
+                if old_place.is_some() {
+                    lists.remove(ticket);
+                }
                 if let Some((digest, class)) = place {
                     lists.insert(ticket, digest, class);
                 }

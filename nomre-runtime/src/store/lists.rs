@@ -138,20 +138,22 @@ impl Lists {
         }
     }
 
-    /// The class and the tickets of each list with this digest.
+    /// Calls `visit` with the class and the first ticket of each list with this digest.
     #[inline]
-    pub fn find(
-        &self,
-        digest: Digest,
-    ) -> impl Iterator<Item = (Class, impl Iterator<Item = Ticket>)> {
-        self.firsts.iter_hash(digest.spread()).filter_map(move |&first| {
+    pub fn for_each_list(&self, digest: Digest, mut visit: impl FnMut(Class, Ticket)) {
+        // This is a search that never succeeds, as `iter_hash` is not inlined: the Iterators recipe.
+        self.firsts.find(digest.spread(), |&first| {
             let link = self.links[first.index()];
-            (link.digest == digest).then(|| (link.class, self.starting_at(first)))
-        })
+            if link.digest == digest {
+                visit(link.class, first);
+            }
+            false
+        });
     }
 
+    /// The tickets of the list that has this first one.
     #[inline]
-    fn starting_at(&self, first: Ticket) -> impl Iterator<Item = Ticket> {
+    pub fn starting_at(&self, first: Ticket) -> impl Iterator<Item = Ticket> {
         let mut next = first;
         core::iter::from_fn(move || {
             let after = self.links.get(next.index())?.after;
@@ -174,7 +176,9 @@ impl Lists {
                 before = ticket;
                 reached += 1;
             }
-            if self.find(digest).filter(|list| list.0 == class).count() != 1 {
+            let mut alike = 0;
+            self.for_each_list(digest, |other, _| alike += usize::from(other == class));
+            if alike != 1 {
                 return None;
             }
         }
@@ -191,8 +195,10 @@ mod tests {
     fn tickets_leave_from_any_place_in_a_list() {
         let (digest, mut lists) = (Digest::of(7), Lists::default());
         let tickets = |lists: &Lists| {
-            let mut all: Vec<_> =
-                lists.find(digest).flat_map(|it| it.1).map(Ticket::index).collect();
+            let mut all = Vec::new();
+            lists.for_each_list(digest, |_, first| {
+                all.extend(lists.starting_at(first).map(Ticket::index))
+            });
             all.sort_unstable();
             all
         };

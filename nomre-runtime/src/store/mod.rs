@@ -10,6 +10,7 @@
 //! timers, the indexes and the counts up to date before they return. `validate` lists the invariants.
 
 mod ages;
+mod clocks;
 mod crowd;
 mod directory;
 mod forms;
@@ -37,7 +38,7 @@ use self::indexes::{Home, Indexes};
 pub use self::lists::Digest;
 pub use self::open::OpenCrowd;
 use self::plain::PlainRuns;
-use self::timers::{Timer, Timers};
+use self::timers::Timers;
 pub use self::validate::Broken;
 pub use self::view::SessionView;
 pub use self::window::Next;
@@ -46,7 +47,6 @@ use crate::event::{Event, Lent, PartsFor};
 use crate::layout::{General, Keys, Layout, Slots};
 use crate::position::Position;
 use crate::table::{Placed, Table};
-use crate::time::Moment;
 
 /// The context of an engine with this layout.
 pub type ContextOf<L, H> = Context<<L as Layout>::Name, H, <L as Layout>::Variables>;
@@ -201,25 +201,16 @@ impl<L: Layout> Store<L> {
         event: Event<impl PartsFor<L>>,
         context: &ContextOf<L, H>,
     ) -> Lookup {
+        // For a typed pattern this makes their number a constant, even if the route is not: roles.
+        let keys = &keys[..usize::from(event.table().keys)];
         if let [key] = keys {
             // One key is taken out of the event once, and not again for each comparison.
             let name = event.name_at(key.place);
             return self.find_by(context.hash([name]), |stored| name.is(&stored[0]));
         }
         let names = keys.iter().map(|key| event.name_at(key.place));
-        let hash = self.hash_of(keys, event, context);
+        let hash = context.hash(names.clone());
         self.find_by(hash, |stored| names.clone().zip(stored).all(|(name, key)| name.is(key)))
-    }
-
-    /// The hash of an event's values for the keys.
-    #[inline]
-    pub fn hash_of<H: BuildHasher>(
-        &self,
-        keys: &[Placed],
-        event: Event<impl PartsFor<L>>,
-        context: &ContextOf<L, H>,
-    ) -> u64 {
-        context.hash(keys.iter().map(|key| event.name_at(key.place)))
     }
 
     /// Whether a session has an event's values for the keys.
@@ -295,68 +286,6 @@ impl<L: Layout> Store<L> {
         let is_it = |it: &Session<L>| matches!(it.runs, Runs::Crowd(its) if its == crowd);
         let bucket = self.sessions.find_bucket_index(hash, is_it);
         SessionId { bucket: bucket.expect("a crowd belongs to a session"), hash }
-    }
-
-    /// When the first clock of any run runs out.
-    #[inline]
-    pub fn next_due(&self) -> Moment {
-        self.timers.first().due
-    }
-
-    /// A session with a clock that runs out at [`Self::next_due`], which must be some time.
-    #[inline]
-    pub fn first_due<H: BuildHasher>(&self, context: &ContextOf<L, H>) -> SessionId {
-        self.owner(self.timers.first(), context).expect("the first timer is never stale")
-    }
-
-    /// The session that has a clock for a timer, unless the timer is stale.
-    // Inlined, the search of the table needs no calls: the `for` and `within` rows.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn owner<H: BuildHasher>(&self, timer: Timer, context: &ContextOf<L, H>) -> Option<SessionId> {
-        let table = context.table();
-        let has_clock = |session: &Session<L>| match &session.runs {
-            Runs::Plain(runs) => runs.slots().iter().any(|run| run.has_clock(table, timer.due)),
-            Runs::Crowd(crowd) => self.crowds[crowd.index()].has_clock(table, timer.due),
-        };
-        if let Some(whole) = &self.whole {
-            return has_clock(whole).then_some(SessionId::WHOLE);
-        }
-        // The table compares only a few bits of the hash, so the rest is compared here.
-        let is_it = |session: &Session<L>| {
-            context.hash(session.keys.slots()) == timer.hash && has_clock(session)
-        };
-        let bucket = self.sessions.find_bucket_index(timer.hash, is_it);
-        Some(SessionId { bucket: bucket?, hash: timer.hash })
-    }
-
-    /// Restores the invariants of the timers after the session with this hash has changed.
-    #[inline]
-    fn review_timers<H: BuildHasher>(
-        &mut self,
-        table: &Table,
-        hash: u64,
-        context: &ContextOf<L, H>,
-    ) {
-        if table.is_timed() && (self.timers.first().hash == hash || self.timers.are_due_for_purge())
-        {
-            self.drop_stale_timers(context);
-        }
-    }
-
-    #[inline(never)]
-    fn drop_stale_timers<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
-        while !self.next_due().is_never() && self.owner(self.timers.first(), context).is_none() {
-            self.timers.pop();
-        }
-        if self.timers.are_due_for_purge() {
-            self.purge_timers(context);
-        }
-    }
-
-    #[cold]
-    fn purge_timers<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
-        let timers = core::mem::replace(&mut self.timers, Timers::new());
-        self.timers = timers.purged(&|timer| self.owner(timer, context).is_some());
     }
 
     /// Whether [`Self::tidy`] has something to do.

@@ -14,7 +14,7 @@ use crate::context::Way;
 use crate::event::{Event, PartsFor};
 use crate::history::Epoch;
 use crate::layout::{General, Keys, Layout, Room, Slots};
-use crate::run::{Memory, Run, RunView};
+use crate::run::{Checked, Memory, Run, RunView};
 use crate::table::{Future, Mode, StateId, Table};
 use crate::time::Moment;
 
@@ -114,6 +114,39 @@ impl<L: Layout> PlainRun<L> {
     }
 }
 
+/// A plain run where it lies.
+pub struct InPlace<'a, L: Layout, H> {
+    table: &'static Table,
+    keys: &'a Keys<L>,
+    run: &'a PlainRun<L>,
+    context: &'a ContextOf<L, H>,
+}
+
+impl<L: Layout, H> Checked<L::Name, L::Variables> for InPlace<'_, L, H> {
+    #[inline]
+    fn current_state(&self) -> StateId {
+        self.run.state(self.table)
+    }
+
+    #[inline]
+    fn name_at(&self, depth: u8) -> Option<&L::Name> {
+        match depth.checked_sub(self.table.keys) {
+            Some(number) => self.run.memory.cell(number)?.value(),
+            None => self.keys.slots().get(usize::from(depth)),
+        }
+    }
+
+    #[inline]
+    fn own_variables(&self) -> &L::Variables {
+        self.run.memory.variables().unwrap_or(self.context.initial())
+    }
+
+    #[inline]
+    fn view(&self) -> RunView<'_, L::Name, L::Variables> {
+        self.run.view(self.table, self.keys.slots(), self.context)
+    }
+}
+
 impl<L: Layout> Store<L> {
     /// Whether a run in this state can be plain, as far as the state and the engine go.
     #[inline]
@@ -149,11 +182,11 @@ impl<L: Layout> Store<L> {
         table: &'static Table,
         id: SessionId,
         context: &'a ContextOf<L, H>,
-    ) -> Option<RunView<'a, L::Name, L::Variables>> {
+    ) -> Option<InPlace<'a, L, H>> {
         let Session { keys, runs: Runs::Plain(runs) } = self.session(table, id) else {
             return None;
         };
-        Some(runs.slots()[0].view(table, keys.slots(), context))
+        Some(InPlace { table, keys, run: &runs.slots()[0], context })
     }
 
     /// Adds the one session of a pattern without `each` or `never`, with a run that has read nothing.
@@ -162,6 +195,35 @@ impl<L: Layout> Store<L> {
         let run =
             PlainRun::new(StateId::START, false, Memory::new(context.table(), context, Epoch(0)));
         self.whole = Some(Session { keys, runs: Runs::Plain(Slots::one(run)) });
+    }
+
+    /// The run of a pattern without `each` or `never`, if it is plain.
+    #[inline]
+    pub fn whole_run<'a, H>(
+        &'a self,
+        table: &'static Table,
+        context: &'a ContextOf<L, H>,
+    ) -> Option<InPlace<'a, L, H>> {
+        let Some(Session { keys, runs: Runs::Plain(runs) }) = &self.whole else { return None };
+        Some(InPlace { table, keys, run: runs.slots().first()?, context })
+    }
+
+    /// Lets the plain run of a pattern without `each` or `never` read an event in a way that leaves it plain.
+    // Inlined, an untyped pattern finds its run once: handshakes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn move_whole_run<H: BuildHasher>(
+        &mut self,
+        way: Way,
+        event: Event<impl PartsFor<L>>,
+        context: &ContextOf<L, H>,
+    ) {
+        let Some(Session { runs: Runs::Plain(runs), .. }) = &mut self.whole else {
+            unreachable!("the caller has seen that the run is plain")
+        };
+        let (run, hash) = (&mut runs.slots_mut()[0], SessionId::WHOLE.hash);
+        run.set_standing(way.target, false);
+        run.memory.read(way, event, context, Epoch(0), |due| self.timers.push(due, hash));
+        self.review_timers(event.table(), hash, context);
     }
 
     /// Starts a session whose one run reads an event in this way. If nothing can follow, the session
@@ -190,9 +252,8 @@ impl<L: Layout> Store<L> {
     }
 
     /// Lets a session's only run read an event in a way that leaves it plain. If the way is one of the
-    /// letter's starts, a new run takes its place. If nothing can follow, a session with keys is over.
-    // Inlined, an untyped pattern finds its session once: handshakes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// letter's starts, a new run takes its place. If nothing can follow, the session is over.
+    #[inline]
     pub fn move_only_run<H: BuildHasher>(
         &mut self,
         id: SessionId,
@@ -207,11 +268,11 @@ impl<L: Layout> Store<L> {
             unreachable!("the caller has seen that the run is plain")
         };
         let run = &mut runs.slots_mut()[0];
-        if table.has_sessions() && way.case.first == StateId::START {
+        if way.case.first == StateId::START {
             run.memory = Memory::new(table, context, Epoch(0));
         }
         run.memory.read(way, event, context, Epoch(0), |due| self.timers.push(due, id.hash));
-        if table.has_sessions() && table.traces[way.target].future == Future::Closed {
+        if table.traces[way.target].future == Future::Closed {
             return self.remove(table, id, context);
         }
         let view = || run.memory.view(table, way.target, keys.slots(), context);
@@ -270,7 +331,7 @@ impl<L: Layout> Store<L> {
     }
 
     /// Ends a session's runs that have a clock for `due`, if they are plain and that is all that time
-    /// does to them. It tells whether that was so.
+    /// does to them. It tells whether that was so. The caller must then drop the stale timers.
     #[inline]
     pub fn expire_plain_runs<H: BuildHasher>(
         &mut self,
@@ -285,17 +346,25 @@ impl<L: Layout> Store<L> {
             return false;
         };
         // A session of `each` has only one run, and under `never` a run ends with no effect on the others.
-        let just_ends = |run: &PlainRun<L>| {
-            table.traces[run.state(table)].ends_on_expiry && run.has_clock(table, due)
+        let slots = runs.slots_mut();
+        let must_pass = |run: &PlainRun<L>| {
+            !table.traces[run.state(table)].ends_on_expiry && run.has_clock(table, due)
         };
-        let Some(at) = runs.slots().iter().position(just_ends) else { return false };
-        let count = runs.slots().len();
-        if count == 1 {
+        if slots.iter().any(must_pass) {
+            return false;
+        }
+        // Those that go on close up at the front.
+        let mut kept = 0;
+        for at in 0..slots.len() {
+            if !slots[at].has_clock(table, due) {
+                slots.swap(kept, at);
+                kept += 1;
+            }
+        }
+        if kept == 0 {
             self.remove(table, id, context);
         } else {
-            runs.slots_mut()[at..].rotate_left(1);
-            runs.keep_and_push(count - 1, None);
-            self.review_timers(table, id.hash, context);
+            runs.keep_and_push(kept, None);
         }
         true
     }

@@ -47,10 +47,10 @@ impl<L: Layout> Store<L> {
                 }
             }
         }
-        let mut some_stay = false;
-        for (class, tickets) in self.indexes.lists(index).find(Digest::of(group)) {
+        let (lists, mut some_stay) = (self.indexes.lists(index), false);
+        lists.for_each_list(Digest::of(group), |class, first| {
             let mut may_stay = class != Class::MIXED;
-            for ticket in tickets {
+            for ticket in lists.starting_at(first) {
                 let Located { session, serial, run } = self.locate(table, ticket, context);
                 if !run.agrees(names, event) || watched.binary_search(&ticket).is_ok() {
                     continue;
@@ -62,7 +62,7 @@ impl<L: Layout> Store<L> {
                 may_stay = false;
                 found(session, serial);
             }
-        }
+        });
         some_stay
     }
 
@@ -79,8 +79,10 @@ impl<L: Layout> Store<L> {
             if event.reads(watch.form) {
                 let narrower =
                     group.wrapping_add(group_of_event(watch.names, event, context.hasher()));
-                let lists = self.indexes.lists(watch.index).find(Digest::of(narrower));
-                tickets.extend(lists.flat_map(|(_, tickets)| tickets));
+                let lists = self.indexes.lists(watch.index);
+                lists.for_each_list(Digest::of(narrower), |_, first| {
+                    tickets.extend(lists.starting_at(first))
+                });
             }
         }
         tickets.sort_unstable();

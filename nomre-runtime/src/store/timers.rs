@@ -99,14 +99,16 @@ impl Timers {
         others.chain([self.first]).filter(|it| !it.due.is_never())
     }
 
-    /// One of each timer that is not stale.
-    pub fn purged(self, is_current: &dyn Fn(Timer) -> bool) -> Self {
-        let mut kept = Vec::from(self.queue);
-        kept.insert(0, self.first);
-        kept.extend(self.heap.into_iter().map(|it| it.0));
-        kept.retain(|&timer| !timer.due.is_never() && is_current(timer));
-        kept.sort_unstable();
-        kept.dedup();
+    /// As many of each timer as it has `owners`, which leaves none that is stale.
+    pub fn purged(self, owners: &dyn Fn(Timer) -> usize) -> Self {
+        let mut all = Vec::from(self.queue);
+        all.insert(0, self.first);
+        all.extend(self.heap.into_iter().map(|it| it.0));
+        all.sort_unstable();
+        all.dedup();
+        let copies = |timer| core::iter::repeat_n(timer, owners(timer));
+        let mut kept: Vec<_> =
+            all.into_iter().filter(|it| !it.due.is_never()).flat_map(copies).collect();
         let allowance = 2 * kept.len() + FEW;
         kept.shrink_to(kept.len() + allowance);
         let mut queue = VecDeque::from(kept);
@@ -153,8 +155,8 @@ mod tests {
         let mut timers = Timers::new();
         (0..100).for_each(|count| timers.push(at(count % 5), count % 5));
         assert!(timers.are_due_for_purge());
-        let timers = timers.purged(&|timer| timer.hash != 3);
+        let timers = timers.purged(&|timer| [1, 2, 1, 0, 1][timer.hash as usize]);
         assert!(!timers.are_due_for_purge());
-        assert_eq!(drained(timers), [0, 1, 2, 4]);
+        assert_eq!(drained(timers), [0, 1, 1, 2, 4]);
     }
 }

@@ -1,6 +1,6 @@
 //! The invariants of a store, as code. They hold between any two steps.
 
-use alloc::collections::BTreeSet;
+use alloc::collections::{BTreeMap, BTreeSet};
 use core::fmt::{self, Display};
 use core::hash::BuildHasher;
 
@@ -43,14 +43,16 @@ struct Totals {
 struct Validator<'a, L: Layout, H> {
     store: &'a Store<L>,
     context: &'a ContextOf<L, H>,
-    timers: BTreeSet<Timer>,
+    /// How often each timer is set.
+    timers: BTreeMap<Timer, usize>,
     totals: Totals,
 }
 
 impl<L: Layout> Store<L> {
     /// Checks every invariant. It takes time in proportion to all that is stored.
     pub fn validate<H: BuildHasher>(&self, context: &ContextOf<L, H>) -> Result<(), Broken> {
-        let timers = self.timers.iter().collect();
+        let mut timers = BTreeMap::new();
+        self.timers.iter().for_each(|timer| *timers.entry(timer).or_default() += 1);
         let mut validator = Validator { store: self, context, timers, totals: Totals::default() };
         self.ids(context).try_for_each(|id| validator.session(id))?;
 
@@ -202,9 +204,11 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
             require(is_timely, "a window's clock runs out by the time that it is empty")?;
         }
         let mut running = run.dues().iter().filter(|due| !due.is_never());
+        let is_set =
+            |timer| self.timers.get(&timer) >= Some(&self.store.owners(timer, self.context));
         require(
-            running.all(|&due| self.timers.contains(&Timer { due, hash: home.hash })),
-            "each clock has a timer",
+            running.all(|&due| is_set(Timer { due, hash: home.hash })),
+            "a session has a timer of its own for each clock",
         )?;
         if table.indexes.is_empty() {
             return require(ticket == Ticket::NONE, "there are no tickets without indexes");

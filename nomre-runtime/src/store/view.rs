@@ -8,7 +8,8 @@ use super::{ContextOf, Runs, Session, SessionId, Store};
 use crate::event::Variables;
 use crate::layout::{General, Layout, Slots};
 use crate::position::Position;
-use crate::run::{Outlook, RunView};
+use crate::run::{Checked, Outlook, RunView};
+use crate::table::Table;
 
 /// How many runs a view shows.
 const MOST_SHOWN: usize = 32;
@@ -180,17 +181,24 @@ impl<L: Layout> Store<L> {
     #[inline]
     pub fn needs_history<H>(&self, id: SessionId, context: &ContextOf<L, H>) -> bool {
         match self.only_run(context.table(), id, context) {
-            Some(run) => run.state().needs_history,
+            Some(run) => context.table().traces[run.current_state()].needs_history,
             None => self.crowd(id).is_some_and(|crowd| crowd.outlook().needs_history),
         }
     }
 
     /// Under `each`, whether a session [is finished](SessionView::is_finished).
-    pub fn is_finished<H>(&self, id: SessionId, context: &ContextOf<L, H>) -> bool {
-        match self.only_run(context.table(), id, context) {
-            Some(run) => run.is_finished(),
-            None => self.crowd(id).is_some_and(|crowd| !crowd.outlook().may_read),
-        }
+    #[inline]
+    pub fn is_finished<H>(
+        &self,
+        table: &'static Table,
+        id: SessionId,
+        context: &ContextOf<L, H>,
+    ) -> bool {
+        table.is_once
+            && match self.only_run(table, id, context) {
+                Some(run) => run.view().is_finished(),
+                None => self.crowd(id).is_some_and(|crowd| !crowd.outlook().may_read),
+            }
     }
 
     /// Whether there is no such session by some guess at what was lost.

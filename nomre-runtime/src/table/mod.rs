@@ -59,6 +59,8 @@ pub struct Table {
     pub depth: u8,
     /// Whether it has a window or some form has an action, so that each run needs variables of its own.
     pub acts: bool,
+    /// Whether some `new` binder can take a value, so that carried names must be remembered.
+    pub needs_history: bool,
     /// Whether a run must store when its clocks started, as actions may have changed their lengths.
     pub stores_starts: bool,
     /// Whether a session can have several runs without having had a violation.
@@ -455,12 +457,6 @@ impl Table {
     #[inline]
     pub const fn is_timed(&self) -> bool {
         !self.clocks.is_empty()
-    }
-
-    /// Whether some `new` binder can take a value, so that carried names must be remembered.
-    #[inline]
-    pub const fn needs_history(&self) -> bool {
-        self.traces.states[0].needs_history
     }
 
     /// How many cells a run has: one for each local name that is no key, and under `never` one

@@ -49,6 +49,8 @@ pub enum Check {
 
 /// A value to compare with.
 #[derive(Clone, Copy, Debug)]
+// A tag of its own is quicker to read than one that is packed into the place: handshakes.
+#[repr(u8)]
 pub enum Operand {
     /// A free name, by index.
     Free(u8),

@@ -11,6 +11,8 @@ pub struct Route {
     pub names: &'static [Placed],
     /// If the letter has other routes, those places again, with one spelling for each typed field.
     pub arguments: &'static [Place],
+    /// The number of the letter's first route with the same `arguments`.
+    pub first_role: u16,
     /// Which names those are.
     pub by: By,
 }

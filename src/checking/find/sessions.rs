@@ -112,6 +112,7 @@ impl<N: NameType, V: Variables> Pass<N, V> {
 impl<N: NameType, V: Variables> Viewer<N, V> for Pass<N, V> {
     fn see(&mut self, _: usize, event: Event<impl PartsOf<N, V>>, _: &dyn Fn() -> Got<N>) {
         self.engine.read(event.erased(), self.position, self.now, &mut self.notes);
+        self.engine.tidy();
     }
 }
 

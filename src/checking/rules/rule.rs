@@ -44,9 +44,8 @@ pub enum Health {
 pub struct Tally {
     /// A bit for each letter that some event has had. The first word is inline, as each event sets one.
     seen: (u64, Vec<u64>),
-    read: u64,
-    misfit: u64,
-    refused: u64,
+    /// How many events had each [`Outcome`]. Counting them in an array takes no branch.
+    outcomes: [u64; 5],
 }
 
 impl Health {
@@ -80,20 +79,14 @@ impl Tally {
 
     #[inline]
     pub fn count(&mut self, outcome: Outcome) {
-        match outcome {
-            Outcome::Read => self.read += 1,
-            Outcome::Skipped => {}
-            Outcome::Misfit => self.misfit += 1,
-            Outcome::Refused => self.refused += 1,
-        }
+        self.outcomes[outcome as usize] += 1;
     }
 }
 
 impl<L: Layout, H: BuildHasher> Rule<L, H> {
     pub fn new(engine: Engine<L, H>) -> Self {
         let table = engine.table();
-        let tally =
-            Tally { seen: (0, vec![0; table.letters.len() / 64]), read: 0, misfit: 0, refused: 0 };
+        let tally = Tally { seen: (0, vec![0; table.letters.len() / 64]), outcomes: [0; 5] };
         let health = if table.is_timed() { Health::WithoutTime } else { Health::Running };
         let (reporter, losses) = (Reporter::new(table, 0), Losses::default());
         let mut rule = Self { engine, reporter, health, tally, losses, is_violated: false };
@@ -185,7 +178,9 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
 
     /// Its counts, in a monitor that has had so many events.
     pub fn counts(&self, events: u64) -> Counts {
-        let Tally { read, misfit, refused, .. } = self.tally;
+        let count = |outcome| self.tally.outcomes[outcome as usize];
+        let (read, misfit) = (count(Outcome::Read), count(Outcome::Misfit));
+        let refused = count(Outcome::Refused) + count(Outcome::Mixed);
         let (table, started, live) =
             (self.engine.table(), self.engine.started(), self.engine.live() as u64);
         let unseen = table

@@ -5,7 +5,7 @@ use core::time::Duration;
 
 use nomre_runtime::layout::{Layout, Room};
 use nomre_runtime::table::LetterId;
-use nomre_runtime::{Event, Moment, PartsOf};
+use nomre_runtime::{Event, Moment, Outcome, PartsOf};
 
 use super::Rules;
 use super::rule::{Health, is_noticed};
@@ -131,7 +131,9 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     fn note_earlier_time(&mut self) {
         if !self.now.is_never() {
             self.backward_steps += 1;
-            self.prepare_for_earlier_time();
+            let latest = self.now;
+            let running = self.rules_mut().filter(|rule| !rule.health.is_stopped());
+            running.for_each(|rule| rule.engine.prepare_for_earlier_time(latest));
             return;
         }
         self.rules_mut()
@@ -141,51 +143,39 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
         self.is_troubled = is_troubled;
     }
 
-    /// Tells the engines that the time is about to go back. Their clocks may then run out sooner.
-    fn prepare_for_earlier_time(&mut self) {
-        let (latest, mut soonest) = (self.now, self.soonest);
-        for rule in self.rules_mut().filter(|rule| !rule.health.is_stopped()) {
-            rule.engine.prepare_for_earlier_time(latest);
-            soonest = soonest.min(rule.engine.next_due());
-        }
-        self.soonest = soonest;
-    }
-
     /// Expires the clocks that have run out, rule by rule.
     #[inline(never)]
     fn expire(&mut self) -> Result<(), Report<L::Name>> {
-        let (index, now, limits) = (self.index, self.now, self.limits);
-        let (mut result, mut soonest, mut has_stopped) = (Ok(()), Moment::NEVER, false);
-        for number in 0..=self.others.len() {
+        let (index, now) = (self.index, self.now);
+        let (mut result, mut soonest) = (Ok(()), Moment::NEVER);
+        for number in 0..self.others.len() + 1 {
             let rule = self.rule_mut(number);
             if rule.health.is_stopped() {
                 continue;
             }
             if rule.engine.next_due() <= now {
                 rule.engine.advance(now, index, &mut rule.reporter);
-                if rule.reporter.has_news() {
-                    Report::gather(&mut result, rule.report(index, now, None), limits);
-                    has_stopped |= rule.health.is_stopped();
-                }
             }
             soonest = soonest.min(rule.engine.next_due());
+            if rule.reporter.has_news() {
+                result = self.hear_from(number, None, result);
+            }
         }
         self.soonest = soonest;
-        self.is_troubled |= has_stopped;
         result
     }
 
-    /// Adds what a rule has found in the current event to a result.
+    /// Adds what a rule has just found to a result. `got` describes the event, if there was one.
     #[cold]
     fn hear_from(
         &mut self,
         number: usize,
-        got: &dyn Fn() -> Got<L::Name>,
+        got: Option<&dyn Fn() -> Got<L::Name>>,
         mut result: Result<(), Report<L::Name>>,
     ) -> Result<(), Report<L::Name>> {
         let (index, now, limits) = (self.index, self.now, self.limits);
         let rule = self.rule_mut(number);
-        Report::gather(&mut result, rule.report(index, now, Some(got)), limits);
+        Report::gather(&mut result, rule.report(index, now, got), limits);
         self.is_troubled |= rule.health.is_stopped();
         result
     }
@@ -206,24 +196,34 @@ impl<L: Layout, H: BuildHasher, C: Fn(usize) -> bool> Viewer<L::Name, L::Variabl
         }
         // To a set, a value that no arm covers has no letter, though a sequential rule ignores it by one.
         let is_uncovered = event.letter_id() == LetterId::NAME && !self.rules.others.is_empty();
-        self.is_mentioned |= event.letter().is_mentioned() && !is_uncovered;
-
         let (table, index, now) = (event.table(), self.rules.index, self.rules.now);
         let rule = self.rules.rule_mut(number);
         rule.tally.see(event.letter_id());
+        // A rule that is not running has declined the event, which counts as noticing it.
         if rule.health != Health::Running {
             return;
         }
         let outcome = rule.engine.read(event, index, now, &mut rule.reporter);
-        rule.tally.count(outcome);
-        self.is_noticed |= is_noticed(outcome, table.mode);
+        // Nearly always this is true, and known to be where the engine returns, so it costs no test.
+        if outcome == Outcome::Read {
+            rule.tally.count(Outcome::Read);
+            self.is_noticed = true;
+        } else {
+            rule.tally.count(outcome);
+            self.is_noticed |= is_noticed(outcome, table.mode);
+            self.is_mentioned |= event.letter().is_mentioned() && !is_uncovered;
+        }
+        rule.engine.tidy();
         let (has_news, next_due) = (rule.reporter.has_news(), rule.engine.next_due());
         if table.is_timed() && next_due < self.rules.soonest {
             self.rules.soonest = next_due;
         }
         if has_news {
-            self.result =
-                self.rules.hear_from(number, got, core::mem::replace(&mut self.result, Ok(())));
+            self.result = self.rules.hear_from(
+                number,
+                Some(got),
+                core::mem::replace(&mut self.result, Ok(())),
+            );
         }
     }
 }

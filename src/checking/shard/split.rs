@@ -97,7 +97,7 @@ impl Split {
         match (self.table.mode, route.by) {
             (Mode::Never, by) => by == By::AllKeys { starts: true },
             (_, By::AllKeys { .. }) => true,
-            _ => self.table.needs_history() && !route.names.is_empty(),
+            _ => self.table.needs_history && !route.names.is_empty(),
         }
     }
 

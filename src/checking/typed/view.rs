@@ -46,7 +46,7 @@ pub fn show<S: Parts<T, RULE>, T, const RULE: usize, const LETTER: u16>(
     subject: &T,
 ) {
     let event = Event::new(Subject::<S, T, RULE, LETTER>(subject, PhantomData));
-    let got = move || got(event.erased(), &|| S::describe(subject));
+    let got = move || got(event.erased(), &|| S::describe(event.parts().0));
     // The step is the same code either way. Without optimisation, a copy of it for each letter would
     // take long to compile and gain nothing.
     if cfg!(debug_assertions) {

@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 use core::any::Any;
 use core::marker::PhantomData;
 
-use nomre_runtime::{Contents, Entering, Extent, Moment, Position};
+use nomre_runtime::{Bookmark, Contents, Entering, Extent, Moment, Position};
 
 pub use self::aggregate::CountOf;
 use self::aggregate::{Aggregate, Input};
@@ -30,6 +30,7 @@ use crate::checking::typed::ActionMustNotReturn;
 pub struct Window {
     /// `None` until an event has entered.
     queue: Option<Box<dyn AnyQueue>>,
+    bookmark: Bookmark,
     turn: Turn,
 }
 
@@ -40,7 +41,7 @@ enum Turn {
     Idle,
     Announced(Entering),
     Entered {
-        extent: Extent,
+        count: usize,
         holds: bool,
     },
 }
@@ -64,7 +65,7 @@ struct Entry<T> {
 
 /// A [`Queue`] with any aggregates.
 trait AnyQueue: Any + Send + Sync {
-    fn expire(&mut self, now: Moment);
+    fn expire(&mut self, latest: Moment);
     fn extent(&self) -> Option<Extent>;
     fn show(&self, values: &mut Vec<String>);
     fn boxed_clone(&self) -> Box<dyn AnyQueue>;
@@ -75,11 +76,18 @@ impl<A: Aggregate> Queue<A> {
         Self { events: VecDeque::new(), aggregates: A::default(), early: Least::default() }
     }
 
-    /// When the oldest event leaves.
+    /// Whether the oldest event has left, if the time has been this late.
     #[inline]
-    fn first_leaves(&self) -> Option<Moment> {
-        let own = self.events.front()?.leaves;
-        Some(self.early.get().map_or(own, |&early| early.min(own)))
+    fn oldest_has_left(&self, latest: Moment) -> bool {
+        self.events.front().is_some_and(|oldest| oldest.leaves <= latest)
+            || self.early.get().is_some_and(|&leaves| leaves <= latest)
+    }
+
+    #[cold]
+    fn shrink(&mut self) {
+        self.events.shrink_to(2 * self.events.len());
+        self.early.shrink();
+        self.aggregates.shrink();
     }
 
     #[inline]
@@ -91,26 +99,23 @@ impl<A: Aggregate> Queue<A> {
 }
 
 impl<A: Aggregate> AnyQueue for Queue<A> {
-    #[inline]
-    fn expire(&mut self, now: Moment) {
-        while self.first_leaves().is_some_and(|leaves| leaves <= now) {
+    // Inlined, an event that enters makes no call for those that leave: the `sum` rows.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn expire(&mut self, latest: Moment) {
+        while self.oldest_has_left(latest) {
             let oldest = self.events.pop_front().expect("only an event can leave");
             self.early.leave();
             self.aggregates.leave(oldest.item);
         }
         if is_sparse(self.events.len(), self.events.capacity()) {
-            self.events.shrink_to(2 * self.events.len());
-            self.early.shrink();
-            self.aggregates.shrink();
+            self.shrink();
         }
     }
 
     #[inline]
     fn extent(&self) -> Option<Extent> {
         Some(Extent {
-            count: self.events.len(),
             began: self.events.front()?.position,
-            first_leaves: self.first_leaves()?,
             last_leaves: self.events.back()?.leaves,
         })
     }
@@ -146,11 +151,10 @@ impl Window {
             &mut **self.queue.get_or_insert_with(|| Box::new(Queue::<I::Aggregate>::new()));
         let queue: &mut Queue<I::Aggregate> =
             queue.downcast_mut().expect("the witness gives a window one type");
-        queue.expire(event.now);
+        queue.expire(event.latest);
         let item = input.enter(&mut queue.aggregates);
         queue.push(event, item);
-        let extent = queue.extent().expect("an event has just entered");
-        self.turn = Turn::Entered { extent, holds: false };
+        self.turn = Turn::Entered { count: queue.events.len(), holds: false };
         queue.aggregates.value()
     }
 
@@ -166,25 +170,28 @@ impl Window {
 
 impl Contents for Window {
     #[inline]
+    fn bookmark(&mut self) -> &mut Bookmark {
+        &mut self.bookmark
+    }
+
+    #[inline]
     fn announce(&mut self, event: Entering) {
         self.turn = Turn::Announced(event);
     }
 
     #[inline]
-    fn outcome(&self) -> (Extent, bool) {
-        let Turn::Entered { extent, holds } = self.turn else {
+    fn outcome(&self) -> (usize, bool) {
+        let Turn::Entered { count, holds } = self.turn else {
             unreachable!("the action of a window's atom enters the event")
         };
-        (extent, holds)
+        (count, holds)
     }
 
-    fn expire(&mut self, now: Moment) -> Option<Extent> {
-        self.queue.as_mut()?.expire(now);
-        let extent = self.extent();
-        if extent.is_none() {
-            self.queue = None;
-        }
-        extent
+    fn expire(&mut self, latest: Moment) {
+        self.queue.take_if(|queue| {
+            queue.expire(latest);
+            queue.extent().is_none()
+        });
     }
 
     fn extent(&self) -> Option<Extent> {
@@ -200,6 +207,6 @@ impl Contents for Window {
 
 impl Clone for Window {
     fn clone(&self) -> Self {
-        Self { queue: self.queue.as_ref().map(|it| it.boxed_clone()), turn: self.turn }
+        Self { queue: self.queue.as_ref().map(|it| it.boxed_clone()), ..*self }
     }
 }
