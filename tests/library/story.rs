@@ -469,12 +469,12 @@ fn events_enter_a_window() {
     assert_tells(
         spree.explain(payments.map(|(amount, at)| Card::Pay(1, amount, at))),
         &[
-            "event 0: `Pay(1, 60, 0)` entered the window, whose condition does not hold (`c` = `1`)",
+            "event 0: `Pay(1, 60, 0)` entered the window, whose condition does not hold (`c` = `1`): `sum(*amount)` = `60`",
             "event 1: `Pay(1, 0, 1)` started no run (`c` = `1`): expected `Pay(1, amount, _)[if *amount > 0]`",
-            "event 2: `Pay(1, 30, 70)` entered the window, whose condition does not hold (`c` = `1`)",
+            "event 2: `Pay(1, 30, 70)` entered the window, whose condition does not hold (`c` = `1`): `sum(*amount)` = `30`",
             "event 3: violation: …",
             "event 4: `Pay(1, 90, 72)` was skipped during the pause after an occurrence (`c` = `1`)",
-            "event 5: `Pay(1, 5, 200)` entered the window, whose condition does not hold (`c` = `1`)",
+            "event 5: `Pay(1, 5, 200)` entered the window, whose condition does not hold (`c` = `1`): `sum(*amount)` = `5`",
         ],
     );
 }

@@ -10,6 +10,7 @@ use nomre_runtime::table::Table;
 
 use super::Key;
 use crate::Violation;
+use crate::reports::session::Shown;
 use crate::reports::to_index;
 use crate::reports::violation::Timing;
 
@@ -133,11 +134,18 @@ pub(super) struct Detail<N> {
     pub running: Vec<Timing>,
     /// In a rule without keys, the names that the runs hold.
     pub held: Vec<N>,
+    /// The aggregates of the window that the event has entered.
+    pub aggregates: Shown,
 }
 
 impl<N> Detail<N> {
-    pub const NONE: Self =
-        Self { ran_out: None, facts: None, running: Vec::new(), held: Vec::new() };
+    pub const NONE: Self = Self {
+        ran_out: None,
+        facts: None,
+        running: Vec::new(),
+        held: Vec::new(),
+        aggregates: Vec::new(),
+    };
 
     pub fn of(facts: Violation<N>) -> Self {
         Self { facts: Some(Box::new(facts)), ..Self::NONE }

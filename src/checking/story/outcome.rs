@@ -8,6 +8,7 @@ use nomre_runtime::{NameType, Position, RunView, SessionView, Variables};
 use super::entry::{Detail, Skip, Subject, What};
 use super::forecast::{Family, Fate, Visit, families, is_abridged, prospect};
 use crate::Violation;
+use crate::reports::explain;
 
 /// Something that has happened to a session.
 pub type Happening<N> = (What, Detail<N>);
@@ -107,7 +108,11 @@ impl<'a, N: NameType, V: Variables> Outcome<'a, N, V> {
             _ if is_by_time => None,
             _ if self.is_paused() => Some((What::Skipped(Skip::Paused), Detail::NONE)),
             Some(Fate::Stuck(why)) => Some((What::Skipped(Skip::NoStart), why)),
-            _ => Some((What::Entered, Detail::NONE)),
+            _ => {
+                let run = self.session.as_ref().and_then(explain::first_run);
+                let aggregates = run.map_or(Vec::new(), explain::aggregates);
+                Some((What::Entered, Detail { aggregates, ..Detail::NONE }))
+            }
         }
     }
 

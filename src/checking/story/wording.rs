@@ -5,7 +5,7 @@ use core::fmt::{self, Debug, Display, Formatter};
 use nomre_runtime::table::{BinderId, Mode};
 
 use super::entry::{Entry, Occasion, Sight, Skip, Subject, What};
-use crate::reports::message::{Counting, Terms, Worded, write_assignments};
+use crate::reports::message::{Counting, Quoted, Terms, Worded, write_assignments};
 use crate::reports::to_index;
 use crate::reports::violation::Timing;
 
@@ -113,6 +113,10 @@ impl<N: Debug> Display for Told<'_, N> {
                 matches!(entry.what, What::Started | What::Restarted | What::Moved(_));
             let now = if looks_ahead { "now " } else { "" };
             write!(f, "{now}{}", Worded { violation, terms })?;
+        }
+        for (call, value) in &entry.detail.aggregates {
+            next_clause(f)?;
+            write!(f, "`{call}` = {}", Quoted(&format_args!("{value}")))?;
         }
         for &timing in &entry.detail.running {
             next_clause(f)?;

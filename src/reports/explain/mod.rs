@@ -35,6 +35,12 @@ fn shown<N, V: Variables>(run: RunView<'_, N, V>) -> Shown {
         .collect()
 }
 
+/// The text and the `Debug` of each aggregate of a run's window, if it has one.
+pub fn aggregates<N, V: Variables>(run: RunView<'_, N, V>) -> Shown {
+    let Some(window) = run.table().window else { return Vec::new() };
+    window.aggregates.iter().copied().zip(run.variables().window().show()).collect()
+}
+
 /// A session as users see it.
 pub fn summary<N: NameType, V: Variables>(session: &SessionView<'_, N, V>) -> Session<N> {
     Session {
@@ -178,9 +184,7 @@ pub fn occurrence<N: NameType, V: Variables>(
 ) -> Violation<N> {
     let values = run.captured().map(|(binder, name, _)| (binder, name.clone())).collect();
     let (keys, mut variables) = (run.keys().to_vec(), shown(run));
-    if let Some(window) = run.table().window {
-        variables.extend(window.aggregates.iter().copied().zip(run.variables().window().show()));
-    }
+    variables.extend(aggregates(run));
     Violation {
         session: Some(Session {
             keys,
