@@ -22,7 +22,7 @@
 //! | write a pattern | [`nomre!`], and the [`manual`] |
 //! | check your own enum | [`TypedPattern`] |
 //! | check text, or events built at run time | [`Pattern`], [`Trace`], [`Event`] |
-//! | check a running program | [`Monitor`], [`Limits`] |
+//! | check a running program | [`Monitor`], [`Limits`], and the page on [production](manual::production) |
 //! | spread a monitor over threads or machines | [`shard`] |
 //! | find out what went wrong | [`Report`], [`Violation`] |
 //! | find out why a rule did not fire | [`story`] |
@@ -37,7 +37,8 @@
 //!   `thumbv7m` has and `thumbv6m` lacks, and [`DefaultHasher`] may have the same seed at each start.
 //! - `proptest` adds strategies to [`generate::Generator`].
 //! - `logs` adds the module `logs`: a command-line checker for CSV, JSON lines and other logs.
-//! - `serde` lets reports, counts and names be serialised.
+//! - `serde` adds the module `snapshot`, which carries a monitor over a restart, and lets reports, counts and
+//!   names be serialised.
 //! - `tracing` adds a layer that checks a running program.
 
 #![no_std]
@@ -71,6 +72,8 @@ pub use crate::checking::monitor::Monitor;
 pub use crate::checking::pattern::{Pattern, Template};
 pub use crate::checking::recovery::Recovery;
 pub use crate::checking::shard;
+#[cfg(feature = "serde")]
+pub use crate::checking::snapshot;
 pub use crate::checking::story;
 pub use crate::checking::typed::{AnyName, Typed, TypedPattern, TypedTemplate};
 pub use crate::events::{Event, Name, ParseError, Trace};

@@ -64,3 +64,19 @@ macro_rules! nomre {
         $crate::__private::compile! { $crate $($pattern)* }
     };
 }
+
+/// Keeps the part of an expansion that only snapshots need.
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_serde {
+    ($($items:tt)*) => { $($items)* };
+}
+
+/// Drops the part of an expansion that only snapshots need.
+#[cfg(not(feature = "serde"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_serde {
+    ($($items:tt)*) => {};
+}

@@ -9,6 +9,7 @@
 //! | [`elsewhere`] | regex, SQL, Flink, EQL and Sigma in nomre's spelling |
 //! | [`explaining`], [`drawings`] | why a rule did not fire; a rule as a picture |
 //! | [`logs`], [`integrations`] | the log checker; the features, `tracing` and `serde` |
+//! | [`production`], [`snapshots`] | a monitor in a service; carrying it over a restart |
 //! | [`generating`], [`sharding`] | test input and near misses; more than one core or machine |
 //!
 //! # Reference
@@ -60,12 +61,14 @@ macro_rules! page {
                 "limits#floods",
                 "limits#monitors",
                 "logs",
+                "logs#from-one-log-to-the-next",
                 "never",
                 "never#one-report-for-a-burst",
                 "pitfalls",
                 "pitfalls#a-plain-binder-must-differ-from-the-key",
                 "pitfalls#b-and-letters-that-are-never-mentioned",
                 "pitfalls#bounds-that-do-not-overlap",
+                "production",
                 "recipes",
                 "recipes#comparing-and-counting",
                 "recipes#detection",
@@ -77,6 +80,9 @@ macro_rules! page {
                 "sessions#once-for-each-key",
                 "sessions#one-letter-in-several-roles",
                 "sharding",
+                "snapshots",
+                "snapshots#names-and-variables",
+                "snapshots#when-the-rules-have-changed",
                 "syntax",
                 "syntax#names",
                 "syntax#warnings",
@@ -130,6 +136,14 @@ pub mod logs {}
 #[cfg(any(not(doctest), all(feature = "serde", feature = "tracing")))]
 #[doc = page!("../docs/integrations.md")]
 pub mod integrations {}
+
+#[cfg(any(not(doctest), all(feature = "serde", feature = "tracing")))]
+#[doc = page!("../docs/production.md")]
+pub mod production {}
+
+#[cfg(any(not(doctest), feature = "serde"))]
+#[doc = page!("../docs/snapshots.md")]
+pub mod snapshots {}
 
 #[doc = page!("../docs/generating.md")]
 pub mod generating {}

@@ -38,6 +38,16 @@ pub mod data {
     pub use nomre_runtime::table::*;
 }
 
+/// Everything that the expansion names for snapshots.
+#[cfg(feature = "serde")]
+pub mod storing {
+    pub use crate::checking::snapshot::codec::{
+        Probe, StorableVariable, StorableVariables, Visit, slot, type_of,
+    };
+    pub use crate::checking::snapshot::names::NameCodec;
+    pub use crate::checking::window::stored::{QueueCodec, column, kept, queue_codec, split};
+}
+
 /// The static parts of an untyped pattern.
 #[derive(Clone, Copy)]
 pub struct Compiled {
@@ -102,6 +112,12 @@ pub fn validate<A: Alphabet, H: BuildHasher>(monitor: &Monitor<A, H>) {
     for engine in monitor.rules.engines() {
         engine.validate().unwrap_or_else(|broken| panic!("in `{}`, {broken}", engine.table().text));
     }
+}
+
+/// Puts a snapshot's checksum right, so that tests of damage get past it.
+#[cfg(feature = "serde")]
+pub fn resealed(snapshot: crate::snapshot::Snapshot) -> crate::snapshot::Snapshot {
+    snapshot.resealed()
 }
 
 /// The table of a pattern, for tests of its shape.

@@ -316,6 +316,15 @@ impl Program {
         self.atoms.iter().any(|atom| self.acts(atom.form))
     }
 
+    /// Whether the length of a bound reads a variable that some action mentions. A pause has the same
+    /// length for all runs in any case.
+    pub fn varies(&self, clock: ClockId) -> bool {
+        let variants = self.forms.iter().filter_map(|form| form.variant.as_ref());
+        let mut mentioned = variants.flat_map(|it| &it.action_variables);
+        self.once.as_ref().is_none_or(|once| once.pause != Some(clock))
+            && mentioned.any(|variable| self[clock].variables.contains(variable))
+    }
+
     /// One place for all that are the same field, whichever types its names declare.
     pub fn argument(&self, place: Place) -> Place {
         let Place::Front(at) = place else { return place };

@@ -49,6 +49,10 @@ impl<N> History<N> {
         self.entries.len()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &(N, Position)> {
+        self.log.iter().flatten()
+    }
+
     /// The first event that carried a name.
     #[inline]
     pub fn first_carried(&self, hash: u64, name: impl Lent<N>) -> Option<Position> {
@@ -114,6 +118,10 @@ impl<N: NameType> RecentNames<N> {
 
     pub fn len(&self) -> usize {
         self.sightings.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Sighting<N>> {
+        self.sightings.iter()
     }
 
     pub fn find(&self, name: impl Lent<N>, hasher: &impl BuildHasher) -> Option<&Sighting<N>> {

@@ -7,6 +7,8 @@ use nomre_runtime::layout::Layout;
 use nomre_runtime::table::Table;
 use nomre_runtime::{Event, NameType, PartsOf, Variables};
 
+#[cfg(feature = "serde")]
+use crate::__private::storing;
 use crate::reports::violation::Got;
 
 /// What a [`Monitor`](crate::Monitor) is for: [`Event<N>`](crate::Event) for an untyped pattern, or the type that
@@ -28,6 +30,32 @@ pub trait Alphabet {
     /// Whether the pattern has a `time` clause, even if no rule has a bound.
     #[doc(hidden)]
     const HAS_TIME_CLAUSE: bool = false;
+
+    /// What stores its names, as far as the pattern knows their types.
+    #[cfg(feature = "serde")]
+    #[doc(hidden)]
+    fn name_codec() -> storing::NameCodec<Self::Name> {
+        storing::NameCodec::Lacking
+    }
+
+    /// Shows `visit` those of a run's variables that some action mentions.
+    #[cfg(feature = "serde")]
+    #[doc(hidden)]
+    fn visit_variables(_variables: &mut Self::Variables, _visit: &mut storing::Visit<'_>) {}
+
+    /// What stores the windows of the rule with this number, if it has any.
+    #[cfg(feature = "serde")]
+    #[doc(hidden)]
+    fn queue_codec(_rule: usize) -> Option<storing::QueueCodec> {
+        None
+    }
+
+    /// The window among the variables of a rule that has one.
+    #[cfg(feature = "serde")]
+    #[doc(hidden)]
+    fn window_of(_variables: &mut Self::Variables) -> &mut super::window::Window {
+        unreachable!("the variables of a table with a window hold its events")
+    }
 }
 
 /// Says that the patterns of an [`Alphabet`] read events of type `E`. It is not for implementing by

@@ -14,6 +14,8 @@ pub mod pattern;
 pub mod recovery;
 pub mod rules;
 pub mod shard;
+#[cfg(feature = "serde")]
+pub mod snapshot;
 pub mod story;
 pub mod typed;
 pub mod untyped;

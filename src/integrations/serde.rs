@@ -1,8 +1,8 @@
-//! `Serialize` for names. Reports and counts have theirs in the runtime, beside their types.
+//! serde's traits for names. Reports and counts have theirs beside their types.
 
 use alloc::string::String;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::{AnyName, Name};
 
@@ -10,6 +10,13 @@ use crate::{AnyName, Name};
 impl Serialize for Name {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.as_str())
+    }
+}
+
+/// From text.
+impl<'de> Deserialize<'de> for Name {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer).map(Self::from)
     }
 }
 

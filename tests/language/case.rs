@@ -100,12 +100,29 @@ macro_rules! observer {
     ($(with $values:expr;)? for $($pattern:tt)*) => {
         |script| {
             let monitor = nomre::nomre!(for $($pattern)*)$(.with($values))?.monitor();
-            crate::script::observe_briefly(monitor, script, |event| Ev::of(event).unwrap())
+            crate::script::observe_briefly(monitor, script, Ev::known)
         }
     };
 }
 
+/// An `Observer` and a `Restarter` of one pattern.
+macro_rules! stateful {
+    (for $($pattern:tt)*) => {{
+        nomre::nomre! { static RULE: Rule = for $($pattern)*; }
+        (
+            |script| crate::script::observe_briefly(RULE.monitor(), script, Ev::known),
+            |script, recovery| {
+                crate::restarts::agrees(&RULE.monitor().with_recovery(recovery), script, Ev::known)
+            },
+        )
+    }};
+}
+
 impl Ev {
+    pub fn known(event: &Event) -> Self {
+        Self::of(event).unwrap()
+    }
+
     /// A name is one character, and stands for its code.
     pub fn of(event: &Event) -> Option<Self> {
         let names: Vec<_> =

@@ -13,6 +13,7 @@ mod case;
 mod conformance;
 mod members;
 mod monitors;
+mod restarts;
 mod shards;
 mod sources;
 mod traces;

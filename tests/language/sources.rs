@@ -10,6 +10,7 @@ use crate::conformance::{NEVER, ONCE, SESSIONS, TIMED, TRACES, WORDS, rows};
 use crate::expr::{Argument, Atom, Dialect, Mode, Source};
 use crate::random::{self, Flavour, Shape};
 use crate::reference::Checker;
+use crate::restarts::Restarter;
 
 #[allow(deprecated, reason = "some are written in ways that the macro warns of")]
 pub static CONFORMANCE: &[Case] = include!("generated/conformance.rs");
@@ -20,7 +21,7 @@ pub static RANDOM: &[(Case, Option<Twin>)] = include!("generated/random.rs");
 pub static SCRIPTED: &[Scripted] = include!("generated/scripted.rs");
 /// With a variable. They exist only typed, and each has its text as if it were untyped.
 #[allow(deprecated, reason = "likewise")]
-pub static STATEFUL: &[(&str, Observer)] = include!("generated/stateful.rs");
+pub static STATEFUL: &[(&str, (Observer, Restarter))] = include!("generated/stateful.rs");
 
 /// The patterns of `once.tsv`, typed, each with its text there.
 #[allow(deprecated, reason = "likewise")]
@@ -173,7 +174,7 @@ fn stateful() -> String {
     for source in include_str!("cases/chosen_stateful.txt").lines().map(Source::parse).chain(random)
     {
         let [untyped, typed] = [Dialect::Untyped, Dialect::Stateful].map(|it| source.print(it));
-        writeln!(text, "({untyped:?}, observer!({typed})),").unwrap();
+        writeln!(text, "({untyped:?}, stateful!({typed})),").unwrap();
     }
     text
 }

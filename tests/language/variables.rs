@@ -65,7 +65,7 @@ fn agrees(source: &Source, observer: Observer, script: &[Step]) -> Result<(), St
 #[test]
 fn guards_and_actions_agree_with_the_reference() {
     let mut rng = Rng::with_seed(setting("NOMRE_SEED", 1));
-    let failures = STATEFUL.iter().filter_map(|&(text, observer)| {
+    let failures = STATEFUL.iter().filter_map(|&(text, (observer, _))| {
         let source = Source::parse(text);
         let fault = [12; 24].into_iter().chain([60; 4]).find_map(|longest| {
             let script = script::random(&mut rng, &source, &[], longest, false);

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
+use nomre::snapshot::Storable;
 use nomre::{Event, Monitor, Name, Reads, nomre};
 
 use crate::expr::{Once, Source};
@@ -126,7 +127,10 @@ fn shown(most: usize, values: &[(i64, f64)]) -> Vec<String> {
     shown
 }
 
-fn agrees<A: Reads<Reading, Name = u8>>(start: impl Fn(usize) -> Monitor<A>, once: &Option<Once>) {
+fn agrees<A: Storable + Reads<Reading, Name = u8>>(
+    start: impl Fn(usize) -> Monitor<A>,
+    once: &Option<Once>,
+) {
     let (mut rng, mut found) = (Rng::with_seed(2), 0);
     for round in 0..300 {
         let most = rng.usize(1..5);
@@ -170,6 +174,9 @@ fn agrees<A: Reads<Reading, Name = u8>>(start: impl Fn(usize) -> Monitor<A>, onc
             nomre::__private::validate(&monitor);
             if index == 30 {
                 monitor = monitor.clone();
+            }
+            if round % 3 == 0 {
+                monitor = crate::restarts::restarted(&start(most), &monitor, index);
             }
         }
     }

@@ -33,6 +33,8 @@ mod rules;
 #[cfg(feature = "serde")]
 mod serde;
 mod shards;
+#[cfg(feature = "serde")]
+mod snapshots;
 mod story;
 mod syntax;
 mod table;

@@ -7,6 +7,8 @@ mod built;
 mod compile_errors;
 mod consumers;
 mod examples;
+#[cfg(unix)]
+mod service;
 mod strace;
 
 use std::path::Path;

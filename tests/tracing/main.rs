@@ -7,6 +7,8 @@ mod handle;
 mod listener;
 mod logging;
 mod records;
+#[cfg(feature = "serde")]
+mod snapshots;
 
 use std::fmt::{self, Debug};
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+use super::traces::Origin;
 use super::{Budget, TooLarge};
 use crate::limits;
 use crate::program::{ClockId, Scope};
@@ -20,12 +21,15 @@ pub struct State<S> {
     /// The innermost clock that runs.
     pub clocks: Option<ClockId>,
     pub accepting: bool,
+    /// The points of the pattern that it stands for. Where minimising merged states, those of one of them.
+    pub origins: Vec<Origin>,
     pub edges: Vec<(S, StateId)>,
 }
 
 impl<S> State<S> {
     pub fn with_edges<T>(&self, edges: Vec<(T, StateId)>) -> State<T> {
-        State { scope: self.scope, clocks: self.clocks, accepting: self.accepting, edges }
+        let Self { scope, clocks, accepting, .. } = *self;
+        State { scope, clocks, accepting, origins: self.origins.clone(), edges }
     }
 }
 
@@ -144,7 +148,8 @@ impl<S: Clone + Eq + Hash> Graph<S> {
                 (symbol, frontier.state(subset))
             });
             let accepting = subset.iter().any(|&member| self.state(member).accepting);
-            Ok(State { accepting, ..self.state(subset[0]).with_edges(edges.collect()) })
+            let origins = subset.iter().flat_map(|&it| &self.state(it).origins).copied().collect();
+            Ok(State { accepting, origins, ..self.state(subset[0]).with_edges(edges.collect()) })
         })
     }
 }

@@ -19,7 +19,13 @@ impl Holding {
     pub(super) fn add(program: &Program, graph: &mut Graph<Symbol>) -> Self {
         let mut add = |clock: ClockId| {
             let (scope, clocks) = (program.outermost(), Some(clock));
-            graph.states.push(State { scope, clocks, accepting: false, edges: Vec::new() });
+            graph.states.push(State {
+                scope,
+                clocks,
+                accepting: false,
+                origins: Vec::new(),
+                edges: Vec::new(),
+            });
             StateId(graph.states.len() - 1)
         };
         Self {

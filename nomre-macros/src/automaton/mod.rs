@@ -8,6 +8,7 @@ mod holding;
 pub mod indexes;
 mod minimize;
 pub mod moves;
+mod origins;
 mod overlap;
 pub mod thompson;
 mod traces;
@@ -19,6 +20,7 @@ pub use self::graph::{Graph, State, StateId};
 pub use self::holding::Holding;
 use self::indexes::{Index, Route, Routing};
 use self::moves::{Move, MoveId, Moves};
+pub use self::origins::Origins;
 use self::thompson::Thompson;
 pub use self::traces::{Symbol, Trigger, running};
 pub use self::words::{WordGraph, WordMove};
@@ -45,6 +47,7 @@ pub struct Automata {
     pub lingers: bool,
     pub sole_state: Option<StateId>,
     pub holding: Holding,
+    pub origins: Origins,
 }
 
 /// What a session must have room for. The fields and methods of `nomre_runtime::table::Table` with
@@ -217,6 +220,7 @@ fn try_build(program: &Program) -> Result<Automata, TooLarge> {
         lingers: machine.lingers(),
         sole_state: machine.sole_state(),
         holding,
+        origins: origins::describe(program, &thompson, &traces, holding),
         words,
         traces,
         facts,

@@ -44,8 +44,29 @@ impl Step<'_> {
     }
 }
 
+/// Something that is written in the pattern, and after which a run can be.
+#[derive(Clone, Copy)]
+pub enum Item<'a> {
+    Atom(&'a Label),
+    Bound(ClockId),
+    Binder(BinderId),
+}
+
+/// Tells apart the copies that a count or an `&` makes of what is written once.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Instance {
+    /// The round of a count, from 1.
+    Round(usize),
+    /// The operands of an `&` that have begun, one bit for each.
+    Operands(usize),
+}
+
 pub struct Thompson<'a> {
     nodes: Vec<(Step<'a>, Nesting)>,
+    /// The node at which each copy of each item ends.
+    items: Vec<(NodeId, Item<'a>, Vec<Instance>)>,
+    /// Which copy is being compiled, outermost first.
+    instances: Vec<Instance>,
     pub start: NodeId,
 }
 
@@ -57,7 +78,12 @@ impl<'a> Thompson<'a> {
     /// With the `[once]` of an `each`, a run that completes the body also forks off one that stays.
     pub fn with_once(program: &'a Program, once: Option<&Once>) -> Self {
         let (body, scope) = (&program.body, (program.outermost(), None));
-        let mut thompson = Self { nodes: vec![(Step::Accept, scope)], start: NodeId::ACCEPT };
+        let mut thompson = Self {
+            nodes: vec![(Step::Accept, scope)],
+            items: Vec::new(),
+            instances: Vec::new(),
+            start: NodeId::ACCEPT,
+        };
         thompson.start = match once {
             Some(once) => thompson.staying(body, once, scope, NodeId::ACCEPT),
             None => thompson.compile(body, scope, NodeId::ACCEPT),
@@ -70,7 +96,7 @@ impl<'a> Thompson<'a> {
         if let Node::Timed(clock, body) = node
             && once.bounds.contains(clock)
         {
-            let stop = self.add(Step::Stop(next), (scope.0, Some(*clock)));
+            let stop = self.end(Item::Bound(*clock), Step::Stop(next), (scope.0, Some(*clock)));
             let entry = self.staying(body, once, (scope.0, Some(*clock)), stop);
             return self.add(Step::Start(entry), scope);
         }
@@ -105,6 +131,33 @@ impl<'a> Thompson<'a> {
         self.nodes[node.0].1.1
     }
 
+    /// Each copy of each item, with the node at which it ends.
+    pub fn items(&self) -> impl Iterator<Item = (NodeId, Item<'a>, &[Instance])> {
+        self.items.iter().map(|(node, item, instances)| (*node, *item, &instances[..]))
+    }
+
+    /// Adds the step with which an item ends.
+    fn end(&mut self, item: Item<'a>, step: Step<'a>, scope: Nesting) -> NodeId {
+        let node = self.add(step, scope);
+        self.items.push((node, item, self.instances.clone()));
+        node
+    }
+
+    /// Compiles one of several copies of a node, or without an `instance` the only one.
+    fn copy(
+        &mut self,
+        instance: Option<Instance>,
+        node: &'a Node,
+        scope: Nesting,
+        next: NodeId,
+    ) -> NodeId {
+        let outer = self.instances.len();
+        self.instances.extend(instance);
+        let entry = self.compile(node, scope, next);
+        self.instances.truncate(outer);
+        entry
+    }
+
     fn add(&mut self, step: Step<'a>, scope: Nesting) -> NodeId {
         self.nodes.push((step, scope));
         NodeId(self.nodes.len() - 1)
@@ -112,7 +165,7 @@ impl<'a> Thompson<'a> {
 
     fn compile(&mut self, node: &'a Node, scope: Nesting, next: NodeId) -> NodeId {
         match node {
-            Node::Read(label) => self.add(Step::Read(label, next), scope),
+            Node::Read(label) => self.end(Item::Atom(label), Step::Read(label, next), scope),
             Node::Sequence(parts) => {
                 parts.iter().rfold(next, |next, it| self.compile(it, scope, next))
             }
@@ -123,7 +176,7 @@ impl<'a> Thompson<'a> {
             Node::AnyOrder(operands) => self.any_order(operands, scope, next),
             Node::Repeat(body, count) => self.repeat(body, *count, scope, next),
             Node::Timed(clock, body) => {
-                let stop = self.add(Step::Stop(next), (scope.0, Some(*clock)));
+                let stop = self.end(Item::Bound(*clock), Step::Stop(next), (scope.0, Some(*clock)));
                 let entry = self.compile(body, (scope.0, Some(*clock)), stop);
                 self.add(Step::Start(entry), scope)
             }
@@ -135,12 +188,14 @@ impl<'a> Thompson<'a> {
     /// Makes one fork for each set of operands that are still to come, which all orders share.
     fn any_order(&mut self, operands: &'a [Node], scope: Nesting, next: NodeId) -> NodeId {
         // A set is an index with one bit for each operand, so its subsets come before it.
-        let mut forks = vec![next];
-        for to_come in 1..1_usize << operands.len() {
+        let (mut forks, all) = (vec![next], (1_usize << operands.len()) - 1);
+        for to_come in 1..=all {
             let mut entries = Vec::new();
             for (at, operand) in operands.iter().enumerate() {
                 if to_come & 1 << at != 0 {
-                    entries.push(self.compile(operand, scope, forks[to_come & !(1 << at)]));
+                    let rest = to_come & !(1 << at);
+                    let begun = Instance::Operands(all & !rest);
+                    entries.push(self.copy(Some(begun), operand, scope, forks[rest]));
                 }
             }
             forks.push(self.add(Step::Fork(entries), scope));
@@ -149,7 +204,7 @@ impl<'a> Thompson<'a> {
     }
 
     fn bind(&mut self, binder: BinderId, body: &'a Node, scope: Nesting, next: NodeId) -> NodeId {
-        let close = self.add(Step::Close(next), (Some(binder), scope.1));
+        let close = self.end(Item::Binder(binder), Step::Close(next), (Some(binder), scope.1));
         let entry = self.compile(body, (Some(binder), scope.1), close);
         self.add(Step::Open(entry), scope)
     }
@@ -163,21 +218,23 @@ impl<'a> Thompson<'a> {
             };
             return self.repeat(inner, Count { min: 0, max }, scope, next);
         }
+        let copies = count.max.unwrap_or(count.min);
+        let round = |before: usize| (copies > 1).then_some(Instance::Round(before + 1));
         let (tail, required) = match count.max {
             None => {
                 let fork = self.add(Step::Fork(Vec::new()), scope);
-                let entry = self.compile(body, scope, fork);
+                let entry = self.copy(round(count.min.saturating_sub(1)), body, scope, fork);
                 self.nodes[fork.0].0 = Step::Fork(vec![entry, next]);
                 if count.min == 0 { (fork, 0) } else { (entry, count.min - 1) }
             }
             Some(max) => {
-                let optional = (count.min..max).fold(next, |tail, _| {
-                    let entry = self.compile(body, scope, tail);
+                let optional = (count.min..max).rfold(next, |tail, before| {
+                    let entry = self.copy(round(before), body, scope, tail);
                     self.add(Step::Fork(vec![entry, next]), scope)
                 });
                 (optional, count.min)
             }
         };
-        (0..required).fold(tail, |tail, _| self.compile(body, scope, tail))
+        (0..required).rfold(tail, |tail, before| self.copy(round(before), body, scope, tail))
     }
 }

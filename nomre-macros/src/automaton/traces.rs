@@ -43,16 +43,16 @@ type Band = usize;
 
 /// What a state stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Origin {
-    node: NodeId,
+pub struct Origin {
+    pub node: NodeId,
     /// How many of the clocks round the node still run.
-    clocks: usize,
+    pub clocks: usize,
     /// The bounds that have been lifted, one bit for each depth: each `for`, as it no longer holds a
     /// run back, and each that would keep a complete run under `[once]`, as it no longer does.
-    lifted: u128,
-    band: Band,
+    pub lifted: u128,
+    pub band: Band,
     /// Whether it is the start of a session, which nothing leads back to.
-    is_start: bool,
+    pub is_start: bool,
 }
 
 impl Symbol {
@@ -178,7 +178,8 @@ impl Explorer<'_> {
         frontier: &mut Frontier<Origin>,
     ) -> Result<State<Symbol>, TooLarge> {
         let (scope, clocks, _) = self.kind(origin);
-        let mut state = State { scope, clocks, accepting: false, edges: Vec::new() };
+        let mut state =
+            State { scope, clocks, accepting: false, origins: vec![origin], edges: Vec::new() };
         let (keep, keep_clocks) = (self.depth(origin.node), self.clocks(origin.node).len());
         let here = Path { node: origin.node, keep, keep_clocks, tests: Vec::new() };
         let mut add = |this: &Self, trigger, path: &Path, target| {

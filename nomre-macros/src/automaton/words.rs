@@ -6,6 +6,7 @@ use super::classes::{ClassId, Classes};
 use super::graph::{Graph, State, StateId};
 use super::minimize::minimized;
 use super::thompson::{Step, Thompson};
+use super::traces::Origin;
 use super::{Budget, TooLarge};
 use crate::program::{AtomId, Label, Program};
 
@@ -36,6 +37,7 @@ fn without_silent_moves(thompson: &Thompson<'_>) -> Result<Graph<WordMove>, TooL
             scope: thompson.scope(origin),
             clocks: None,
             accepting: false,
+            origins: vec![Origin { node: origin, clocks: 0, lifted: 0, band: 0, is_start: false }],
             edges: Vec::new(),
         };
         let (mut pending, mut visited) = (vec![origin], HashSet::new());

@@ -20,9 +20,7 @@ use crate::syntax::Input;
 pub fn block(block: &Block, programs: &[Program], automata: &[Automata]) -> TokenStream {
     let rules = block.rules.iter().zip(programs).zip(automata);
     let tables: Vec<_> = rules
-        .map(|((rule, program), automata)| {
-            table::table(&rule.input, program, automata, block.name(rule))
-        })
+        .map(|((rule, program), automata)| table::table(block, rule, program, automata))
         .collect();
     let input = block.head();
     if let Some(event_type) = &input.pattern.event_type {

@@ -9,19 +9,15 @@ use syn::ext::IdentExt;
 use super::data::Data;
 use crate::automaton::moves::MoveId;
 use crate::automaton::{
-    Automata, Facts, Future, Sizes, State, StateId, Trigger, WordGraph, WordMove, running,
+    Automata, Facts, Future, Origins, Sizes, State, StateId, Trigger, WordGraph, WordMove, running,
 };
+use crate::block::{Block, Rule};
 use crate::print;
-use crate::program::{BinderId, FormId, Length, Program};
-use crate::syntax::Input;
+use crate::program::{BinderId, ClockId, FormId, Length, Program};
 
-/// `name` is that of the rule or item, and the table's location is its token's.
-pub fn table(
-    input: &Input,
-    program: &Program,
-    automata: &Automata,
-    name: Option<&Ident>,
-) -> TokenStream {
+/// The table's location is that of the name of its rule or item.
+pub fn table(block: &Block, rule: &Rule, program: &Program, automata: &Automata) -> TokenStream {
+    let (input, name) = (&rule.input, block.name(rule));
     let (private, text) = (super::private(input), print::pattern(&input.pattern));
     let location = quote_spanned!(name.map_or_else(Span::call_site, Ident::span)=>
         ::core::file!(), ::core::line!(), ::core::column!());
@@ -65,6 +61,8 @@ pub fn table(
     let (sole_state, needs_history) = (automata.sole_state.data(), automata.facts[0].needs_history);
     let (is_once, pause) = (program.once.is_some(), automata.holding.pause.data());
     let (window, forbids) = (window(program, automata).data(), print::forbidden(&input.pattern));
+    let meaning = print::meaning(block, &input.pattern, program);
+    let Origins { points, states } = &automata.origins;
     let table = quote!({
         use #private::data::*;
         #(#constants)*
@@ -99,6 +97,8 @@ pub fn table(
             pause: #pause,
             window: #window,
             forbids: #forbids,
+            meaning: #meaning,
+            origins: Origins { points: #points, states: #states },
         }
     });
     if lengths.is_empty() { table } else { quote!({ #(#lengths)* #table }) }
@@ -141,7 +141,7 @@ fn letter(
 /// The user's constant expressions, which must not see the table's names, and the clocks.
 fn clocks(private: &TokenStream, program: &Program) -> (Vec<TokenStream>, Vec<TokenStream>) {
     let mut constants = Vec::new();
-    let clocks = program.clocks.iter().map(|clock| {
+    let clocks = program.clocks.iter().enumerate().map(|(id, clock)| {
         let length = match &clock.length {
             Length::Literal(length) => {
                 let (seconds, nanos) = (length.as_secs(), length.subsec_nanos());
@@ -156,7 +156,8 @@ fn clocks(private: &TokenStream, program: &Program) -> (Vec<TokenStream>, Vec<To
             Length::Variable(_) => None,
         };
         let (kind, length, text) = (clock.kind.data(), length.data(), &clock.text);
-        quote!(Clock { kind: #kind, length: #length, text: #text })
+        let varies = program.varies(ClockId(id));
+        quote!(Clock { kind: #kind, length: #length, varies: #varies, text: #text })
     });
     let clocks = clocks.collect();
     (constants, clocks)

@@ -1,10 +1,12 @@
 //! Syntax back to text that means the same.
 
+mod meaning;
 mod rust;
 
 use proc_macro2::{Delimiter, TokenStream};
 use quote::ToTokens;
 
+pub use self::meaning::{meaning, type_tag};
 use self::rust::{Syntax, spaced};
 pub use self::rust::{rust, rust_type};
 use crate::syntax::{

@@ -5,6 +5,7 @@
 //! in place. For anything else `plain` changes nothing, and `crowd` takes over. `expiry` is what time
 //! does without an event. `once` and `window` add to `never` what their names say.
 
+mod copy;
 mod crowd;
 mod each;
 mod expiry;

@@ -215,7 +215,8 @@ impl<'a, N, V> RunView<'a, N, V> {
         self.cells.last().and_then(Cell::opened).expect("a search keeps the epoch in the last cell")
     }
 
-    pub(crate) fn own_sightings(self) -> &'a [Sighting<N>] {
+    /// Under `never`, names from events that it saw and others of its key perhaps did not.
+    pub fn own_sightings(self) -> &'a [Sighting<N>] {
         self.own_sightings
     }
 
@@ -248,7 +249,7 @@ impl<N: NameType, V: Variables> RunView<'_, N, V> {
             return None;
         }
         let clock = &self.table[id];
-        let since = if self.table.stores_starts {
+        let since = if self.table.stores_starts && clock.varies {
             self.times[usize::from(self.table.depth) + depth]
         } else {
             due.before(clock.kind, clock.length.unwrap_or_else(|| self.variables.length(id)))

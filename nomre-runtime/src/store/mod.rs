@@ -11,6 +11,7 @@
 
 mod ages;
 mod clocks;
+mod copy;
 mod crowd;
 mod directory;
 mod forms;
@@ -32,6 +33,7 @@ use hashbrown::HashTable;
 use slab::Slab;
 
 use self::ages::Ages;
+pub use self::copy::{Notes, RunCopies};
 pub use self::crowd::{Certainty, Serial, Survey};
 use self::crowd::{Crowd, CrowdId};
 use self::indexes::{Home, Indexes};

@@ -60,6 +60,18 @@ impl<'a, L: Layout, H: BuildHasher> OpenCrowd<'a, L, H> {
         self.enter(run, outlook);
     }
 
+    /// Sets the timers of a run whose clocks have started elsewhere.
+    pub(super) fn set_timers(&mut self, run: &Run<L>) {
+        for &due in run.view(self.keys, self.context).dues().iter().filter(|due| !due.is_never()) {
+            self.timers.push(due, self.hash);
+        }
+    }
+
+    /// Replaces the names that it has noted, and its epoch.
+    pub(super) fn set_noted(&mut self, epoch: Epoch, recent: Option<Box<RecentNames<L::Name>>>) {
+        (self.crowd.epoch, self.crowd.recent) = (epoch, recent);
+    }
+
     #[inline]
     pub fn context(&self) -> &'a ContextOf<L, H> {
         self.context

@@ -26,7 +26,7 @@ impl Display for Broken {
     }
 }
 
-fn require(holds: bool, invariant: &'static str) -> Result<(), Broken> {
+pub(super) fn require(holds: bool, invariant: &'static str) -> Result<(), Broken> {
     if holds { Ok(()) } else { Err(Broken(invariant)) }
 }
 

@@ -146,7 +146,7 @@ impl<L: Layout> Store<L> {
         }
     }
 
-    fn crowd(&self, id: SessionId) -> Option<&Crowd<General<L>>> {
+    pub(super) fn crowd(&self, id: SessionId) -> Option<&Crowd<General<L>>> {
         let session = self.whole.as_ref().or_else(|| self.sessions.get_bucket(id.bucket))?;
         let Runs::Crowd(crowd) = session.runs else { return None };
         Some(&self.crowds[crowd.index()])

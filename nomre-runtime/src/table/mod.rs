@@ -78,6 +78,21 @@ pub struct Table {
     pub window: Option<&'static Window>,
     /// Under `never`, an occurrence in words: the body, and the bounds on all of it.
     pub forbids: &'static str,
+    /// All that its verdicts depend on, without the layout. A snapshot tells by it whether a rule has changed.
+    pub meaning: &'static str,
+    /// What the states of `traces` stand for.
+    pub origins: Origins,
+}
+
+/// The points of the pattern as written that each state stands for. A snapshot names states by them.
+///
+/// They are text, as rustc takes far longer over slices.
+#[derive(Clone, Copy, Debug)]
+pub struct Origins {
+    /// Phrases such as `after atom 2`, with `;` between them.
+    pub points: &'static str,
+    /// For each state the numbers of its points, from 0, with spaces between them and `;` between states.
+    pub states: &'static str,
 }
 
 /// The `[over D if condition]` of a `never` whose body is one atom.
@@ -111,6 +126,8 @@ pub struct Clock {
     pub kind: Bound,
     /// Its length, unless that depends on variables.
     pub length: Option<Duration>,
+    /// Whether its length reads a variable that some action mentions, so that each run may have its own.
+    pub varies: bool,
     /// Its length as text.
     pub text: &'static str,
 }
@@ -223,7 +240,7 @@ pub struct Transition {
 /// A map of local names: the first `keep` keep their values, the rest close, and `open` follow.
 ///
 /// The label is read with the resulting names in scope. Those beyond the target's own then close.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Map {
     /// How many of the source's local names stay.
     pub keep: u8,

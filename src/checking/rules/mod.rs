@@ -8,6 +8,8 @@ mod reporter;
 mod rule;
 mod shedding;
 mod step;
+#[cfg(feature = "serde")]
+mod stored;
 
 use alloc::vec::Vec;
 use core::borrow::Borrow;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use nomre_runtime::layout::Layout;
-use nomre_runtime::table::{LetterId, Mode};
+use nomre_runtime::table::{LetterId, Mode, Table};
 use nomre_runtime::{Engine, Moment, Outcome, Position, SessionId};
 
 use super::reporter::{News, Reporter, by_keys};
@@ -64,6 +64,16 @@ impl Health {
 }
 
 impl Tally {
+    pub fn new(table: &Table) -> Self {
+        Self { seen: (0, vec![0; table.letters.len() / 64]), outcomes: [0; 5] }
+    }
+
+    /// Replaces the count of the events with an outcome.
+    #[cfg(feature = "serde")]
+    pub fn set(&mut self, outcome: Outcome, count: u64) {
+        self.outcomes[outcome as usize] = count;
+    }
+
     #[inline]
     pub fn see(&mut self, letter: LetterId) {
         let (first, others) = &mut self.seen;
@@ -86,7 +96,7 @@ impl Tally {
 impl<L: Layout, H: BuildHasher> Rule<L, H> {
     pub fn new(engine: Engine<L, H>) -> Self {
         let table = engine.table();
-        let tally = Tally { seen: (0, vec![0; table.letters.len() / 64]), outcomes: [0; 5] };
+        let tally = Tally::new(table);
         let health = if table.is_timed() { Health::WithoutTime } else { Health::Running };
         let (reporter, losses) = (Reporter::new(table, 0), Losses::default());
         let mut rule = Self { engine, reporter, health, tally, losses, is_violated: false };

@@ -12,6 +12,8 @@ mod rank;
 mod refusal;
 mod router;
 mod split;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use self::part::{Finding, Shard};
 pub use self::rank::Rank;

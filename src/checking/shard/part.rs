@@ -25,11 +25,11 @@ use crate::checking::monitor::Monitor;
 /// that this shard could not check its share, and so that the whole check has failed.
 #[must_use = "a shard checks nothing until it is given events and finished"]
 pub struct Shard<A: Alphabet, H = DefaultHasher> {
-    monitor: Monitor<A, H>,
-    router: Router<A>,
-    number: usize,
-    count: usize,
-    ranker: Ranker,
+    pub(super) monitor: Monitor<A, H>,
+    pub(super) router: Router<A>,
+    pub(super) number: usize,
+    pub(super) count: usize,
+    pub(super) ranker: Ranker,
 }
 
 /// A violation that a shard has found.
@@ -42,9 +42,9 @@ pub struct Finding<N> {
     pub violation: Violation<N>,
 }
 
-struct Ranker {
-    rules: Vec<Option<&'static str>>,
-    next: Call,
+pub(super) struct Ranker {
+    pub rules: Vec<Option<&'static str>>,
+    pub next: Call,
 }
 
 impl<A: Alphabet, H: BuildHasher> Shard<A, H> {
@@ -57,7 +57,8 @@ impl<A: Alphabet, H: BuildHasher> Shard<A, H> {
     ///
     /// # Panics
     ///
-    /// If `number` is not below `count`, or the monitor has been given an event.
+    /// If `number` is not below `count`, or the monitor has been given an event. To go on from a
+    /// snapshot, call `restore` on the shard.
     pub fn new(monitor: Monitor<A, H>, number: usize, count: usize) -> Result<Self, Unsplittable> {
         assert!(number < count, "there is no shard {number} among {count}, counted from 0");
         assert!(monitor.index() == 0, "a shard needs a monitor that has been given no event");

@@ -121,3 +121,17 @@ impl Input for CountOf {
         count.0 += 1;
     }
 }
+
+#[cfg(feature = "serde")]
+impl super::stored::Column for Count {
+    type Kept = ();
+
+    fn kept(&self, _: &[&()]) -> Vec<Option<()>> {
+        Vec::new()
+    }
+
+    fn reenter(&mut self, _: Option<()>) -> Option<()> {
+        CountOf.enter(self);
+        Some(())
+    }
+}

@@ -71,3 +71,16 @@ where
         self.0.to_owned()
     }
 }
+
+#[cfg(feature = "serde")]
+impl<N: Clone + Eq + Hash + Send + Sync + 'static> super::stored::Column for Distinct<N> {
+    type Kept = N;
+
+    fn kept(&self, names: &[&N]) -> alloc::vec::Vec<Option<N>> {
+        names.iter().map(|&name| Some(name.clone())).collect()
+    }
+
+    fn reenter(&mut self, name: Option<N>) -> Option<N> {
+        Some(DistinctOf(&name?).enter(self))
+    }
+}

@@ -159,3 +159,45 @@ impl<T: Ordered> Input for MaxOf<T> {
         MinOf(Reverse(self.0)).enter(&mut max.0);
     }
 }
+
+/// A snapshot has only the candidates. No NaN is needed, as one is the result only while it is the newest.
+#[cfg(feature = "serde")]
+mod stored {
+    use alloc::vec;
+    use alloc::vec::Vec;
+
+    use super::{Input, Max, Min, MinOf, Ordered, Reverse};
+    use crate::checking::window::stored::Column;
+
+    impl<T: Ordered> Column for Min<T> {
+        type Kept = T;
+
+        fn kept(&self, events: &[&()]) -> Vec<Option<T>> {
+            let mut kept = vec![None; events.len()];
+            for (number, value) in &self.least.candidates {
+                kept[(number - self.least.left) as usize] = Some(value.clone());
+            }
+            kept
+        }
+
+        fn reenter(&mut self, kept: Option<T>) -> Option<()> {
+            match kept {
+                Some(value) => MinOf(value).enter(self),
+                None => self.least.enter(None),
+            }
+            Some(())
+        }
+    }
+
+    impl<T: Ordered> Column for Max<T> {
+        type Kept = T;
+
+        fn kept(&self, events: &[&()]) -> Vec<Option<T>> {
+            self.0.kept(events).into_iter().map(|kept| kept.map(|Reverse(value)| value)).collect()
+        }
+
+        fn reenter(&mut self, kept: Option<T>) -> Option<()> {
+            self.0.reenter(kept.map(Reverse))
+        }
+    }
+}

@@ -6,6 +6,8 @@
 mod aggregate;
 mod distinct;
 mod extreme;
+#[cfg(feature = "serde")]
+pub mod stored;
 mod sum;
 
 use alloc::boxed::Box;

@@ -309,3 +309,70 @@ impl<T: Number> Input for MeanOf<T> {
         self.0
     }
 }
+
+#[cfg(feature = "serde")]
+mod stored {
+    use alloc::vec::Vec;
+    use core::any::Any;
+
+    use super::{Input, Mean, MeanOf, Number, Sum, SumOf, Summand, TwoStacks};
+    use crate::checking::window::stored::Column;
+
+    /// How many values of a total are among the older ones. Only floats have any.
+    fn older(total: &dyn Any) -> usize {
+        total.downcast_ref::<TwoStacks>().map_or(0, |it| it.older.len())
+    }
+
+    /// Makes the first values of a total that has only newer ones the older, if it has so many.
+    fn make_older(total: &mut dyn Any, count: usize) -> bool {
+        let Some(stacks) = total.downcast_mut::<TwoStacks>() else { return count == 0 };
+        let Some((older, newer)) = stacks.newer.split_at_checked(count) else { return false };
+        let mut rebuilt = TwoStacks::default();
+        // The stacks turn as a value leaves, so one goes in front for that.
+        [0.0].iter().chain(older).for_each(|&value| rebuilt.push(value));
+        rebuilt.pop();
+        newer.iter().for_each(|&value| rebuilt.push(value));
+        *stacks = rebuilt;
+        true
+    }
+
+    impl<T: Summand> Column for Sum<T> {
+        type Kept = T;
+
+        fn kept(&self, values: &[&T]) -> Vec<Option<T>> {
+            values.iter().map(|&&value| Some(value)).collect()
+        }
+
+        fn backwards(&self) -> usize {
+            older(&self.0)
+        }
+
+        fn reenter(&mut self, value: Option<T>) -> Option<T> {
+            Some(SumOf(value?).enter(self))
+        }
+
+        fn set_backwards(&mut self, count: usize) -> bool {
+            make_older(&mut self.0, count)
+        }
+    }
+
+    impl<T: Number> Column for Mean<T> {
+        type Kept = T;
+
+        fn kept(&self, values: &[&T]) -> Vec<Option<T>> {
+            values.iter().map(|&&value| Some(value)).collect()
+        }
+
+        fn backwards(&self) -> usize {
+            older(&self.total)
+        }
+
+        fn reenter(&mut self, value: Option<T>) -> Option<T> {
+            Some(MeanOf(value?).enter(self))
+        }
+
+        fn set_backwards(&mut self, count: usize) -> bool {
+            make_older(&mut self.total, count)
+        }
+    }
+}

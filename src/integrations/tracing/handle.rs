@@ -161,6 +161,21 @@ impl<A: Alphabet> Handle<A> {
         self.with_check(|check| check.records.counts)
     }
 
+    /// A snapshot of the monitor at the time on the layer's clock, with the feature `serde`. A layer
+    /// that is given the [restored](Monitor::restore) monitor goes on from that time.
+    ///
+    /// It does not hold the violations found so far, so [take](Self::take_violations) those. Deadlines
+    /// that have passed unnoticed are reported after the restart. Threads that log wait only while
+    /// the monitor is copied.
+    #[cfg(feature = "serde")]
+    pub fn snapshot(&self) -> crate::snapshot::Snapshot
+    where
+        A: crate::snapshot::Storable,
+    {
+        let (monitor, now) = self.with_check(|check| (check.monitor.clone(), check.clock.now()));
+        monitor.snapshot_at(now)
+    }
+
     pub(super) fn new(monitor: Monitor<A>) -> Self {
         Self(Arc::new(Mutex::new(Shared { check: Check::new(monitor), listener: None })))
     }

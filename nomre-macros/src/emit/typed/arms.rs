@@ -14,6 +14,9 @@ use crate::program::{LetterId, Mode};
 use crate::resolve;
 use crate::syntax::Name;
 
+/// Makes the statements for a letter. They see its arguments as the tuple `__nomre_fields`.
+type OnLetter<'a> = &'a dyn Fn(&Letter) -> TokenStream;
+
 impl Emitter<'_> {
     pub(super) fn show_arms(&self, arms: &[Arm]) -> TokenStream {
         let (private, event, inline) = (&self.private, event(), inline());
@@ -22,7 +25,7 @@ impl Emitter<'_> {
         // Other errors in the arms should not show that name.
         let plain = local("__nomre_event");
         let viewer = local("__nomre_viewer");
-        let covered = self.arms(&quote!(#plain), arms);
+        let covered = self.arms(&quote!(#plain), arms, &|letter| self.show_letter(letter));
         let uncovered = self.concerned(None).into_iter().map(|(rule, _)| {
             let letter = if self.programs[rule].mode == Mode::Whole {
                 LetterId::NAME
@@ -43,38 +46,60 @@ impl Emitter<'_> {
         }
     }
 
-    fn arms(&self, subject: &TokenStream, arms: &[Arm]) -> TokenStream {
-        let (heads, outcomes) =
-            (arms.iter().map(|it| &it.head), arms.iter().map(|it| self.outcome(&it.outcome)));
-        let uncovered = self.outcome(&Outcome::Uncovered);
+    /// The arms once more, with nothing for a letter but what tells the types of windows.
+    pub(super) fn rehearse_arms(&self, arms: &[Arm]) -> TokenStream {
+        let [event, fields] = ["__nomre_event", "__nomre_fields"].map(local);
+        self.arms(&quote!(#event), arms, &|letter| {
+            self.rehearse_entering(&quote!(&#fields), &|atom| as_tuple(atom, &letter.name))
+        })
+    }
+
+    fn arms(&self, subject: &TokenStream, arms: &[Arm], on_letter: OnLetter<'_>) -> TokenStream {
+        let (heads, outcomes) = (
+            arms.iter().map(|it| &it.head),
+            arms.iter().map(|it| self.outcome(&it.outcome, on_letter)),
+        );
+        let uncovered = self.outcome(&Outcome::Uncovered, on_letter);
         quote!(match #subject { #(#heads => #outcomes,)* _ => #uncovered })
     }
 
     /// An expression that is `None` if the value is not covered, so that `?` can say so too.
-    fn outcome(&self, outcome: &Outcome) -> TokenStream {
+    fn outcome(&self, outcome: &Outcome, on_letter: OnLetter<'_>) -> TokenStream {
         match outcome {
-            Outcome::Letter(letter) => self.letter(letter),
+            Outcome::Letter(letter) => self.letter(letter, on_letter),
             Outcome::Uncovered => {
                 let (private, event) = (&self.private, local("__nomre_event"));
                 quote!({ #private::Witness(#event).uncovered(); ::core::option::Option::None })
             }
-            Outcome::Match(subject, arms) => self.arms(&quote!(#subject), arms),
+            Outcome::Match(subject, arms) => self.arms(&quote!(#subject), arms, on_letter),
             Outcome::If(condition, branches) => {
-                let [then, otherwise] = branches.each_ref().map(|it| self.outcome(it));
+                let [then, otherwise] = branches.each_ref().map(|it| self.outcome(it, on_letter));
                 quote!(if #condition { #then } else { #otherwise })
             }
             Outcome::After(statements, rest) => {
                 // Before edition 2024, the temporaries of a block's value outlive its locals.
-                let (rest, covered) = (self.outcome(rest), local("__nomre_covered"));
+                let (rest, covered) = (self.outcome(rest, on_letter), local("__nomre_covered"));
                 quote!({ #(#statements)* let #covered = #rest; #covered })
             }
         }
     }
 
-    fn letter(&self, Letter { name, arguments }: &Letter) -> TokenStream {
-        let (private, inline) = (&self.private, inline());
+    fn letter(&self, letter: &Letter, on_letter: OnLetter<'_>) -> TokenStream {
+        let (private, arguments, statements) =
+            (&self.private, &letter.arguments, on_letter(letter));
         let (values, fields) = (numbered("argument", arguments.len()), local("__nomre_fields"));
-        let (text, places) = (&name.text, (0..values.len()).map(syn::Index::from));
+        quote!(match (#(&(#arguments),)*) {
+            (#(#values,)*) => {
+                let #fields = (#(#private::Argument::new(#values).field(),)*);
+                #statements
+                ::core::option::Option::Some(())
+            }
+        })
+    }
+
+    fn show_letter(&self, Letter { name, arguments }: &Letter) -> TokenStream {
+        let (private, inline, fields) = (&self.private, inline(), local("__nomre_fields"));
+        let (text, places) = (&name.text, (0..arguments.len()).map(syn::Index::from));
         let describe = quote!(|#fields| #private::describe_letter(#text, &[
             #(#private::Describe::new(&#fields.#places[0]).text()),*
         ]));
@@ -93,13 +118,7 @@ impl Emitter<'_> {
             ));
             self.show((rule, letter), &arm)
         });
-        quote!(match (#(&(#arguments),)*) {
-            (#(#values,)*) => {
-                let #fields = (#(#private::Argument::new(#values).field(),)*);
-                #(#shows)*
-                ::core::option::Option::Some(())
-            }
-        })
+        shows.collect()
     }
 }
 

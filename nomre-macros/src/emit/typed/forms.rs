@@ -5,6 +5,7 @@ use quote::quote;
 use syn::Pat;
 use syn::parse::Parser;
 
+use super::window::witness;
 use super::{Emitter, event, local};
 use crate::emit::data::Data;
 use crate::emit::hints;
@@ -56,7 +57,8 @@ impl Emitter<'_> {
                 acts.push(quote!((#id, #pattern) => { #used #action }));
             }
         }
-        acts.extend(self.entering(rule, &variables, adapt));
+        let witness = self.block.arms.is_some().then(|| witness(rule));
+        acts.extend(self.entering(rule, (&variables, witness), adapt));
         let fields = program.fields.iter().enumerate().filter_map(|(id, access)| {
             let (pattern, id, name) = (adapt(&access.pattern)?, id.data(), self.lend(rule, access));
             Some(quote!((#id, #pattern) => ::core::option::Option::Some(#name),))

@@ -5,6 +5,7 @@ mod forms;
 mod layout;
 mod names;
 mod reads;
+mod storing;
 mod variables;
 mod window;
 
@@ -171,11 +172,13 @@ impl Emitter<'_> {
         let (name, variables) = (self.name_type(), self.variables_type());
         let has_time_clause = self.block.time.is_some();
         let (private, rooms) = (&self.private, layout::rooms(&self.private, automata));
+        let storing = self.storing();
         quote!(impl #krate::Alphabet for #marker {
             type Name = #name;
             type Variables = #variables;
             type Layout = #private::layout::Rooms<Self::Name, Self::Variables, #rooms>;
             const HAS_TIME_CLAUSE: ::core::primitive::bool = #has_time_clause;
+            #storing
         })
     }
 

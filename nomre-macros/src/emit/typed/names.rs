@@ -102,7 +102,7 @@ impl Emitter<'_> {
     }
 
     /// What the fields of a name with this declared type coerce to.
-    fn lent_as(&self, ty: &syn::Type) -> TokenStream {
+    pub(super) fn lent_as(&self, ty: &syn::Type) -> TokenStream {
         let borrowed = borrowed(ty);
         // An `AnyName` can borrow no slices but those of bytes, so it takes other vectors whole.
         let is_slice = matches!(syn::parse2(borrowed.clone()), Ok(syn::Type::Slice(_)));
@@ -131,11 +131,15 @@ impl Emitter<'_> {
         owners.into_iter().map(witness).collect()
     }
 
-    /// Looks through as many wrappers as `&'a Arc<String>` has, and hides the type that remains.
-    fn erase(&self, name: &Ident, witnesses: &[Ident]) -> TokenStream {
+    /// Looks through as many wrappers as `&'a Arc<String>` has.
+    pub(super) fn peeled(&self, name: &Ident) -> TokenStream {
         let private = &self.private;
-        let peeled =
-            (0..3).fold(quote!(#name), |inner, _| quote!(#private::Peel::new(#inner).get()));
+        (0..3).fold(quote!(#name), |inner, _| quote!(#private::Peel::new(#inner).get()))
+    }
+
+    /// Looks through the wrappers of a name, and hides the type that remains.
+    fn erase(&self, name: &Ident, witnesses: &[Ident]) -> TokenStream {
+        let (private, peeled) = (&self.private, self.peeled(name));
         let span = Span::mixed_site().located_at(name.span());
         let path = self.private_at(span);
         let lend = quote_spanned!(span=> #path::lend(#name));

@@ -13,7 +13,7 @@ use crate::program::{Length, Program, VariableId};
 use crate::syntax::Variable;
 
 impl Emitter<'_> {
-    fn declared(&self, rule: usize) -> &[Variable] {
+    pub(super) fn declared(&self, rule: usize) -> &[Variable] {
         &self.block.rules[rule].input.pattern.variables
     }
 
@@ -29,7 +29,7 @@ impl Emitter<'_> {
         self.declared(rule).iter().map(|it| &it.name.ident).collect()
     }
 
-    fn variant(&self, rule: usize) -> TokenStream {
+    pub(super) fn variant(&self, rule: usize) -> TokenStream {
         let name = format_ident!("Rule{rule}");
         quote!(__NomreValues::#name)
     }
@@ -187,7 +187,10 @@ impl Emitter<'_> {
         let [other, among, state] = ["__nomre_other", "__nomre_among", "__nomre_state"].map(local);
         let (window, window_methods) = self.window_in_variables().unzip();
         let derive = quote!(#[derive(::core::clone::Clone, ::core::default::Default)]);
+        let changed = self.changed_variables();
         quote! {
+            #changed
+
             #derive
             #[doc(hidden)]
             pub struct __NomreVariables(__NomreValues, #window);

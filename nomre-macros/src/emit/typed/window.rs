@@ -12,7 +12,7 @@ use super::{Emitter, local};
 use crate::emit::data::Data;
 use crate::program::Function;
 
-fn witness(rule: usize) -> Ident {
+pub(super) fn witness(rule: usize) -> Ident {
     local(&format!("__nomre_window_{rule}"))
 }
 
@@ -39,11 +39,11 @@ impl Emitter<'_> {
     }
 
     /// If a rule has a window, the arm of `act` for its atom. `adapt` turns an atom into a pattern
-    /// for the subject, unless that never has its letter.
+    /// for the subject, unless that never has its letter. A `witness` gets the types of the aggregates.
     pub(super) fn entering(
         &self,
         rule: usize,
-        variables: &Ident,
+        (variables, witness): (&Ident, Option<Ident>),
         adapt: &dyn Fn(&TokenStream) -> Option<TokenStream>,
     ) -> Option<TokenStream> {
         let program = &self.programs[rule];
@@ -56,10 +56,8 @@ impl Emitter<'_> {
             (inputs, values) = (quote!((#input, #inputs)), quote!((#binding, #values)));
         }
         let condition = &window.condition;
-        let witness = match self.block.arms {
-            Some(_) => witness(rule).into_token_stream(),
-            None => quote!(::core::marker::PhantomData),
-        };
+        let witness =
+            witness.map_or(quote!(::core::marker::PhantomData), ToTokens::into_token_stream);
         let test = quote! {
             let #values = #variables.1.enter(#witness, #inputs);
             #variables.1.conclude({ #condition })

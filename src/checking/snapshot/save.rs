@@ -1,0 +1,205 @@
+//! Describes what an engine holds in the terms of the pattern as written.
+
+use alloc::boxed::Box;
+use alloc::collections::BTreeMap;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use nomre_runtime::table::{BinderId, Mode, StateId, Table, VariableSet};
+use nomre_runtime::{
+    Cell, Certainty, Engine, Epoch, Moment, RunView, SessionId, Sighting, Variables,
+};
+
+use super::format::{self, Binding, Clock, Doubt, More, Notes, Run, Session};
+use super::names::NameCodec;
+use super::notation::Problem;
+use super::places::Places;
+use crate::Alphabet;
+use crate::checking::window::stored::QueueCodec;
+
+/// Saves the engine of one rule.
+pub struct Saver<'a, A: Alphabet, H> {
+    engine: &'a Engine<A::Layout, H>,
+    table: &'static Table,
+    rule: usize,
+    names: &'a NameCodec<A::Name>,
+    queues: Option<QueueCodec>,
+    /// The time by which events have left their windows, unless the rule has stopped.
+    now: Option<Moment>,
+}
+
+type View<'r, A> = RunView<'r, <A as Alphabet>::Name, <A as Alphabet>::Variables>;
+
+impl<'a, A: Alphabet, H: BuildHasher> Saver<'a, A, H> {
+    pub fn new(
+        engine: &'a Engine<A::Layout, H>,
+        rule: usize,
+        names: &'a NameCodec<A::Name>,
+        now: Option<Moment>,
+    ) -> Self {
+        Self { engine, table: engine.table(), rule, names, queues: A::queue_codec(rule), now }
+    }
+
+    /// Fills in a rule's sessions, places and history, in an order that no hash affects.
+    pub fn save(&self, rule: &mut format::Rule) -> Result<(), Problem> {
+        let sessions = self.engine.all_sessions().map(|id| self.session(id));
+        rule.sessions = sessions.collect::<Result<_, _>>()?;
+        let age = |session: &Session| session.runs.iter().map(|run| run.began).min();
+        rule.sessions.sort_unstable_by(|one, other| {
+            age(one).cmp(&age(other)).then_with(|| one.keys.cmp(&other.keys))
+        });
+
+        // Up to here a run's place is the number of its state. Places are numbered as they come up.
+        let (places, mut numbers) = (Places::of(self.table), BTreeMap::new());
+        for run in rule.sessions.iter_mut().flat_map(|session| &mut session.runs) {
+            let state = StateId(run.place as u16);
+            run.place = *numbers.entry(state).or_insert_with(|| {
+                rule.places.push(places.of_state(state));
+                rule.places.len() as u32 - 1
+            });
+        }
+
+        let history = self.engine.history().map(|(name, at)| Ok((*at, self.name(None, name)?)));
+        rule.history = history.collect::<Result<_, Problem>>()?;
+        rule.history.sort();
+        Ok(())
+    }
+
+    fn name(&self, binder: Option<BinderId>, name: &A::Name) -> Result<String, Problem> {
+        self.names.write((self.rule, self.table), binder, name).map_err(|problem| {
+            let of = binder.map(|it| alloc::format!(" of `{}`", self.table[it].name));
+            let of = of.unwrap_or_default();
+            Problem::new(format_args!("the name `{name:?}`{of} cannot be stored: {problem}"))
+        })
+    }
+
+    fn session(&self, id: SessionId) -> Result<Session, Problem> {
+        let notes = self.engine.notes(id);
+        let (mut keys, mut runs, mut horizon) = (Vec::new(), Vec::with_capacity(1), notes.epoch);
+        for run in self.engine.runs(id) {
+            if runs.is_empty() {
+                let named =
+                    (0..).zip(run.keys()).map(|(at, key)| self.name(Some(BinderId(at)), key));
+                keys = named.collect::<Result<_, _>>()?;
+            }
+            horizon =
+                run.cells(run.state().awaited).filter_map(Cell::opened).fold(horizon, Ord::min);
+            runs.push(self.run(run, notes.epoch)?);
+        }
+        // The engine forgets names only now and then, so it may have some that no run needs.
+        let needed = notes.recent.iter().filter(|it| it.epoch >= horizon);
+        let mut recent = self.sightings(needed, notes.epoch)?;
+        recent.sort_unstable_by(|one, other| (other.age, &one.name).cmp(&(one.age, &other.name)));
+        let doubt = match notes.certainty {
+            Certainty::Certain => None,
+            Certainty::Guessed => Some(Doubt::Guessed),
+            Certainty::MayBeOver { since } => Some(Doubt::MayBeOver(since)),
+        };
+        let overdue = notes.overdue_reported;
+        let has_notes = overdue || doubt.is_some() || !recent.is_empty();
+        let notes = has_notes.then(|| Box::new(Notes { overdue, doubt, recent }));
+        Ok(Session { keys, runs, notes })
+    }
+
+    fn sightings<'s>(
+        &self,
+        sightings: impl Iterator<Item = &'s Sighting<A::Name>>,
+        now: Epoch,
+    ) -> Result<Vec<format::Sighting>, Problem>
+    where
+        A::Name: 's,
+    {
+        let stored = sightings.map(|Sighting { name, epoch, at }| {
+            Ok(format::Sighting { name: self.name(None, name)?, index: *at, age: now.0 - epoch.0 })
+        });
+        stored.collect()
+    }
+
+    fn binding(&self, binder: BinderId, name: &A::Name, since: u64) -> Result<Binding, Problem> {
+        Ok(Binding { binder: binder.0 + 1, name: self.name(Some(binder), name)?, since })
+    }
+
+    fn run(&self, run: View<'_, A>, epoch: Epoch) -> Result<Run, Problem> {
+        let state = run.state();
+        let (mut names, mut waiting) = (Vec::new(), Vec::new());
+        for (depth, &binder) in (0..).zip(state.locals) {
+            match run.cell(depth) {
+                Some(Cell::Holds(name, since)) if state.held.contains(depth) => {
+                    names.push(self.binding(binder, name, since.get())?);
+                }
+                Some(Cell::Unset(opened)) if state.awaited.contains(depth) => {
+                    waiting.push((binder.0 + 1, epoch.0 - opened.0));
+                }
+                // It is a key, or what its cell has no longer matters.
+                _ => {}
+            }
+        }
+        let mut last_names = Vec::new();
+        if self.table.mode == Mode::Never {
+            for (binder, name, since) in run.captured().skip(self.table.keys.into()) {
+                last_names.push(self.binding(binder, name, since)?);
+            }
+        }
+        let recent = self.sightings(run.own_sightings().iter(), epoch)?;
+        let (variables, window) = self.variables(run)?;
+        let is_simple = waiting.is_empty()
+            && recent.is_empty()
+            && last_names.is_empty()
+            && variables.is_empty()
+            && window.is_none();
+        let more =
+            (!is_simple).then(|| Box::new(More { waiting, recent, last_names, variables, window }));
+        let (place, clocks) = (run.state_id().0.into(), self.clocks(run));
+        Ok(Run { place, began: run.began(), names, clocks, more })
+    }
+
+    fn clocks(&self, run: View<'_, A>) -> Vec<Clock> {
+        let mut clocks = Vec::with_capacity(run.dues().len());
+        for running in (0..run.dues().len()).filter_map(|depth| run.clock(depth)) {
+            let may_vary = self.table[running.id].varies;
+            let length =
+                may_vary.then(|| running.due.deadline().saturating_sub(running.since).into());
+            clocks.push(Clock { bound: running.id.0 + 1, since: running.since.into(), length });
+        }
+        clocks
+    }
+
+    /// The variables that differ from their first values, and the window.
+    fn variables(&self, run: View<'_, A>) -> Result<Changed, Problem> {
+        if !self.table.acts {
+            return Ok((Vec::new(), None));
+        }
+        let (mut own, initial) = (run.variables().clone(), self.engine.initial());
+        let mut changed = Vec::new();
+        A::visit_variables(&mut own, &mut |id, slot| {
+            // `-0.0` equals `0.0`, and yet a message would tell them apart.
+            let is_equal = run.variables().agree(initial, VariableSet(1 << id.0));
+            let is_unchanged = is_equal && run.variables().show(id) == initial.show(id);
+            if !is_unchanged {
+                changed.push((self.table.variables[usize::from(id.0)], is_equal, slot.write()));
+            }
+        });
+        let mut variables = Vec::new();
+        for (name, is_equal, text) in changed {
+            match text {
+                Ok(text) => variables.push((name.into(), text)),
+                Err(_) if is_equal => {}
+                Err(problem) => {
+                    let problem = format_args!("the variable `{name}` cannot be stored: {problem}");
+                    return Err(Problem::new(problem));
+                }
+            }
+        }
+        variables.sort_unstable();
+
+        let Some(queues) = &self.queues else { return Ok((variables, None)) };
+        if let Some(now) = self.now {
+            self.engine.catch_up(&mut own, now);
+        }
+        Ok((variables, queues.save(A::window_of(&mut own), self.table, initial)?))
+    }
+}
+
+/// What a run's variables have that the code does not tell.
+type Changed = (Vec<(String, String)>, Option<format::Window>);
