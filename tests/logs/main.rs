@@ -10,6 +10,7 @@ mod json;
 mod limits;
 mod order;
 mod output;
+mod state;
 mod times;
 mod types;
 mod values;

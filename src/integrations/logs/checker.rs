@@ -19,6 +19,8 @@ use super::output::Streams;
 use super::pass::Pass;
 use super::reader::Format;
 use super::row::{Content, Line, Outcome, Row, Target};
+use crate::checking::snapshot::names::NameCodec;
+use crate::snapshot::Storable;
 use crate::{Alphabet, DefaultHasher, Monitor, Violation};
 
 const CLEAN: u8 = 0;
@@ -47,6 +49,8 @@ pub struct Checker<'a, A: Alphabet, H = DefaultHasher> {
     excuses: Vec<Excuse<'a, A::Name>>,
     arguments: Vec<OsString>,
     streams: Streams<'a>,
+    /// What stores names for `--state`.
+    names: fn() -> NameCodec<A::Name>,
 }
 
 impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
@@ -60,7 +64,16 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
             excuses: Vec::new(),
             arguments: std::env::args_os().skip(1).collect(),
             streams: Streams::standard(),
+            names: A::name_codec,
         }
+    }
+
+    /// Lets `--state` store the names of an untyped pattern. A typed one needs no such call.
+    pub fn storable(self) -> Self
+    where
+        A: Storable,
+    {
+        Self { names: A::stored_names, ..self }
     }
 
     /// Checks this log if the command line names none, instead of standard input.
@@ -112,7 +125,7 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
         format: Format,
         read: impl for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
     ) -> u8 {
-        let Self { monitor, sample, excuses, arguments, mut streams } = self;
+        let Self { monitor, sample, excuses, arguments, mut streams, names } = self;
         let options = match Options::parse(arguments) {
             Ok(options) => options,
             Err(error) => return usage(&mut streams, error),
@@ -136,7 +149,7 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
                 "`--sort` and `--reorder` need rules that take the time from their events";
             return usage(&mut streams, problem);
         }
-        match Pass::run(&sources, &options, format, judge, &mut streams) {
+        match Pass::run(&sources, &options, format, (judge, &names()), &mut streams) {
             Ok(0) => return CLEAN,
             Ok(_) => return VIOLATED,
             // Whoever reads the violations has seen enough.
@@ -146,6 +159,12 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
             }
             Err(Failure::File { file, flaw }) => {
                 streams.error(format_args!("{}: {flaw}", sources[file].name()))
+            }
+            Err(Failure::State(problem)) => {
+                streams.error(format_args!(
+                    "{}: {problem}",
+                    options.state.unwrap_or_default().display()
+                ));
             }
             Err(Failure::Strict(warnings)) => {
                 streams.error(format_args!(

@@ -35,6 +35,8 @@ pub enum Failure {
         flaw: Flaw,
     },
     Write(io::Error),
+    /// The file of `--state` cannot be read, used or replaced.
+    State(String),
     /// There were so many warnings under `--strict`.
     Strict(u64),
 }

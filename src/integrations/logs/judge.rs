@@ -3,12 +3,17 @@
 use core::hash::BuildHasher;
 use core::time::Duration;
 use std::boxed::Box;
+use std::string::String;
 use std::vec::Vec;
 
 use super::fault::{Fault, malformed};
 use super::places::{Place, Places};
 use super::row::{Aim, Content, Events, Outcome, Seen, Target};
+use super::state::{self, Carried};
+use crate::checking::snapshot::names::NameCodec;
+use crate::checking::snapshot::notation::Problem;
 use crate::checking::story::{Entry, Key, Narrator};
+use crate::snapshot::{Changes, RestoreError, Snapshot};
 use crate::{Alphabet, Counts, Monitor, Report, Violation, ViolationKind};
 
 pub type Excuse<'a, N> = Box<dyn Fn(&Violation<N>) -> bool + 'a>;
@@ -22,8 +27,21 @@ pub struct Judge<'a, A: Alphabet, H, F> {
     report: Option<(Place, Report<A::Name>)>,
     /// The length of the first time bound that has started.
     bound: Option<Duration>,
+    /// The time of the last event that had one, perhaps in an earlier log.
+    last_time: Option<Duration>,
+    beginning: Beginning,
     /// Under `--explain`, what steps the monitor.
     narrator: Option<Narrator<A::Name>>,
+}
+
+/// How the times of a log follow those of the logs before.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Beginning {
+    /// No event has had a time yet.
+    Awaited,
+    InOrder,
+    /// The first event with a time is so much earlier than the last of the logs before.
+    Early(Place, Duration),
 }
 
 /// What the monitor has said at one place.
@@ -57,7 +75,15 @@ where
             );
             self.report = Some((place, report));
         }
-        if let (None, Some(now)) = (self.bound, seen.time) {
+        let Some(now) = seen.time else { return Ok(seen) };
+        if self.beginning == Beginning::Awaited {
+            self.beginning = match self.last_time {
+                Some(last) if now < last => Beginning::Early(place, last - now),
+                _ => Beginning::InOrder,
+            };
+        }
+        self.last_time = Some(now);
+        if self.bound.is_none() {
             self.bound = self.monitor.next_deadline().map(|deadline| deadline.saturating_sub(now));
         }
         Ok(seen)
@@ -71,8 +97,41 @@ fn too_many_rows() -> Fault {
 
 impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
     pub fn new(monitor: Monitor<A, H>, read: F, excuses: Vec<Excuse<'a, A::Name>>) -> Self {
-        let places = Places::Lines;
-        Self { monitor, read, excuses, places, report: None, bound: None, narrator: None }
+        Self {
+            monitor,
+            read,
+            excuses,
+            places: Places::default(),
+            report: None,
+            bound: None,
+            last_time: None,
+            beginning: Beginning::Awaited,
+            narrator: None,
+        }
+    }
+
+    /// Goes on from the logs before, with the rules that have not changed. To be called before all else.
+    pub fn resume(
+        &mut self,
+        carried: Carried,
+        names: &NameCodec<A::Name>,
+    ) -> Result<Changes, RestoreError> {
+        self.places.follow(carried.earlier);
+        self.last_time = carried.time;
+        self.monitor.rules.load::<A>(carried.monitor, names)
+    }
+
+    /// The state for the next log, after one with files of these names.
+    pub fn state(
+        &self,
+        present: &[String],
+        names: &NameCodec<A::Name>,
+    ) -> Result<Snapshot, Problem> {
+        Ok(state::of(self.monitor.rules.save::<A>(names)?, &self.places, present, self.last_time))
+    }
+
+    pub fn beginning(&self) -> Beginning {
+        self.beginning
     }
 
     /// Tells the story of a key from now on.
@@ -108,7 +167,7 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
 
     /// To be called before the first event, unless the rows will be those of one file in order.
     pub fn expect_any_places(&mut self) {
-        self.places = Places::coded();
+        self.places.expect_any();
     }
 
     pub fn places(&self) -> &Places {

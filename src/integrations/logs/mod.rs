@@ -6,7 +6,8 @@
 // A row's way: `input` cuts it from the file, and `reader` hands it to `csv` or `json`, which know the
 // event type from its `schema`. `row` makes the event, `judge` gives it to the monitor, and `output`
 // prints what that says. `log` is one file on this way, and `pass` takes the files in turn or, through
-// `order`, by time. Whatever is no event is entered in the file's `account`.
+// `order`, by time. Whatever is no event is entered in the file's `account`. `state` carries the monitor
+// from one run to the next.
 //
 // What every row passes through is `#[inline]`, so that it makes one loop, and the rest is
 // `#[cold]`. The rows `logs` and `csv_log` of the speed benchmark measure that loop.
@@ -28,6 +29,7 @@ mod places;
 mod reader;
 mod row;
 mod schema;
+mod state;
 pub(crate) mod time;
 mod untimed;
 mod words;

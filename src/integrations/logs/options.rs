@@ -3,6 +3,7 @@
 use core::time::Duration;
 use std::ffi::OsString;
 use std::format;
+use std::path::{Path, PathBuf};
 use std::string::String;
 use std::vec::Vec;
 
@@ -25,6 +26,9 @@ Checks a log against this program's rules.
   --skip-bad-rows  go on past a row that cannot be read, and count it
   --strict         end with status 2 if there is any warning
   --open-ended     do not report what is merely unfinished when the log stops
+  --state FILE     go on from the logs before, and save what is unfinished there for the next
+  --last           with `--state`: no log follows, so report what is unfinished and save nothing
+  --allow-changes  with `--state`: let rules that have changed start afresh
   --explain KEY    also tell what each rule made of each row that concerns this key, and why
 
 The status is 0 if the log is clean, 1 if it has violations, and 2 if it cannot be read.";
@@ -37,6 +41,9 @@ pub struct Options {
     pub skip_bad_rows: bool,
     pub strict: bool,
     pub open_ended: bool,
+    pub state: Option<PathBuf>,
+    pub is_last: bool,
+    pub allows_changes: bool,
     /// The key whose story is told.
     pub explain: Option<String>,
     pub help: bool,
@@ -64,6 +71,12 @@ impl Options {
                 Long("skip-bad-rows") => options.skip_bad_rows = true,
                 Long("strict") => options.strict = true,
                 Long("open-ended") => options.open_ended = true,
+                Long("state") if options.state.is_some() => {
+                    return Err("`--state` takes one file, and can be given only once".into());
+                }
+                Long("state") => options.state = Some(parser.value()?.into()),
+                Long("last") => options.is_last = true,
+                Long("allow-changes") => options.allows_changes = true,
                 Long("explain") if options.explain.is_some() => {
                     return Err("`--explain` takes one key, and can be given only once".into());
                 }
@@ -76,7 +89,15 @@ impl Options {
                 _ => return Err(argument.unexpected()),
             }
         }
+        if options.state.is_none() && (options.is_last || options.allows_changes) {
+            return Err("`--last` and `--allow-changes` need `--state`".into());
+        }
         Ok(options)
+    }
+
+    /// The file for the state, if another log is to follow.
+    pub fn state_to_save(&self) -> Option<&Path> {
+        self.state.as_deref().filter(|_| !self.is_last)
     }
 }
 

@@ -23,9 +23,10 @@ pub struct Legend<'l> {
 pub struct Lines;
 
 impl Legend<'_> {
-    /// A file is named only if there are several.
+    /// A file is named only if there are several, or if it is that of an earlier log.
     pub fn name(&self, place: Place) -> Option<&str> {
-        (self.names.len() > 1).then(|| &*self.names[place.file])
+        let present = || (self.names.len() > 1).then(|| &*self.names[place.file]);
+        self.places.earlier().shown(place.file).or_else(present)
     }
 
     pub fn describe(&self, place: Place) -> String {

@@ -20,7 +20,7 @@ use std::vec::Vec;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde::Serialize;
 
-pub(super) use self::escape::excerpt;
+pub(super) use self::escape::{escaped, excerpt};
 use self::legend::Legend;
 pub use self::piped::write_plain;
 use self::pretty::Pretty;
@@ -80,7 +80,7 @@ impl<'s, 'a> Output<'s, 'a> {
         let size = sources.iter().map(Source::size).sum();
         Self {
             streams,
-            names: sources.iter().map(|source| escape::escaped(&source.name())).collect(),
+            names: sources.iter().map(|source| escaped(&source.name())).collect(),
             printer,
             buffer: Vec::new(),
             progress: ProgressBar::with_draw_target(size, ProgressDrawTarget::hidden()),

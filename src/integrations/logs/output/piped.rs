@@ -70,7 +70,7 @@ impl Legend<'_> {
         violation: &Violation<N>,
     ) -> io::Result<()> {
         let mut text = String::from("{");
-        if self.names.len() > 1 {
+        if self.names.len() > 1 || !self.places.earlier().is_empty() {
             let [began, seen_at] = [violation.began(), violation.seen_at()]
                 .map(|index| Some(self.places.place(index?)));
             for (field, place) in

@@ -98,7 +98,11 @@ impl<'s, 'a> Pretty<'s, 'a> {
     }
 
     fn text(&mut self, place: Place) -> Option<String> {
-        self.recalls[place.file].line(place.line).map(|text| excerpt(&text, self.width - GUTTER))
+        // The files of earlier logs are not read again.
+        self.recalls
+            .get_mut(place.file)?
+            .line(place.line)
+            .map(|text| excerpt(&text, self.width - GUTTER))
     }
 
     /// The renderer wants every line from the first mark to the last. It folds those between two

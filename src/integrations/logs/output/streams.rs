@@ -46,7 +46,7 @@ impl<'a> Streams<'a> {
         self.say("error", Color::Red, message);
     }
 
-    pub(super) fn warning(&mut self, message: impl Display) {
+    pub fn warning(&mut self, message: impl Display) {
         self.say("warning", Color::Yellow, message);
     }
 

@@ -4,16 +4,21 @@ use core::fmt::Debug;
 use core::hash::BuildHasher;
 use core::slice;
 use std::format;
-use std::string::String;
+use std::string::{String, ToString};
 use std::vec::Vec;
 
 use serde::Serialize;
 
+use super::carry::names_of;
 use super::{Pass, stopped};
+use crate::checking::snapshot::names::NameCodec;
 use crate::integrations::logs::failure::Failure;
+use crate::integrations::logs::judge::Beginning;
 use crate::integrations::logs::log::Ledger;
 use crate::integrations::logs::output::excerpt;
 use crate::integrations::logs::row::{Content, Outcome, Target};
+use crate::integrations::logs::time;
+use crate::snapshot::Snapshot;
 use crate::{Alphabet, Violation, ViolationKind};
 
 /// How many of the keys that still wait are named.
@@ -25,19 +30,40 @@ where
     H: BuildHasher,
     F: for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
 {
-    pub(super) fn end(mut self, mut ledgers: Vec<Ledger>) -> Result<(), Failure> {
+    /// Gives the state for the next log, if one is to follow.
+    pub(super) fn end(
+        mut self,
+        mut ledgers: Vec<Ledger>,
+        names: &NameCodec<A::Name>,
+    ) -> Result<Option<Snapshot>, Failure> {
+        if let Beginning::Early(place, by) = self.judge.beginning() {
+            let (line, by) = (place.line, time::length(by));
+            let problem = format!(
+                "line {line}: the time is {by} before the end of the log before, so the two are not checked in the order of time"
+            );
+            self.output.warning(Some(place.file), &problem)?;
+        }
         let (concerned, bound) = (self.judge.was_concerned(), self.judge.bound());
         for ledger in &mut ledgers {
             let concluded = ledger.conclude(concerned, bound);
             self.warn(ledger.file, &mut ledger.account)?;
             concluded.map_err(|flaw| flaw.in_file(ledger.file))?;
         }
+        let goes_on = self.terms.options.state_to_save().is_some();
         if let Some(key) = &self.terms.options.explain {
-            self.judge.end_story();
+            if !goes_on {
+                self.judge.end_story();
+            }
             self.report()?;
             self.output.end_story(key)?;
         }
-        let counts = self.judge.counts();
+        let (counts, lines) = (self.judge.counts(), ledgers.iter().map(|it| it.lines).sum());
+        // What is unfinished or may be overdue is then for the next log to settle.
+        if goes_on {
+            let state = self.judge.state(&names_of(self.sources), names);
+            let state = state.map_err(|problem| Failure::State(problem.to_string()))?;
+            return self.output.summary(&counts, lines).map(|()| Some(state));
+        }
         let untimed_end =
             ledgers.iter().find_map(|ledger| Some((ledger.file, ledger.untimed_end?)));
         if let Some((file, line)) = untimed_end.filter(|_| self.judge.has_deadline()) {
@@ -56,7 +82,7 @@ where
             }
         });
         printed?;
-        output.summary(&counts, ledgers.iter().map(|ledger| ledger.lines).sum())
+        output.summary(&counts, lines).map(|()| None)
     }
 
     /// The log goes on to `line` without a time, so a deadline may have passed unseen.

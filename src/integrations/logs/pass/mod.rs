@@ -1,9 +1,11 @@
 //! One pass over the logs: from opening the files to the number of violations.
 
 mod by_time;
+mod carry;
 mod end;
 
 use core::hash::BuildHasher;
+use std::format;
 use std::rc::Rc;
 use std::vec::Vec;
 
@@ -20,6 +22,8 @@ use super::places::Place;
 use super::reader::Format;
 use super::row::{Content, Events, Outcome, Target};
 use super::schema::Schema;
+use super::state;
+use crate::checking::snapshot::names::NameCodec;
 use crate::{Alphabet, Violation};
 
 pub struct Pass<'p, 's, 'a, A: Alphabet, H, F> {
@@ -40,9 +44,12 @@ where
         sources: &[Source<'a>],
         options: &Options,
         format: Format,
-        mut judge: Judge<'a, A, H, F>,
+        (mut judge, names): (Judge<'a, A, H, F>, &NameCodec<A::Name>),
         streams: &mut Streams<'a>,
     ) -> Result<u64, Failure> {
+        if let Some(path) = &options.state {
+            carry::resume(path, (sources, options), (&mut judge, names), streams)?;
+        }
         let schema = (format == Format::Serde).then(|| {
             let letters = judge.letters();
             Rc::new(Schema::learn(&mut |probe| judge.ask(probe), &letters))
@@ -63,13 +70,19 @@ where
         let mut output = Output::new(sources, streams, options.style);
         let mut pass = Pass { sources, terms, judge, output: &mut output };
         let ledgers = if is_by_time { pass.read_by_time() } else { pass.read_in_turn() };
-        let checked = ledgers.and_then(|ledgers| pass.end(ledgers));
+        let checked = ledgers.and_then(|ledgers| pass.end(ledgers, names));
         // What was found before a failure is still worth having.
-        let violations = checked.and(output.close())?;
-        match output.warnings() {
-            warnings @ 1.. if options.strict => Err(Failure::Strict(warnings)),
-            _ => Ok(violations),
+        let closed = output.close();
+        let (state, violations) = (checked?, closed?);
+        if options.strict && output.warnings() > 0 {
+            return Err(Failure::Strict(output.warnings()));
         }
+        // This comes last, so that a run that has not told all can be repeated.
+        if let Some((path, state)) = options.state_to_save().zip(state) {
+            state::write(path, &state)
+                .map_err(|error| Failure::State(format!("cannot be replaced: {error}")))?;
+        }
+        Ok(violations)
     }
 
     fn read_in_turn(&mut self) -> Result<Vec<Ledger>, Failure> {
