@@ -46,6 +46,7 @@ fn types_without_parameters() {
     has!(all: decide::Answer, decide::Decider, decide::Error, words::UnbalancedError);
     has!(all: hds::Builder, hds::Configuration, hds::Error, hds::Hds, hds::Label, hds::Run);
     has!(all: hds::State, hds::Transition);
+    has!(all: snapshot::Changes, snapshot::RestoreError, snapshot::Snapshot);
     has!(all: logs::JsonLines, logs::Time, logs::Unreadable);
     has!(all: tracing::Kind, tracing::RecordCounts);
     has!(Send + Sync + Unpin: tracing::Record);
