@@ -99,16 +99,18 @@ impl Timers {
         others.chain([self.first]).filter(|it| !it.due.is_never())
     }
 
-    /// As many of each timer as it has `owners`, which leaves none that is stale.
+    /// No more of each timer than it has `owners`, which leaves none that is stale.
     pub fn purged(self, owners: &dyn Fn(Timer) -> usize) -> Self {
-        let mut all = Vec::from(self.queue);
-        all.insert(0, self.first);
-        all.extend(self.heap.into_iter().map(|it| it.0));
-        all.sort_unstable();
-        all.dedup();
-        let copies = |timer| core::iter::repeat_n(timer, owners(timer));
-        let mut kept: Vec<_> =
-            all.into_iter().filter(|it| !it.due.is_never()).flat_map(copies).collect();
+        let mut kept = Vec::from(self.queue);
+        kept.insert(0, self.first);
+        kept.extend(self.heap.into_iter().map(|it| it.0));
+        kept.retain(|&timer| !timer.due.is_never() && owners(timer) > 0);
+        kept.sort_unstable();
+        let mut copies = 1;
+        kept.dedup_by(|timer, before| {
+            copies = if timer == before { copies + 1 } else { 1 };
+            copies > 1 && copies > owners(*timer)
+        });
         let allowance = 2 * kept.len() + FEW;
         kept.shrink_to(kept.len() + allowance);
         let mut queue = VecDeque::from(kept);
