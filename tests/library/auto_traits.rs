@@ -91,12 +91,7 @@ fn types_with_alphabets() {
             has!(Unpin: logs::Checker<'_, $alphabet>);
         )+};
     }
-    check!(Event, Plain, Stateful, Rules);
-
-    // A window keeps its events behind a trait object.
-    has!(Send + Sync + Unpin: Monitor<Window>, shard::Shard<Window>, tracing::Layer<Window>);
-    has!(Send + Sync + Unpin: logs::Row<'_, Window>, logs::Line<'_, Window>);
-    has!(all: tracing::Handle<Window>);
+    check!(Event, Plain, Stateful, Window, Rules);
 }
 
 #[test]

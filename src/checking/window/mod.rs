@@ -16,6 +16,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::any::Any;
 use core::marker::PhantomData;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 use nomre_runtime::{Bookmark, Contents, Entering, Extent, Moment, Position};
 
@@ -212,3 +213,7 @@ impl Clone for Window {
         Self { queue: self.queue.as_ref().map(|it| it.boxed_clone()), ..*self }
     }
 }
+
+// A monitor stops after a panic, and never looks into a window that this may have left half changed.
+impl UnwindSafe for Window {}
+impl RefUnwindSafe for Window {}
