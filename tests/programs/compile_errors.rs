@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
-
 /// The name and the text of each Rust file in a folder of this project.
 fn cases(folder: &str) -> Vec<(String, String)> {
     let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
@@ -18,65 +16,10 @@ fn cases(folder: &str) -> Vec<(String, String)> {
     cases
 }
 
-/// What rustc prints for one binary, from cargo's messages. Its closing summary is left out.
-fn rendered(messages: &[Value], binary: &str) -> String {
-    let own = messages.iter().filter(|it| it["target"]["name"] == binary).map(|it| &it["message"]);
-    let diagnostics = own.filter(|it| it["level"] != "failure-note");
-    let text: String = diagnostics.filter_map(|it| it["rendered"].as_str()).collect();
-    text.trim_end().replace(r"tests\ui\", "tests/ui/") + "\n"
-}
-
-/// The lines that must agree. Where rustc cuts a long line of code depends on its version, so of
-/// such a line only the underline counts. Its column is in the line before.
-fn comparable(text: &str) -> Vec<&str> {
-    let (mut lines, mut kept) = (text.lines(), Vec::new());
-    while let Some(line) = lines.next() {
-        if line.contains(" | ...") {
-            kept.extend(lines.next().map(|underline| underline.trim_start_matches([' ', '|'])));
-        } else {
-            kept.push(line);
-        }
-    }
-    kept
-}
-
-/// `NOMRE_BLESS=1` rewrites the expected output.
+/// `TRYBUILD=overwrite` rewrites the expected output.
 #[test]
 fn our_own_errors_in_full() {
-    let (scratch, cases) = (crate::workspace("in_full"), cases("tests/ui"));
-    let mut manifest = String::from(
-        r#"package = { name = "in_full", edition = "2024" }
-        workspace = {}
-        dependencies.nomre = { path = $NOMRE }
-        lints.rust.dead_code = "allow""#,
-    );
-    for (file, source) in &cases {
-        let (name, path) = (file.trim_end_matches(".rs"), format!("tests/ui/{file}"));
-        manifest += &format!("\n[[bin]]\nname = {name:?}\npath = {path:?}");
-        scratch.write(&path, source);
-    }
-    scratch.write("Cargo.toml", &manifest);
-
-    let output = scratch.attempt("check --bins --keep-going --message-format=json");
-    let lines = str::from_utf8(&output.stdout).unwrap().lines();
-    let messages: Vec<Value> = lines.map(|line| serde_json::from_str(line).unwrap()).collect();
-    let mut changed = String::new();
-    for name in cases.iter().map(|(file, _)| file.trim_end_matches(".rs")) {
-        let found = rendered(&messages, name);
-        assert!(
-            found.lines().any(|line| line.starts_with("error")),
-            "{name}.rs has no error:\n{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-        let path = format!("{}/tests/ui/{name}.stderr", env!("CARGO_MANIFEST_DIR"));
-        if std::env::var_os("NOMRE_BLESS").is_some() {
-            fs::write(&path, &found).unwrap();
-        }
-        if comparable(&fs::read_to_string(&path).unwrap_or_default()) != comparable(&found) {
-            changed += &format!("for {name}.rs, rustc now says:\n\n{found}\n");
-        }
-    }
-    assert!(changed.is_empty(), "{changed}rerun with NOMRE_BLESS=1, and read the difference");
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
 
 const MANIFEST: &str = r#"
