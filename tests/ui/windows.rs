@@ -45,6 +45,7 @@ fn conditions() {
     nomre!(for Net; let most: usize = 9; never <ip. Get(ip, _)>[over 1s if count() > most]);
     nomre!(for Net; free most: usize; never <ip. Get(ip, _)>[over 1s if count() > most]);
     nomre!(for Net; let get(a) = Get(a, n)[if *n > 0]; never <ip. get(ip)>[over 1s if sum(*n) > 9]);
+    nomre!(for Net; never <ip. Get(ip, size)>[over 1s if distinct(size) > 1 && mean(size) > 9.0]);
 }
 
 fn main() {}

@@ -1,13 +1,13 @@
 //! `[over D if condition]`: what it demands of its pattern, and what its condition can see.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 
 use super::Resolver;
 use super::aggregates::Condition;
 use super::code::uses;
 use super::fields::Bindings;
 use crate::print;
-use crate::program::{Bound, Freshness, Label, Node, Window};
+use crate::program::{Bound, Freshness, Function, Label, Node, Window};
 use crate::syntax::{self, Expr, Kind, Name, Pattern, Variant};
 
 /// The window of the pattern in hand, while its body is resolved.
@@ -72,6 +72,7 @@ impl<'a> Resolver<'a> {
         let code: TokenStream = condition.pieces().flat_map(|it| quote::quote!((#it))).collect();
         self.check_condition(&code, &Vec::from_iter(&seen));
         self.check_given(&code, "a window's condition");
+        self.check_arguments(&condition, &seen)?;
         let atom = match body {
             Node::Read(Label { all, .. }) if !all.is_empty() => all[0],
             // A mistake in the atom has been reported.
@@ -91,6 +92,23 @@ impl<'a> Resolver<'a> {
             condition: condition.code,
             aggregates: condition.aggregates,
         })
+    }
+
+    /// Refuses a bare field where an aggregate needs a value. rustc would give half a dozen errors.
+    fn check_arguments(&mut self, condition: &Condition, fields: &[Name]) -> Option<()> {
+        let functions = condition.aggregates.iter().map(|it| &it.function);
+        let mut arguments = functions
+            .filter(|it| !matches!(it, Function::Distinct(_)))
+            .filter_map(Function::argument);
+        let bare = arguments.find_map(|code| {
+            let name = syn::parse2::<Ident>(code.clone()).ok()?;
+            fields.iter().any(|field| uses(code.clone(), field)).then_some(name)
+        });
+        let Some(name) = bare else { return Some(()) };
+        let message =
+            format!("a window keeps values, and `{name}` is a reference; write `*{name}`");
+        self.errors.add(name.span(), message);
+        None
     }
 }
 
