@@ -166,3 +166,11 @@ fn so_does_a_conversion() {
     assert_eq!(records(&handle), [4, 2, 1]);
     assert!(failure(&handle).ends_with("which has no field `job`"));
 }
+
+#[test]
+#[should_panic = "as when a field is missing, went unchecked: 2"]
+fn a_never_rule_does_not_pass_for_lack_of_its_key() {
+    let (layer, handle) = layer_with(nomre!(never <b. "fault"(b){2}>).monitor(), fields(["bike"]));
+    with_default(registry().with(layer), || (0..2).for_each(|_| info!(bike_id = 1, "fault")));
+    handle.assert_checked();
+}

@@ -5,6 +5,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
+use nomre_runtime::table::Mode;
+
 use super::check::Check;
 use crate::{Alphabet, Counts, Report};
 
@@ -33,6 +35,15 @@ pub(super) fn objections<A: Alphabet>(check: &Check<A>) -> Vec<String> {
                 format!("{count} records were incomplete, and went unchecked. The first is {first}")
             }
         });
+    }
+    // Under `each` such an event is a violation.
+    for (table, counts) in check.monitor.tables().into_iter().zip(check.monitor.counts()) {
+        if table.mode == Mode::Never && counts.misfit > 0 {
+            objections.push(format!(
+                "events that fit no atom of `{}`, as when a field is missing, went unchecked: {}",
+                table.text, counts.misfit
+            ));
+        }
     }
     if check.is_vacuous() {
         objections.push(nothing_read(check.records.counts.total, &check.monitor.counts()));
