@@ -185,3 +185,23 @@ fn types_are_read_as_serde_json_reads_them() {
     let raw = json.parse::<Raw>(r#"{"lent": [1, "\n"], "owned":{}}"#).unwrap().unwrap();
     assert_eq!((raw.lent.get(), raw.owned.get()), (r#"[1, "\n"]"#, "{}"));
 }
+
+#[test]
+fn a_key_in_another_style_than_its_optional_field_is_warned_of() {
+    #[derive(serde::Deserialize)]
+    struct Row {
+        id: u32,
+        total_km: Option<u32>,
+    }
+    let rules = nomre::nomre!(for Row;
+        match { Row { id, total_km: Some(km) } => Ride(id, km), Row { id, .. } => Rest(id) }
+        never <b: u32. Ride(b, 0) Rest(b)>);
+    let row = |keys: &str| format!("{{\"id\": 1{keys}}}\n");
+    let misspelt = crate::run!(rules, Row, row("") + &row(r#", "totalKm": 0"#).repeat(2));
+    misspelt
+        .assert_says(0, "line 2: the key `totalKm` is not read, as the field is spelt `total_km`");
+    assert_eq!(misspelt.errors.lines().count(), 1);
+    let later = row("").repeat(5_000) + &row(r#", "totalKm": 0"#).repeat(100);
+    crate::run!(rules, Row, later).assert_says(0, "the key `totalKm` is not read");
+    crate::run!(rules, Row, row(r#", "totalKm": 0, "total_km": 1, "other": 2"#)).assert_finds(&[]);
+}

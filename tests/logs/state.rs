@@ -155,6 +155,8 @@ fn a_state_that_cannot_be_used_ends_the_run() {
         assert_eq!(std::fs::read_to_string(&state).unwrap(), text);
     }
     check_with(&["--state", &format!("{state}.absent/state")], "open,a\n").assert_says(2, "absent");
+    check_with(&["--state", &format!("{state}.typo"), "--last"], "open,a\nclose,a\n")
+        .assert_says(2, "no such file");
     check_with(&["--last"], "open,a\n").assert_says(2, "need `--state`");
 }
 

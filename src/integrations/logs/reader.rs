@@ -8,7 +8,7 @@ use super::csv::{self, Dialect, Splitter};
 use super::failure::Flaw;
 use super::fault::{Cause, Fault};
 use super::input::{Lines, Marks, Quotes, Record, Span};
-use super::json::{self, Start, Unescaped, Wrapper};
+use super::json::{self, Start, Styles, Unescaped, Wrapper};
 use super::row::{Aim, Content, Entry, Events, Fit, Seen};
 use super::schema::{Probe, Schema};
 
@@ -76,6 +76,7 @@ pub struct SerdeReader {
     layout: Layout,
     csv: csv::Reader,
     unescaped: Unescaped,
+    styles: Styles,
 }
 
 enum Layout {
@@ -101,10 +102,8 @@ impl Reader {
     pub fn new(schema: Option<Rc<Schema>>) -> Self {
         let Some(schema) = schema else { return Self::Own };
         let csv = csv::Reader::new(schema.clone());
-        Self::Serde(
-            SerdeReader { schema, layout: Layout::Csv, csv, unescaped: Unescaped::default() }
-                .into(),
-        )
+        let (unescaped, styles) = Default::default();
+        Self::Serde(SerdeReader { schema, layout: Layout::Csv, csv, unescaped, styles }.into())
     }
 
     pub fn marks(&self) -> Marks {
@@ -221,6 +220,9 @@ impl SerdeReader {
         }
         let outcome = read_json(record.text, &mut self.unescaped, events, aim)
             .map_err(|fault| self.judge_json(record.text, fault, events));
+        if outcome.is_ok() {
+            self.styles.check(record, &self.schema, account);
+        }
         enter(record, outcome, !self.schema.takes_any_object, account)
     }
 

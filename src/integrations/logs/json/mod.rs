@@ -2,6 +2,7 @@
 
 mod access;
 mod scan;
+mod styles;
 mod unescape;
 mod values;
 mod wrapped;
@@ -13,6 +14,7 @@ use serde::Deserialize;
 
 use self::scan::Scanner;
 pub(super) use self::scan::members;
+pub(super) use self::styles::Styles;
 pub(super) use self::unescape::Unescaped;
 use self::values::{Setback, Values};
 pub(super) use self::wrapped::{Start, Wrapper};

@@ -32,7 +32,13 @@ pub fn resume<A: Alphabet, H: BuildHasher, F>(
         return Err(Failure::State(LACKING.into()));
     }
     let Some(carried) = state::read(path, &names_of(sources)).map_err(Failure::State)? else {
-        return Ok(());
+        // A check that writes no state has no reason to name one but to read it.
+        return match options.state_to_save() {
+            Some(_) => Ok(()),
+            None => Err(Failure::State(
+                "there is no such file, so `--last` has nothing to go on from".into(),
+            )),
+        };
     };
     let changes =
         judge.resume(carried, names).map_err(|error| Failure::State(error.to_string()))?;
