@@ -11,7 +11,7 @@ use nomre_runtime::{Engine, Moment};
 use crate::checking::assertion;
 use crate::checking::drive::{Alphabet, Reads};
 use crate::checking::hasher::DefaultHasher;
-use crate::checking::rules::Rules;
+use crate::checking::rules::{Rules, every_rule};
 use crate::checking::typed::{Single, Typed};
 use crate::{Counts, Limits, Recovery, Report, Session};
 
@@ -80,7 +80,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     where
         A: Reads<E>,
     {
-        self.rules.step::<A, E>(event, |_| true)
+        self.rules.step::<A, E>(event, every_rule)
     }
 
     /// Like [`step`](Self::step), but gives the event an index of your choice, such as its line

@@ -23,6 +23,7 @@ use nomre_runtime::{Engine, Moment, Position};
 
 pub use self::reporter::by_keys;
 use self::rule::{Health, Rule};
+pub use self::step::every_rule;
 use crate::checking::drive::Reads;
 use crate::checking::limits::Limits;
 use crate::checking::recovery::Recovery;
@@ -242,7 +243,7 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
         A: Reads<E, Name = L::Name, Variables = L::Variables>,
     {
         for event in events {
-            if let Err(report) = self.step::<A, E>(event.borrow(), |_| true) {
+            if let Err(report) = self.step::<A, E>(event.borrow(), every_rule) {
                 hear(self, report)?;
             }
         }

@@ -24,6 +24,25 @@ struct Round<'a, L: Layout, H, C> {
     is_mentioned: bool,
 }
 
+impl<L: Layout, H, C> Round<'_, L, H, C> {
+    #[inline]
+    fn end(self) -> Result<(), Report<L::Name>> {
+        if !self.is_noticed {
+            self.rules.ignored += 1;
+            self.rules.unmentioned += u64::from(!self.is_mentioned);
+        }
+        self.rules.index += 1;
+        self.rules.is_in_user_code = false;
+        self.result
+    }
+}
+
+/// Chooses all rules. A closure would have a type for each pattern, and so would all that is given it.
+#[inline]
+pub fn every_rule(_number: usize) -> bool {
+    true
+}
+
 impl<L: Layout, H: BuildHasher> Rules<L, H> {
     /// Gives an event to the rules that are `chosen` by their numbers. Its time is for all.
     #[inline]
@@ -36,29 +55,32 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
         A: Reads<E, Name = L::Name, Variables = L::Variables>,
     {
         self.enter_user_code();
+        let is_timed = !<L::Times as Room>::IS_EMPTY && self.is_timed;
+        let (table, time) =
+            (self.first.engine.table(), if is_timed { A::time(event) } else { None });
+        // What comes before and after is the same code for all patterns with this layout.
+        let mut round = self.begin_round(is_timed, time, chosen);
+        A::show(table, event, &mut round);
+        round.end()
+    }
+
+    #[inline]
+    fn begin_round<C: Fn(usize) -> bool>(
+        &mut self,
+        is_timed: bool,
+        time: Option<Duration>,
+        chosen: C,
+    ) -> Round<'_, L, H, C> {
         self.events += 1;
-        let mut result = Ok(());
-        if !<L::Times as Room>::IS_EMPTY && self.is_timed {
-            // An event without a time has that of the one before, at which a bound of no length ends.
-            if let Some(now) = A::time(event).map(Moment::at).or(self.now()) {
-                result = self.move_to(now);
-            }
+        let (mut result, mut is_noticed) = (Ok(()), false);
+        // An event without a time has that of the one before, at which a bound of no length ends.
+        if is_timed && let Some(now) = time.map(Moment::at).or(self.now()) {
+            result = self.move_to(now);
         }
-        let mut is_noticed = false;
         if self.is_troubled {
             (result, is_noticed) = self.decline(result, &chosen);
         }
-        let table = self.first.engine.table();
-        let mut round = Round { rules: self, chosen, result, is_noticed, is_mentioned: false };
-        A::show(table, event, &mut round);
-        let Round { result, is_noticed, is_mentioned, .. } = round;
-        if !is_noticed {
-            self.ignored += 1;
-            self.unmentioned += u64::from(!is_mentioned);
-        }
-        self.index += 1;
-        self.is_in_user_code = false;
-        result
+        Round { rules: self, chosen, result, is_noticed, is_mentioned: false }
     }
 
     /// Moves the time without an event. A rule that has stopped says so.

@@ -45,30 +45,54 @@ pub fn show<S: Parts<T, RULE>, T, const RULE: usize, const LETTER: u16>(
     viewer: &mut impl Viewer<S::Name, S::Variables>,
     subject: &T,
 ) {
-    let event = Event::new(Subject::<S, T, RULE, LETTER>(subject, PhantomData));
-    let got = move || got(event.erased(), &|| S::describe(event.parts().0));
-    // The step is the same code either way. Without optimisation, a copy of it for each letter would
-    // take long to compile and gain nothing.
-    if cfg!(debug_assertions) {
-        viewer.see(RULE, event.erased(), &got)
-    } else {
-        viewer.see(RULE, event, &got)
+    // The step is the same code either way. Without optimisation, a copy of it for each letter would take
+    // long to compile and gain nothing. With `if cfg!`, rustc would still walk through all those copies.
+    #[cfg(debug_assertions)]
+    show_erased::<S, T, RULE>(viewer, subject, LetterId(LETTER));
+    #[cfg(not(debug_assertions))]
+    {
+        let event = Event::new(Subject::<S, T, RULE, _>(subject, Fixed::<LETTER>, PhantomData));
+        viewer.see(RULE, event, &move || got(event.erased(), &|| S::describe(event.parts().0)));
     }
 }
 
-/// An event whose table and letter are constants.
-struct Subject<'e, S, T, const RULE: usize, const LETTER: u16>(&'e T, PhantomData<S>);
+#[cfg(debug_assertions)]
+fn show_erased<S: Parts<T, RULE>, T, const RULE: usize>(
+    viewer: &mut impl Viewer<S::Name, S::Variables>,
+    subject: &T,
+    letter: LetterId,
+) {
+    let event = Event::new(Subject::<S, T, RULE, _>(subject, letter, PhantomData));
+    let event = event.erased();
+    viewer.see(RULE, event, &|| got(event, &|| S::describe(subject)));
+}
 
-impl<S, T, const RULE: usize, const LETTER: u16> Clone for Subject<'_, S, T, RULE, LETTER> {
+/// A letter that is a constant.
+#[cfg(not(debug_assertions))]
+#[derive(Clone, Copy)]
+struct Fixed<const LETTER: u16>;
+
+#[cfg(not(debug_assertions))]
+impl<const LETTER: u16> From<Fixed<LETTER>> for LetterId {
+    #[inline]
+    fn from(_: Fixed<LETTER>) -> Self {
+        Self(LETTER)
+    }
+}
+
+/// An event whose table is a constant, with its letter.
+struct Subject<'e, S, T, const RULE: usize, L>(&'e T, L, PhantomData<S>);
+
+impl<S, T, const RULE: usize, L: Copy> Clone for Subject<'_, S, T, RULE, L> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<S, T, const RULE: usize, const LETTER: u16> Copy for Subject<'_, S, T, RULE, LETTER> {}
+impl<S, T, const RULE: usize, L: Copy> Copy for Subject<'_, S, T, RULE, L> {}
 
-impl<'e, S: Parts<T, RULE>, T, const RULE: usize, const LETTER: u16> nomre_runtime::Parts
-    for Subject<'e, S, T, RULE, LETTER>
+impl<'e, S: Parts<T, RULE>, T, const RULE: usize, L: Copy + Into<LetterId>> nomre_runtime::Parts
+    for Subject<'e, S, T, RULE, L>
 {
     type Lent = S::Lent<'e>;
     type Variables = S::Variables;
@@ -80,7 +104,7 @@ impl<'e, S: Parts<T, RULE>, T, const RULE: usize, const LETTER: u16> nomre_runti
 
     #[inline]
     fn letter(&self) -> LetterId {
-        LetterId(LETTER)
+        self.1.into()
     }
 
     #[inline]
