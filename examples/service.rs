@@ -51,7 +51,7 @@ async fn main() -> Result<(), Box<dyn Error>> {
     let mut ticks = tokio::time::interval(Duration::from_millis(100));
     loop {
         tokio::select! {
-            client = listener.accept() => drop(tokio::spawn(serve(client?.0))),
+            Ok((client, _)) = listener.accept() => drop(tokio::spawn(serve(client))),
             _ = ticks.tick() => report(&handle),
             _ = &mut shutdown => break,
         }

@@ -61,7 +61,10 @@ impl<A: Alphabet, H: BuildHasher> Shard<A, H> {
     /// snapshot, call `restore` on the shard.
     pub fn new(monitor: Monitor<A, H>, number: usize, count: usize) -> Result<Self, Unsplittable> {
         assert!(number < count, "there is no shard {number} among {count}, counted from 0");
-        assert!(monitor.index() == 0, "a shard needs a monitor that has been given no event");
+        assert!(
+            monitor.index() == 0,
+            "a shard needs a monitor that has been given no event; to go on from a snapshot, restore the shard"
+        );
         let router = Router::new(&monitor)?;
         let rules = monitor.tables().iter().map(|table| table.name).collect();
         let monitor = monitor.with_whole_reports();

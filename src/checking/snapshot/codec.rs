@@ -48,7 +48,7 @@ pub fn lacks_traits() -> Problem {
     Problem::new("its type lacks `Serialize` or `Deserialize`")
 }
 
-/// Gives what stores a `T`, if that has serde's traits. Otherwise method lookup goes on to [`NoCodec`].
+/// Gives what stores a `T`, if that has serde's traits. Otherwise method lookup goes on to `NoCodec`.
 pub struct Probe<T: ?Sized>(NoCodec<T>);
 
 pub struct NoCodec<T: ?Sized>(PhantomData<T>);

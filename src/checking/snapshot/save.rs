@@ -43,12 +43,18 @@ impl<'a, A: Alphabet, H: BuildHasher> Saver<'a, A, H> {
 
     /// Fills in a rule's sessions, places and history, in an order that no hash affects.
     pub fn save(&self, rule: &mut format::Rule) -> Result<(), Problem> {
-        let sessions = self.engine.all_sessions().map(|id| self.session(id));
-        rule.sessions = sessions.collect::<Result<_, _>>()?;
-        let age = |session: &Session| session.runs.iter().map(|run| run.began).min();
-        rule.sessions.sort_unstable_by(|one, other| {
-            age(one).cmp(&age(other)).then_with(|| one.keys.cmp(&other.keys))
-        });
+        // The copies are made in their final order, as all that follows is far quicker on memory in order.
+        let age = |id| (self.engine.runs(id).map(RunView::began).min(), id);
+        let mut ages: Vec<_> = self.engine.all_sessions().map(age).collect();
+        ages.sort_unstable();
+        rule.sessions.reserve_exact(ages.len());
+        for coevals in ages.chunk_by(|one, other| one.0 == other.0) {
+            let first = rule.sessions.len();
+            for &(_, id) in coevals {
+                rule.sessions.push(self.session(id)?);
+            }
+            rule.sessions[first..].sort_unstable_by(|one, other| one.keys.cmp(&other.keys));
+        }
 
         // Up to here a run's place is the number of its state. Places are numbered as they come up.
         let (places, mut numbers) = (Places::of(self.table), BTreeMap::new());

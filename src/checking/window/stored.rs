@@ -28,7 +28,7 @@ pub trait Column: Aggregate {
     /// What it has kept of each event, given their items.
     fn kept(&self, items: &[&Self::Item]) -> Vec<Option<Self::Kept>>;
 
-    /// See [`format::Aggregate::backwards`].
+    /// See `format::Aggregate::backwards`.
     fn backwards(&self) -> usize {
         0
     }
