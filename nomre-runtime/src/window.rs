@@ -8,7 +8,7 @@ use crate::time::Moment;
 
 /// The events in one key's window.
 pub trait Contents {
-    /// Where the [`Peaks`] stood when events last left it.
+    /// Where the `Peaks` stood when events last left it.
     fn bookmark(&mut self) -> &mut Bookmark;
     /// Announces the event that the next action will enter, before it tests the condition.
     fn announce(&mut self, event: Entering);
