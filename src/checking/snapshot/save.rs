@@ -192,7 +192,8 @@ impl<'a, A: Alphabet, H: BuildHasher> Saver<'a, A, H> {
                 Ok(text) => variables.push((name.into(), text)),
                 Err(_) if is_equal => {}
                 Err(problem) => {
-                    let problem = format_args!("the variable `{name}` cannot be stored: {problem}");
+                    let problem =
+                        alloc::format!("the variable `{name}` cannot be stored: {problem}");
                     return Err(Problem::new(problem));
                 }
             }
