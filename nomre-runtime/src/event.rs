@@ -7,6 +7,8 @@ use core::fmt::Debug;
 use core::hash::{Hash, Hasher};
 use core::time::Duration;
 
+use smallvec::SmallVec;
+
 use crate::layout::Layout;
 use crate::table::{
     ClockId, FormId, GuardId, Letter, LetterId, Place, Route, Table, VariableId, VariableSet,
@@ -308,10 +310,16 @@ impl<P: Parts + Copy> Event<P> {
     }
 
     /// The names that it carries, some perhaps twice.
-    pub(crate) fn carried(self) -> impl Iterator<Item = P::Lent> {
-        let forms = self.letter().forms.iter().filter(move |&&form| self.fits(form));
-        let places = forms.flat_map(move |&form| self.table()[form].places);
-        places.map(move |&place| self.name_at(place))
+    pub(crate) fn carried(self) -> SmallVec<[P::Lent; 4]> {
+        let mut names = SmallVec::new();
+        for &form in self.letter().forms {
+            if self.fits(form) {
+                for &place in self.table()[form].places {
+                    names.push(self.name_at(place));
+                }
+            }
+        }
+        names
     }
 
     /// Whether two of its routes go by the same arguments, and so are roles of one event.

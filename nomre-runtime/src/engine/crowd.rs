@@ -391,8 +391,13 @@ impl<L: Layout> Work<L> {
     /// Under `never`: of the arrivals that accept, the place of the one that began last.
     #[inline]
     pub fn latest_occurrence(&self) -> Option<usize> {
-        let complete = self.arrivals.iter().enumerate().filter(|(_, it)| it.outlook.accepts);
-        complete.max_by_key(|(_, it)| it.run.memory.began()).map(|(at, _)| at)
+        let mut latest = None;
+        for (at, Arrival { run, outlook }) in self.arrivals.iter().enumerate() {
+            if outlook.accepts {
+                latest = latest.max(Some((run.memory.began(), at)));
+            }
+        }
+        Some(latest?.1)
     }
 
     #[inline]

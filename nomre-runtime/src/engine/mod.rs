@@ -212,7 +212,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     #[inline(never)]
     fn remember_all(&mut self, event: Event<impl PartsFor<L>>) {
         let position = self.context.position();
-        event.carried().for_each(|name| self.context.remember(name, position));
+        for name in event.carried() {
+            self.context.remember(name, position);
+        }
     }
 
     #[inline]

@@ -35,8 +35,9 @@ pub fn holds_back<N: NameType, V: Variables>(paused: RunView<'_, N, V>, now: Mom
 impl<L: Layout, H: BuildHasher> Engine<L, H> {
     /// Whether a key is paused, and stays so despite the current event, which names it.
     pub(super) fn stays_paused(&self, id: SessionId) -> bool {
-        let first = self.runs(id).next().filter(|run| Some(run.state_id()) == self.table().pause);
-        first.is_some_and(|run| holds_back(run, self.context.now()))
+        self.store.first_run(id, &self.context).is_some_and(|run| {
+            Some(run.state_id()) == self.table().pause && holds_back(run, self.context.now())
+        })
     }
 }
 

@@ -318,7 +318,7 @@ impl<L: Layout> Run<L> {
     /// Notes names that this run has seen, and the other runs of its key perhaps not.
     pub fn note_alone(
         &mut self,
-        names: impl Iterator<Item: Lent<L::Name>>,
+        names: impl IntoIterator<Item: Lent<L::Name>>,
         epoch: Epoch,
         at: Position,
     ) {

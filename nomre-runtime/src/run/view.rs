@@ -201,13 +201,14 @@ impl<'a, N, V> RunView<'a, N, V> {
     /// Under `never` and in a search: each binder that has taken a value, with the last one and the
     /// event that it came from.
     pub fn captured(self) -> impl Iterator<Item = (BinderId, &'a N, Position)> {
-        let keys = self.keys.iter().map(move |key| Some((key, self.began)));
-        let inner =
-            self.cells.iter().skip(self.table.width.into()).take(self.table.inner_binders());
-        let values = keys.chain(inner.map(|cell| cell.value().zip(cell.since())));
-        (0..)
-            .zip(values)
-            .filter_map(|(binder, value)| value.map(|(name, at)| (BinderId(binder), name, at)))
+        (0..self.table.binders.len()).filter_map(move |binder| {
+            let id = BinderId(binder as u16);
+            let Some(inner) = binder.checked_sub(self.keys.len()) else {
+                return Some((id, &self.keys[binder], self.began));
+            };
+            let cell = self.cells.get(usize::from(self.table.width) + inner)?;
+            Some((id, cell.value()?, cell.since()?))
+        })
     }
 
     /// In a search, the epoch in which it began. Its history for `new` goes back that far.

@@ -1,11 +1,13 @@
 //! The runs of a session that has several, or of which more must be known than a plain run can say.
 
 use alloc::boxed::Box;
+use alloc::collections::btree_map;
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 use core::num::NonZeroU64;
 
-use super::directory::{Directory, Group};
+use super::catalogue::{Filing, Group};
+use super::directory::Directory;
 use super::indexes::{Home, Indexes};
 use super::lists::Ticket;
 use super::{ContextOf, MOST_PLAIN_RUNS};
@@ -86,6 +88,25 @@ pub struct Survey {
     pub stuck: Vec<Group>,
 }
 
+/// The members of a crowd, in order. A chain of adapters would be much more code for each pattern.
+pub struct InOrder<'a, L: Layout> {
+    members: &'a [Member<L>],
+    /// Without these, the members are in order as they lie.
+    filings: Option<btree_map::Values<'a, Serial, Filing>>,
+}
+
+impl<'a, L: Layout> Iterator for InOrder<'a, L> {
+    type Item = &'a Member<L>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        match &mut self.filings {
+            Some(filings) => Some(&self.members[filings.next()?.slot]),
+            None => self.members.split_off_first(),
+        }
+    }
+}
+
 impl CrowdId {
     pub fn new(index: usize) -> Self {
         Self(index.try_into().expect("memory runs out before four thousand million crowds"))
@@ -108,6 +129,12 @@ impl Survey {
         self.some_stay = false;
         self.stuck.clear();
     }
+}
+
+/// Where the run with a serial is among a few.
+#[inline]
+fn place_among<L: Layout>(few: &[Member<L>], serial: Serial) -> usize {
+    few.iter().position(|it| it.serial == serial).expect("a serial belongs to a run of the crowd")
 }
 
 impl<L: Layout> Crowd<L> {
@@ -138,7 +165,7 @@ impl<L: Layout> Crowd<L> {
     pub(super) fn len(&self) -> usize {
         match &self.members {
             Members::Few(few) => few.len(),
-            Members::Many(directory) => directory.len(),
+            Members::Many(directory) => directory.members().len(),
         }
     }
 
@@ -179,32 +206,30 @@ impl<L: Layout> Crowd<L> {
 
     /// All members, in order.
     #[inline]
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Member<L>> {
-        let (few, many) = match &self.members {
-            Members::Few(few) => (&few[..], None),
-            Members::Many(directory) => (&[][..], Some(directory.iter())),
-        };
-        few.iter().chain(many.into_iter().flatten())
+    pub(super) fn iter(&self) -> InOrder<'_, L> {
+        match &self.members {
+            Members::Few(few) => InOrder { members: few, filings: None },
+            Members::Many(directory) => InOrder {
+                members: directory.members(),
+                filings: Some(directory.catalogue().filings()),
+            },
+        }
     }
 
     #[inline]
     pub(super) fn member(&self, serial: Serial) -> &Member<L> {
-        let member = match &self.members {
-            Members::Few(few) => few.iter().find(|it| it.serial == serial),
-            Members::Many(directory) => directory.get(serial),
-        };
-        member.expect("a serial belongs to a run of the crowd")
+        match &self.members {
+            Members::Few(few) => &few[place_among(few, serial)],
+            Members::Many(directory) => directory.member(serial),
+        }
     }
 
     #[inline]
     pub(super) fn remove(&mut self, serial: Serial) -> Member<L> {
-        let member = match &mut self.members {
-            Members::Few(few) => {
-                few.iter().position(|it| it.serial == serial).map(|at| few.remove(at))
-            }
+        match &mut self.members {
+            Members::Few(few) => few.remove(place_among(few, serial)),
             Members::Many(directory) => directory.remove(serial),
-        };
-        member.expect("a serial belongs to a run of the crowd")
+        }
     }
 
     /// A view of a run of this crowd, or of one that is about to join it.
@@ -233,7 +258,7 @@ impl<L: Layout> Crowd<L> {
     pub(super) fn outlook(&self) -> Outlook {
         match &self.members {
             Members::Few(few) => few.iter().fold(Outlook::default(), |all, it| all.or(it.outlook)),
-            Members::Many(directory) => directory.outlook(),
+            Members::Many(directory) => directory.catalogue().outlook(),
         }
     }
 
@@ -269,12 +294,17 @@ impl<L: Layout> Crowd<L> {
     /// Of the runs whose outlook is `wanted`, the start and the serial of the one that began first.
     pub(super) fn first_begun(&self, wanted: fn(Outlook) -> bool) -> Option<(Position, Serial)> {
         match &self.members {
-            Members::Few(few) => few
-                .iter()
-                .filter(|it| wanted(it.outlook))
-                .map(|it| (it.run.memory.began(), it.serial))
-                .min(),
-            Members::Many(directory) => directory.first_begun(wanted),
+            Members::Few(few) => {
+                let mut first = None;
+                for member in few {
+                    let begun = (member.run.memory.began(), member.serial);
+                    if wanted(member.outlook) && first.is_none_or(|first| begun < first) {
+                        first = Some(begun);
+                    }
+                }
+                first
+            }
+            Members::Many(directory) => directory.catalogue().first_begun(wanted),
         }
     }
 
@@ -284,7 +314,7 @@ impl<L: Layout> Crowd<L> {
             Members::Few(few) => {
                 few.iter().filter(|it| it.run.memory.began() > start).map(|it| it.serial).collect()
             }
-            Members::Many(directory) => directory.begun_after(start).collect(),
+            Members::Many(directory) => directory.catalogue().begun_after(start),
         }
     }
 
@@ -295,7 +325,7 @@ impl<L: Layout> Crowd<L> {
             Members::Few(few) => {
                 few.iter().any(|it| it.run.memory.has_clock(table, it.run.state, due))
             }
-            Members::Many(directory) => directory.with_clock(due).next().is_some(),
+            Members::Many(directory) => directory.catalogue().with_clock(due).next().is_some(),
         }
     }
 
@@ -303,11 +333,13 @@ impl<L: Layout> Crowd<L> {
     pub(super) fn with_clock(&self, table: &Table, due: Moment, out: &mut Vec<Serial>) {
         match &self.members {
             Members::Few(few) => {
-                let members =
-                    few.iter().filter(|it| it.run.memory.has_clock(table, it.run.state, due));
-                out.extend(members.map(|it| it.serial));
+                for Member { serial, run, .. } in few {
+                    if run.memory.has_clock(table, run.state, due) {
+                        out.push(*serial);
+                    }
+                }
             }
-            Members::Many(directory) => out.extend(directory.with_clock(due)),
+            Members::Many(directory) => out.extend(directory.catalogue().with_clock(due)),
         }
     }
 
@@ -328,8 +360,10 @@ impl<L: Layout> Crowd<L> {
 
     /// Ends it, and gives back the tickets of its runs.
     pub(super) fn leave_indexes(self, indexes: &mut Indexes) {
-        for member in self.iter().filter(|it| it.ticket != Ticket::NONE) {
-            indexes.release(member.ticket);
+        for member in self.iter() {
+            if member.ticket != Ticket::NONE {
+                indexes.release(member.ticket);
+            }
         }
     }
 
@@ -344,19 +378,14 @@ impl<L: Layout> Crowd<L> {
         if context.table().indexes.is_empty() {
             return;
         }
-        let enter = |member: &mut Member<L>| {
-            member.ticket = indexes.issue(home(member.serial));
-            indexes.file(
-                context.table(),
-                member.ticket,
-                &member.run.view(keys, context),
-                self.overdue_reported,
-                context,
-            );
+        let members = match &mut self.members {
+            Members::Few(few) => few,
+            Members::Many(directory) => directory.members_mut(),
         };
-        match &mut self.members {
-            Members::Few(few) => few.iter_mut().for_each(enter),
-            Members::Many(directory) => directory.iter_mut().for_each(enter),
+        for member in members {
+            member.ticket = indexes.issue(home(member.serial));
+            let run = member.run.view(keys, context);
+            indexes.file(context.table(), member.ticket, &run, self.overdue_reported, context);
         }
     }
 }

@@ -10,6 +10,7 @@
 //! timers, the indexes and the counts up to date before they return. `validate` lists the invariants.
 
 mod ages;
+mod catalogue;
 mod clocks;
 mod copy;
 mod crowd;

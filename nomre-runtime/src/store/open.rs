@@ -122,10 +122,9 @@ impl<'a, L: Layout, H: BuildHasher> OpenCrowd<'a, L, H> {
     #[inline]
     pub fn end_stuck(&mut self, survey: &Survey) {
         let Members::Many(directory) = &self.crowd.members else { return };
-        let stuck = survey.stuck.iter().flat_map(|&group| directory.in_group(group));
-        let unlisted: Vec<_> =
-            stuck.filter(|it| survey.concerned.binary_search(it).is_err()).collect();
-        unlisted.into_iter().for_each(|serial| drop(self.take(serial)));
+        for serial in directory.catalogue().unlisted_stuck(survey) {
+            self.take(serial);
+        }
     }
 
     /// Lists the runs that have a clock that runs out at `due`, in order.
@@ -168,9 +167,7 @@ impl<'a, L: Layout, H: BuildHasher> OpenCrowd<'a, L, H> {
     /// Lets a run that is not in the crowd read an event.
     #[inline]
     pub fn read(&mut self, run: &mut Run<L>, way: Way, event: Event<impl PartsFor<L>>) {
-        run.memory.read(way, event, self.context, self.crowd.epoch, |due| {
-            self.timers.push(due, self.hash)
-        });
+        run.memory.read(way, event, self.context, self.crowd.epoch, self.timers.setter(self.hash));
         run.state = way.target;
     }
 
@@ -323,12 +320,14 @@ impl<'a, L: Layout, H: BuildHasher> OpenCrowd<'a, L, H> {
     /// needs, and at once if there would be more than `most`.
     pub fn note_names(&mut self, event: Event<impl PartsFor<L>>, most: usize) {
         let (context, epoch) = (self.context, self.crowd.epoch);
-        let mut names = event.carried().peekable();
-        if names.peek().is_none() {
+        let names = event.carried();
+        if names.is_empty() {
             return;
         }
         let mut recent = self.crowd.recent.take().unwrap_or_else(|| Box::new(RecentNames::new()));
-        names.for_each(|name| recent.note(name, epoch, context.position(), context.hasher()));
+        for name in names {
+            recent.note(name, epoch, context.position(), context.hasher());
+        }
         if recent.is_due_for_pruning() || recent.len() > most {
             let horizons =
                 self.crowd.iter().filter_map(|it| horizon(self.view(&it.run), context.purpose()));

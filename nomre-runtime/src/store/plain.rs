@@ -222,7 +222,7 @@ impl<L: Layout> Store<L> {
         };
         let (run, hash) = (&mut runs.slots_mut()[0], SessionId::WHOLE.hash);
         run.set_standing(way.target, false);
-        run.memory.read(way, event, context, Epoch(0), |due| self.timers.push(due, hash));
+        run.memory.read(way, event, context, Epoch(0), self.timers.setter(hash));
         self.review_timers(event.table(), hash, context);
     }
 
@@ -239,7 +239,7 @@ impl<L: Layout> Store<L> {
     ) {
         let table = event.table();
         let mut memory = Memory::<L>::new(table, context, Epoch(0));
-        memory.read(way, event, context, Epoch(0), |due| self.timers.push(due, hash));
+        memory.read(way, event, context, Epoch(0), self.timers.setter(hash));
         if table.traces[way.target].future != Future::Closed {
             let is_counted = table.lingers
                 && memory.view(table, way.target, keys.slots(), context).is_complete();
@@ -271,7 +271,7 @@ impl<L: Layout> Store<L> {
         if way.case.first == StateId::START {
             run.memory = Memory::new(table, context, Epoch(0));
         }
-        run.memory.read(way, event, context, Epoch(0), |due| self.timers.push(due, id.hash));
+        run.memory.read(way, event, context, Epoch(0), self.timers.setter(id.hash));
         if table.traces[way.target].future == Future::Closed {
             return self.remove(table, id, context);
         }
@@ -305,7 +305,7 @@ impl<L: Layout> Store<L> {
             unreachable!("the caller has seen that the runs are plain")
         };
         let mut read = |run: &mut PlainRun<L>, way: Way| {
-            run.memory.read(way, event, context, Epoch(0), |due| self.timers.push(due, id.hash));
+            run.memory.read(way, event, context, Epoch(0), self.timers.setter(id.hash));
             run.set_standing(way.target, false);
         };
         // Those that go on close up at the front.

@@ -123,7 +123,7 @@ impl<L: Layout> Store<L> {
         event: Event<impl PartsFor<L>>,
         context: &ContextOf<L, H>,
     ) -> bool {
-        let run = self.ids(context).next().and_then(|id| self.runs(id, context).next());
+        let run = self.ids(context).next().and_then(|id| self.first_run(id, context));
         run.is_some_and(|run| context.fate(&run, event) == Fate::Stay)
     }
 }

@@ -61,6 +61,12 @@ impl Timers {
         }
     }
 
+    /// A function that sets timers for the session with this hash.
+    #[inline]
+    pub fn setter(&mut self, hash: u64) -> impl FnMut(Moment) {
+        move |due| self.push(due, hash)
+    }
+
     #[inline(never)]
     fn push_elsewhere(&mut self, timer: Timer) {
         if timer.due < self.first.due {

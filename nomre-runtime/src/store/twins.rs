@@ -14,7 +14,7 @@ use crate::event::{NameType, Variables};
 use crate::history::Epoch;
 use crate::layout::Layout;
 use crate::run::{Cell, RunView};
-use crate::table::{Bound, Mode};
+use crate::table::{Bound, ClockId, Mode, Table};
 use crate::time::Moment;
 
 /// Where a directory looks for a run's twins.
@@ -59,6 +59,18 @@ impl TwinKey {
     }
 }
 
+/// The `dues` of those `clocks` that are `pinned`, or of the others. A `for` always is.
+fn dues_among<'a>(
+    clocks: &'a [ClockId],
+    dues: &'a [Moment],
+    table: &'a Table,
+    pins_all: bool,
+    pinned: bool,
+) -> impl Iterator<Item = Moment> + 'a {
+    let is_chosen = move |id: ClockId| pinned == (pins_all || table[id].kind == Bound::For);
+    clocks.iter().zip(dues).filter(move |&(&id, _)| is_chosen(id)).map(|(_, &due)| due)
+}
+
 impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
     /// When those of a run's clocks run out that are `pinned`, or the others. Twins share the pinned ones.
     ///
@@ -72,10 +84,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
         let table = run.table();
         let pins_all =
             self.purpose() == Purpose::Searching || table.mode != Mode::Never && table.depth > 1;
-        let clocks = run.state().clocks.iter().zip(run.dues());
-        let chosen =
-            clocks.filter(move |&(&id, _)| pinned == (pins_all || table[id].kind == Bound::For));
-        chosen.map(|(_, &due)| due)
+        dues_among(run.state().clocks, run.dues(), table, pins_all, pinned)
     }
 
     /// In a search a later run finds more names fresh. So while a name is still to be taken, twins
@@ -122,7 +131,7 @@ impl<L: Layout> Crowd<L> {
         context: &ContextOf<L, H>,
     ) -> Rivalry {
         let mut rivalry = Rivalry::default();
-        let is_twin = |member: &&Member<L>| {
+        let is_twin = |member: &Member<L>| {
             member.run.state == run.state_id()
                 && context.are_twins(run, member.run.view(run.keys(), context))
         };
@@ -139,20 +148,31 @@ impl<L: Layout> Crowd<L> {
             true
         };
         match &self.members {
-            Members::Few(few) => few.iter().filter(is_twin).for_each(|twin| _ = weigh(twin)),
+            Members::Few(few) => {
+                for member in few {
+                    if is_twin(member) {
+                        weigh(member);
+                    }
+                }
+            }
             Members::Many(directory) => {
                 let Some(key) = TwinKey::of(run, context) else { return rivalry };
                 // No twin covers another, so the longer one lives, the earlier it began. Only the
                 // nearest on each side need be asked, however many there are.
-                for twin in directory.twins_from(key).filter(is_twin) {
+                for serial in directory.catalogue().twins_from(key) {
+                    let twin = directory.member(serial);
+                    if !is_twin(twin) {
+                        continue;
+                    }
                     weigh(twin);
                     let due = context.clocks(twin.run.view(run.keys(), context), false).min();
                     if due.is_some_and(|due| due > key.due) {
                         break;
                     }
                 }
-                for twin in directory.twins_before(key).filter(is_twin) {
-                    if !weigh(twin) {
+                for serial in directory.catalogue().twins_before(key) {
+                    let twin = directory.member(serial);
+                    if is_twin(twin) && !weigh(twin) {
                         break;
                     }
                 }

@@ -59,6 +59,10 @@ impl<'a, N, V: Variables> SessionView<'a, N, V> {
         keys: &'a [N],
         context: &'a ContextOf<L, H>,
     ) -> Self {
+        let mut shown = Vec::new();
+        for member in crowd.iter().take(MOST_SHOWN) {
+            shown.push(crowd.view_of(&member.run, keys, context));
+        }
         Self {
             keys,
             // A panic in the user's code can leave a crowd without runs.
@@ -70,13 +74,7 @@ impl<'a, N, V: Variables> SessionView<'a, N, V> {
             is_complete: crowd.is_complete(),
             is_finished: context.table().is_once && !crowd.outlook().may_read,
             run_count: crowd.len(),
-            runs: Shown::Several(
-                crowd
-                    .iter()
-                    .take(MOST_SHOWN)
-                    .map(|it| crowd.view_of(&it.run, keys, context))
-                    .collect(),
-            ),
+            runs: Shown::Several(shown),
         }
     }
 }
@@ -136,9 +134,13 @@ impl<L: Layout> Store<L> {
         match runs {
             Runs::Plain(runs) => match runs.slots() {
                 [run] => SessionView::of_run(run.view(context.table(), keys.slots(), context)),
-                _ => SessionView::of_runs(
-                    self.plain_runs(context.table(), id, context).into_iter().flatten().collect(),
-                ),
+                runs => {
+                    let mut views = Vec::new();
+                    for run in runs {
+                        views.push(run.view(context.table(), keys.slots(), context));
+                    }
+                    SessionView::of_runs(views)
+                }
             },
             Runs::Crowd(crowd) => {
                 SessionView::of_crowd(&self.crowds[crowd.index()], keys.slots(), context)
@@ -163,6 +165,23 @@ impl<L: Layout> Store<L> {
             crowd.iter().map(move |it| crowd.view_of(&it.run, keys, context))
         });
         self.plain_runs(context.table(), id, context).into_iter().flatten().chain(members)
+    }
+
+    /// The first of a session's [runs](Self::runs).
+    #[inline]
+    pub fn first_run<'a, H>(
+        &'a self,
+        id: SessionId,
+        context: &'a ContextOf<L, H>,
+    ) -> Option<RunView<'a, L::Name, L::Variables>> {
+        let Session { keys, runs } = self.session(context.table(), id);
+        Some(match runs {
+            Runs::Plain(runs) => runs.slots()[0].view(context.table(), keys.slots(), context),
+            Runs::Crowd(crowd) => {
+                let crowd = &self.crowds[crowd.index()];
+                crowd.view_of(&crowd.iter().next()?.run, keys.slots(), context)
+            }
+        })
     }
 
     /// Of the runs of a crowd whose outlook is `wanted`, the one that began first.

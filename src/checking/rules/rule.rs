@@ -6,7 +6,7 @@ use core::hash::BuildHasher;
 
 use nomre_runtime::layout::Layout;
 use nomre_runtime::table::{LetterId, Mode, Table};
-use nomre_runtime::{Engine, Moment, Outcome, Position, SessionId};
+use nomre_runtime::{Engine, Moment, NameType, Outcome, Position, SessionId};
 
 use super::reporter::{News, Reporter, by_keys};
 use super::shedding::Losses;
@@ -158,16 +158,14 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
 
     /// The sessions that satisfy `wanted`, oldest first.
     pub fn oldest_first(&self, wanted: fn(bool) -> bool) -> Vec<SessionId> {
-        let views = self.engine.sessions().map(|id| (id, self.engine.session(id)));
-        let mut ages: Vec<_> = views
-            .filter(|(_, it)| wanted(it.is_complete()))
-            .map(|(id, it)| (it.began(), id))
-            .collect();
-        let keys = |id| self.engine.session(id).keys();
-        ages.sort_unstable_by(|one, other| {
-            one.0.cmp(&other.0).then_with(|| by_keys(keys(one.1), keys(other.1)))
-        });
-        ages.into_iter().map(|(_, id)| id).collect()
+        let mut ages = Vec::new();
+        for id in self.engine.sessions() {
+            let session = self.engine.session(id);
+            if wanted(session.is_complete()) {
+                ages.push((session.began(), session.keys(), id));
+            }
+        }
+        by_age(ages)
     }
 
     /// The sessions that would be unfinished if the input ended here, oldest first.
@@ -217,4 +215,10 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
 #[inline]
 pub fn is_noticed(outcome: Outcome, mode: Mode) -> bool {
     outcome != Outcome::Skipped && !(outcome == Outcome::Misfit && mode == Mode::Never)
+}
+
+/// Sorts sessions by their starts, and then by their keys.
+fn by_age<N: NameType>(mut ages: Vec<(Position, &[N], SessionId)>) -> Vec<SessionId> {
+    ages.sort_unstable_by(|one, other| one.0.cmp(&other.0).then_with(|| by_keys(one.1, other.1)));
+    ages.into_iter().map(|(.., id)| id).collect()
 }

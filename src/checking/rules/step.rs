@@ -151,17 +151,16 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
 
     #[cold]
     fn note_earlier_time(&mut self) {
-        if !self.now.is_never() {
-            self.backward_steps += 1;
-            let latest = self.now;
-            let running = self.rules_mut().filter(|rule| !rule.health.is_stopped());
-            running.for_each(|rule| rule.engine.prepare_for_earlier_time(latest));
-            return;
+        let (latest, mut is_troubled) = (self.now(), false);
+        self.backward_steps += u64::from(latest.is_some());
+        for rule in self.rules_mut() {
+            match (rule.health, latest) {
+                (Health::WithoutTime, _) => rule.health = Health::Running,
+                (Health::Running, Some(latest)) => rule.engine.prepare_for_earlier_time(latest),
+                _ => {}
+            }
+            is_troubled |= rule.health != Health::Running;
         }
-        self.rules_mut()
-            .filter(|rule| rule.health == Health::WithoutTime)
-            .for_each(|rule| rule.health = Health::Running);
-        let is_troubled = self.rules().any(|rule| rule.health != Health::Running);
         self.is_troubled = is_troubled;
     }
 
