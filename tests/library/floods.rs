@@ -148,3 +148,26 @@ fn memory_stays_flat() {
     // The hash table may double once, at a time that depends on its seed.
     assert!(peak(30_000) < 2 * peak(1_000));
 }
+
+#[test]
+fn names_that_all_print_alike_are_shed_by_age() {
+    #[derive(Clone, PartialEq, Eq, Hash)]
+    struct Secret(u32);
+    impl std::fmt::Debug for Secret {
+        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            f.write_str("secret")
+        }
+    }
+    let limits = Limits::new().sessions(200).shed_oldest();
+    let mut monitor =
+        nomre!(each <r. Request(r) Reply(r)>[within 1h]).monitor().with_limits(limits);
+    for id in 0..5_000 {
+        let request = Event::new("Request", [Secret(id)]).at(Duration::from_millis(id.into()));
+        assert_eq!(monitor.step(&request).is_err(), id == 200);
+        assert_eq!(
+            monitor.next_deadline().unwrap().as_millis() % 3_600_000,
+            id.saturating_sub(199).into()
+        );
+    }
+    assert!(monitor.sessions().iter().map(|it| it.keys()[0].0).eq(4_800..5_000));
+}

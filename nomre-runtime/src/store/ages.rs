@@ -57,7 +57,10 @@ impl<L: Layout> Store<L> {
                 self.ages = Ages(self.ids(context).map(|id| self.age(id, context)).collect());
                 continue;
             };
-            let age = match self.find_by(first.hash, |keys| text_of(keys) == first.keys) {
+            // Names may print alike, as secrets do, and the table compares only a few bits of the hash.
+            let is_it =
+                |keys: &[L::Name]| context.hash(keys) == first.hash && text_of(keys) == first.keys;
+            let age = match self.find_by(first.hash, is_it) {
                 Lookup::Absent(_) => None,
                 Lookup::Found(id) if self.view(id, context).began() <= first.began => return id,
                 // Its oldest run has ended, or it has started afresh.
