@@ -52,3 +52,13 @@ fn a_file_without_rows_is_warned_of() {
         check(log).assert_says(0, "warning: the log has no rows");
     }
 }
+
+#[test]
+fn no_exception_hides_that_sessions_were_shed() {
+    let monitor = crate::LOG.monitor().with_limits(nomre::Limits::new().sessions(1).shed_oldest());
+    let run = crate::Run::of(monitor, &[], "open,a\nopen,b\nclose,b\n", |checker| {
+        checker.except(|_| true).run(|row| row.read::<crate::Io>())
+    });
+    run.assert_finds(&["line 2"]);
+    assert!(run.results.contains("stops checking the oldest"), "{run:#?}");
+}
