@@ -7,6 +7,7 @@ use core::hash::BuildHasher;
 use core::marker::PhantomData;
 
 pub use nomre_macros::compile;
+use nomre_runtime::Transfer;
 use nomre_runtime::table::Table;
 pub use nomre_runtime::{Contents, Lent, Variables, layout};
 use once_cell::race::OnceBox;
@@ -19,9 +20,9 @@ use crate::checking::input::LetterTable;
 use crate::checking::monitor::Monitor;
 use crate::checking::pattern::{Pattern, Template};
 pub use crate::checking::typed::{
-    ActionMustNotReturn, AnyRef, Argument, Describe, Fingerprint, NOT_SEND, NotAnEnum, Parts, Peel,
-    Set, SetWithoutTime, Single, SingleWithoutTime, Uncovered, Windowed, arm, clock, covers,
-    describe_letter, lend, show, tag_size, time,
+    ActionMustNotReturn, AnyRef, Argument, Common, Describe, Evaluates, Fingerprint, NOT_SEND,
+    NoValue, NotAnEnum, OneValue, Parts, Peel, Set, SetWithoutTime, Single, SingleWithoutTime,
+    Uncovered, Windowed, arm, clock, code, covers, describe_letter, lend, show, tag_size, time,
 };
 use crate::checking::typed::{Typed, TypedPattern, TypedTemplate};
 pub use crate::checking::window;

@@ -244,7 +244,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
             Check::NotPassing(form, names) => {
                 !(self.reads_with(form, names, run, event) && event.passes(form, run.variables()))
             }
-            Check::Holds(guard) => run.variables().holds(guard),
+            Check::Holds(guard) => run.holds(guard),
             Check::UnlessSet(depth, checks) => {
                 run.local(depth).is_some() || self.all_hold(checks, run, event)
             }

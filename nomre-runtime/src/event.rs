@@ -1,18 +1,15 @@
 //! What the engine asks of events, names and variables, whatever their types.
 
 use alloc::borrow::ToOwned;
-use alloc::string::String;
+use core::any::Any;
 use core::borrow::Borrow;
 use core::fmt::Debug;
-use core::hash::{Hash, Hasher};
-use core::time::Duration;
+use core::hash::Hash;
 
 use smallvec::SmallVec;
 
 use crate::layout::Layout;
-use crate::table::{
-    ClockId, FormId, GuardId, Letter, LetterId, Place, Route, Table, VariableId, VariableSet,
-};
+use crate::table::{FormId, Letter, LetterId, Place, Route, Table};
 use crate::window::Contents;
 
 /// A type whose values can be names: anything `Eq + Hash + Clone + Debug`.
@@ -47,19 +44,8 @@ impl<B: ?Sized + ToOwned + Eq + Hash> Lent<B::Owned> for &B {
     }
 }
 
-/// One run's copy of a pattern's variables, with the user's code that reads nothing else.
-pub trait Variables: Clone {
-    /// Whether a guard that reads no event holds.
-    fn holds(&self, guard: GuardId) -> bool;
-    /// The length of a bound that has none in the table.
-    fn length(&self, clock: ClockId) -> Duration;
-    /// A variable's `Debug`.
-    fn show(&self, variable: VariableId) -> String;
-    /// Whether two copies are equal in these variables.
-    fn agree(&self, other: &Self, among: VariableSet) -> bool;
-    /// Hashes those of these variables whose types allow it. Copies that agree hash alike.
-    fn hash(&self, among: VariableSet, state: &mut dyn Hasher);
-
+/// One run's copy of a pattern's variables. The table has the [code](crate::table::Code) that reads them.
+pub trait Variables: Any + Clone {
     /// The events in the window, if the table has one.
     fn window(&self) -> &dyn Contents {
         unreachable!("the variables of a table with a window hold its events")
@@ -72,25 +58,7 @@ pub trait Variables: Clone {
 }
 
 /// The variables of a pattern that has none.
-impl Variables for () {
-    fn holds(&self, _: GuardId) -> bool {
-        unreachable!("a pattern without variables has no guard that reads them")
-    }
-
-    fn length(&self, _: ClockId) -> Duration {
-        unreachable!("a pattern without variables has all its lengths in the table")
-    }
-
-    fn show(&self, _: VariableId) -> String {
-        unreachable!("a pattern without variables has none to show")
-    }
-
-    fn agree(&self, (): &Self, _: VariableSet) -> bool {
-        true
-    }
-
-    fn hash(&self, _: VariableSet, _: &mut dyn Hasher) {}
-}
+impl Variables for () {}
 
 /// Takes one event apart for one table. It is asked only about forms with the event's own letter.
 pub trait Parts {

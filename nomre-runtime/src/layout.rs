@@ -98,7 +98,7 @@ impl<T: Clone, const COUNT: usize> Slots<T> for [T; COUNT] {
         for (number, slot) in slots.iter_mut().enumerate() {
             *slot = Some(item(number));
         }
-        core::array::from_fn(|number| slots[number].take().expect("each slot has been filled"))
+        unwrap_each(slots)
     }
 
     #[inline]
@@ -128,6 +128,12 @@ impl<T: Clone, const COUNT: usize> Slots<T> for [T; COUNT] {
     fn slots_mut(&mut self) -> &mut [T] {
         self
     }
+}
+
+/// Outside `filled`, this is compiled once and not for each closure.
+#[inline]
+fn unwrap_each<T, const COUNT: usize>(mut slots: [Option<T>; COUNT]) -> [T; COUNT] {
+    core::array::from_fn(|number| slots[number].take().expect("each slot has been filled"))
 }
 
 impl<T: Clone, const INLINE: usize> Slots<T> for SmallVec<[T; INLINE]> {

@@ -29,7 +29,7 @@ mod time;
 mod window;
 
 pub use crate::context::Purpose;
-pub use crate::engine::{Caps, Engine, Outcome, Search};
+pub use crate::engine::{Caps, Engine, Inspect, Outcome, Search, Transfer};
 pub use crate::event::{Erased, Event, Lent, NameType, Parts, PartsFor, PartsOf, Variables};
 pub use crate::fault::{Cap, Evidence, Fault, Observer, Remedy};
 pub use crate::history::{Epoch, Sighting};

@@ -5,8 +5,8 @@ use core::fmt::{self, Debug};
 use core::hash::BuildHasher;
 use core::time::Duration;
 
+use nomre_runtime::Moment;
 use nomre_runtime::table::Table;
-use nomre_runtime::{Engine, Moment};
 
 use crate::checking::assertion;
 use crate::checking::drive::{Alphabet, Reads};
@@ -209,7 +209,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// How many sessions are live. Without `each` there are none.
     #[must_use]
     pub fn session_count(&self) -> usize {
-        self.rules.engines().map(Engine::live).sum()
+        self.rules.session_count()
     }
 
     /// The live sessions, oldest first. This copies them all, so call it now and then rather than
@@ -243,7 +243,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
 impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     /// Each rule's table. `Reads::show` gives the views of an event that go with them.
     pub(crate) fn tables(&self) -> Vec<&'static Table> {
-        self.rules.engines().map(Engine::table).collect()
+        self.rules.tables()
     }
 
     /// Lifts the cap on the size of a report, and keeps the others.
@@ -280,28 +280,6 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
         A: Reads<E>,
     {
         self.rules.step::<A, E>(event, chosen)
-    }
-}
-
-/// What the log checker needs.
-#[cfg(feature = "logs")]
-impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
-    /// Ends the trace, and hands out the violations one by one in the order of `finish`.
-    pub(crate) fn finish_each(mut self, each: impl FnMut(crate::Violation<A::Name>)) {
-        self.rules.finish_each(usize::MAX, each);
-    }
-
-    /// Whether some rule has a time bound.
-    pub(crate) fn is_timed(&self) -> bool {
-        self.tables().iter().any(|table| table.is_timed())
-    }
-
-    /// Whether some rule has met an event that it speaks of, if only to skip it.
-    pub(crate) fn was_concerned(&self) -> bool {
-        self.tables().into_iter().zip(self.counts()).any(|(table, counts)| {
-            let letters = table.letters.iter().filter(|letter| !letter.forms.is_empty()).count();
-            counts.read + counts.refused > 0 || counts.unseen.len() < letters
-        })
     }
 }
 

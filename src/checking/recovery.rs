@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use nomre_runtime::table::{Check, Label, State, StateId};
+use nomre_runtime::table::{Check, FormId, Label, State, StateId, Table};
 use nomre_runtime::{
     Cell, Epoch, Evidence, Fault, Moment, NameType, Remedy, RunData, RunView, Variables,
 };
@@ -55,24 +55,42 @@ fn guesses<N: NameType, V: Variables>(
     known: &[RunView<'_, N, V>],
     event: &dyn Evidence<N, V>,
 ) -> Vec<RunData<N, V>> {
-    let table = model.table();
+    let (mut taken, mut guesses) = (Vec::new(), Vec::new());
+    for run in known {
+        taken.push(run.state_id());
+    }
+    for state in states_to_guess(model.table(), model.state(), &taken, &|form| event.reads(form)) {
+        guesses.push(moved_to(model, state));
+    }
+    guesses
+}
+
+/// The states that may read an event and are not `taken`, for a run that is in the state `model`.
+fn states_to_guess(
+    table: &Table,
+    model: &State,
+    taken: &[StateId],
+    reads: &dyn Fn(FormId) -> bool,
+) -> Vec<StateId> {
     let may_read = |state: &State| {
         state.transitions.iter().filter(|it| matches!(it.label, Label::Event { .. })).any(|it| {
-            !matches!(table[it.effect].checks.first(), Some(&Check::Reads(form)) if !event.reads(form))
+            !matches!(table[it.effect].checks.first(), Some(&Check::Reads(form)) if !reads(form))
         })
     };
     // Under `[once]`, a lifted bound lets a complete session go, so a guess must not lift one.
     let lifts_a_bound = |state: &State| {
-        let common = model.state().clocks.iter().zip(state.clocks).take_while(|(a, b)| a == b);
-        (0..)
-            .zip(common)
-            .any(|(depth, _)| can_lift(model.state(), depth) && !can_lift(state, depth))
+        let mut common = (0..).take(common_start(model.clocks, state.clocks));
+        common.any(|depth| can_lift(model, depth) && !can_lift(state, depth))
     };
     let states = (0..).map(StateId).zip(table.traces.states);
-    let wanted = states
-        .filter(|&(id, state)| may_read(state) && known.iter().all(|run| run.state_id() != id));
+    let wanted = states.filter(|(id, state)| may_read(state) && !taken.contains(id));
     let wanted = wanted.filter(|(_, state)| !(table.is_once && lifts_a_bound(state)));
-    wanted.map(|(id, _)| moved_to(model, id)).collect()
+    wanted.map(|(id, _)| id).collect()
+}
+
+/// How many of their first items two lists have in common.
+fn common_start<T: PartialEq>(one: &[T], other: &[T]) -> usize {
+    one.iter().zip(other).take_while(|(one, other)| one == other).count()
 }
 
 fn can_lift(state: &State, depth: u8) -> bool {
@@ -83,18 +101,16 @@ fn can_lift(state: &State, depth: u8) -> bool {
 /// both states are inside. The other names are unknown, and the other clocks never run out.
 fn moved_to<N: NameType, V: Variables>(run: RunView<'_, N, V>, state: StateId) -> RunData<N, V> {
     let (table, from, to) = (run.table(), run.state(), run.in_state(state).state());
-    let common_binders = from.locals.iter().zip(to.locals).take_while(|(a, b)| a == b).count();
-    let common_clocks = from.clocks.iter().zip(to.clocks).take_while(|(a, b)| a == b).count();
+    let common_binders = common_start(from.locals, to.locals);
+    let common_clocks = common_start(from.clocks, to.clocks);
     let mut data = RunData { state, ..run.to_data() };
     for (depth, cell) in (table.keys..table.keys + table.width).zip(&mut data.cells) {
         if usize::from(depth) >= common_binders || !from.held.contains(depth) {
             *cell = Cell::Unset(Epoch(0));
         }
     }
-    data.times
-        .iter_mut()
-        .take(table.depth.into())
-        .skip(common_clocks)
-        .for_each(|due| *due = Moment::NEVER);
+    for due in data.times.iter_mut().take(table.depth.into()).skip(common_clocks) {
+        *due = Moment::NEVER;
+    }
     data
 }

@@ -22,7 +22,7 @@ pub(crate) fn rules<N: NameType, H: BuildHasher>(
     free: Vec<N>,
     hasher: H,
 ) -> Rules<Flexible<N, ()>, H> {
-    Rules::new(Engine::new(table, Purpose::Checking, free, (), hasher), Vec::new())
+    Rules::new(Engine::new(table, Purpose::Checking, free, (), hasher))
 }
 
 /// The inside of a monitor for a whole untyped input, whose time starts at zero.

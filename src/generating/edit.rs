@@ -120,8 +120,8 @@ impl<S: Source> Terrain<S> {
         time: Duration,
         rng: &mut Rng,
     ) -> Option<Step<S>> {
-        let standing =
-            Standing::<S>::of(&self.source.replay(&walk.steps[..at]).ok()?, &self.courses, None)?;
+        let monitor = self.source.replay(&walk.steps[..at]).ok()?;
+        let standing = Standing::of(&monitor.rules.inspected(), &self.courses, None)?;
         let actor = rng.choice(&standing.actors)?;
         let run = rng.choice(&actor.runs)?;
         let way = rng.choice(self.courses[actor.rule].ways(run.state)).filter(|_| rng.bool());

@@ -18,8 +18,6 @@ pub(super) type NameOf<S> = <<S as Source>::Alphabet as Alphabet>::Name;
 
 pub(super) type VariablesOf<S> = <<S as Source>::Alphabet as Alphabet>::Variables;
 
-pub(super) type RunOf<S> = Run<NameOf<S>, VariablesOf<S>>;
-
 /// Where one run stands.
 pub(super) struct Run<N, V> {
     pub state: StateId,

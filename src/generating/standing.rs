@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 
 use fastrand::Rng;
 use nomre_runtime::table::Mode;
+use nomre_runtime::{Inspect, NameType};
 
 use super::course::{Aim, Course, Distances, Way};
-use super::source::{Run, RunOf, Source};
-use crate::checking::monitor::Monitor;
+use super::source::{NameOf, Run, VariablesOf};
+use crate::checking::rules::oldest_first;
 
 /// With more live sessions than this, a new one starts only if nothing else can happen. Sessions
 /// that never end would otherwise make each step slower than the last. With as many unfinished
@@ -16,16 +17,18 @@ use crate::checking::monitor::Monitor;
 const CROWD: usize = 24;
 
 /// A session, or the one that a rule could start.
-pub(super) struct Actor<S: Source> {
+pub(super) struct Actor<N, V> {
     pub rule: usize,
-    pub runs: Vec<RunOf<S>>,
+    pub runs: Vec<Run<N, V>>,
     is_live: bool,
     /// The fewest events that it needs, if it leads by way of the goal.
     owes: usize,
 }
 
-pub(super) struct Standing<S: Source> {
-    pub actors: Vec<Actor<S>>,
+pub(super) type StandingOf<S> = Standing<NameOf<S>, VariablesOf<S>>;
+
+pub(super) struct Standing<N, V> {
+    pub actors: Vec<Actor<N, V>>,
     /// The actor for which the goal is the least detour.
     pub leader: Option<usize>,
     /// The moves for which no event could be made.
@@ -62,21 +65,19 @@ impl Temper {
     }
 }
 
-impl<S: Source> Standing<S> {
+impl<N: NameType, V: Clone> Standing<N, V> {
     /// `None` if some session can no longer be finished.
     pub fn of(
-        monitor: &Monitor<S::Alphabet>,
+        engines: &[&dyn Inspect<N, V>],
         courses: &[Course],
         aim: Option<&Aim>,
     ) -> Option<Self> {
         let least =
-            |runs: &[RunOf<S>], to: &Distances| runs.iter().filter_map(|it| to.of(it.state)).min();
+            |runs: &[Run<N, V>], to: &Distances| runs.iter().filter_map(|it| to.of(it.state)).min();
         let mut actors = Vec::new();
-        for (rule, ((engine, sessions), course)) in
-            monitor.rules.sessions_by_rule().zip(courses).enumerate()
-        {
-            for session in sessions {
-                let runs: Vec<_> = engine.runs(session).map(Run::of).collect();
+        for (rule, (&engine, course)) in engines.iter().zip(courses).enumerate() {
+            for session in oldest_first(engine) {
+                let runs: Vec<_> = engine.runs(session).into_iter().map(Run::of).collect();
                 actors.push(Actor { rule, owes: least(&runs, &course.ends)?, runs, is_live: true });
             }
             if course.mode != Mode::Whole {
@@ -109,7 +110,7 @@ impl<S: Source> Standing<S> {
         rng: &mut Rng,
     ) -> Option<Choice> {
         let is_busy =
-            |it: &&Actor<S>| it.is_live && (it.owes > 0 || courses[it.rule].mode == Mode::Never);
+            |it: &&Actor<N, V>| it.is_live && (it.owes > 0 || courses[it.rule].mode == Mode::Never);
         let busy = self.actors.iter().filter(is_busy).count();
         let has_room = busy < temper.overlap * courses.len() && self.actors.len() < CROWD;
         let is_welcome = |at: usize| self.actors[at].is_live || Some(at) == self.leader;
@@ -144,7 +145,7 @@ impl<S: Source> Standing<S> {
         choices
     }
 
-    pub fn run(&self, choice: Choice) -> &RunOf<S> {
+    pub fn run(&self, choice: Choice) -> &Run<N, V> {
         &self.actors[choice.actor].runs[choice.run]
     }
 }

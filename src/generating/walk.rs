@@ -9,7 +9,7 @@ use nomre_runtime::table::Mode;
 
 use super::course::{Aim, Course, Errand, Goal};
 use super::source::{Source, Step};
-use super::standing::{Choice, Standing, Temper};
+use super::standing::{Choice, Standing, StandingOf, Temper};
 use super::timing::Timing;
 use super::wish::{Namer, Proposal, Request};
 use crate::checking::monitor::Monitor;
@@ -98,8 +98,8 @@ impl<S: Source> Terrain<S> {
 }
 
 impl<S: Source> Walk<'_, S> {
-    fn standing(&self, monitor: &Monitor<S::Alphabet>, aim: Option<&Aim>) -> Option<Standing<S>> {
-        Standing::of(monitor, &self.terrain.courses, aim)
+    fn standing(&self, monitor: &Monitor<S::Alphabet>, aim: Option<&Aim>) -> Option<StandingOf<S>> {
+        Standing::of(&monitor.rules.inspected(), &self.terrain.courses, aim)
     }
 
     /// Adds an event, or else meets a forbidden goal, if it can.
@@ -126,7 +126,7 @@ impl<S: Source> Walk<'_, S> {
 
     fn attempt(
         &mut self,
-        standing: &mut Standing<S>,
+        standing: &mut StandingOf<S>,
         need: Need,
         tries: usize,
         rng: &mut Rng,

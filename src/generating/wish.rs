@@ -10,7 +10,7 @@ use nomre_runtime::table::{
     AtomId, Binder, FormId, Freshness, Label, LetterId, Place, Table, Transition, Var,
 };
 
-use super::source::{Mint, NameOf, RunOf, Sight, Source, Spot, Step, VariablesOf, Want, Wish};
+use super::source::{Mint, NameOf, Run, Sight, Source, Spot, Step, VariablesOf, Want, Wish};
 
 /// A name is used again only from among so many of the last, so that sessions do meet.
 const RECENT: usize = 12;
@@ -19,25 +19,27 @@ const RECENT: usize = 12;
 const TRIES: usize = 32;
 
 /// What an event is asked to do for one run.
-pub(super) struct Request<S: Source> {
+pub(super) struct Request<N, V> {
     pub rule: usize,
     /// If there are none, any event will do that could reach the run.
     pub all: Vec<AtomId>,
     pub none: &'static [AtomId],
     /// The local names in scope, each with its value if it has one.
-    pub scope: Vec<(&'static Binder, Option<NameOf<S>>)>,
+    pub scope: Vec<(&'static Binder, Option<N>)>,
     /// The variables of which the atoms' guards must hold, if that matters.
-    pub variables: Option<VariablesOf<S>>,
+    pub variables: Option<V>,
     /// Whether even `new` may get a name that was used.
     pub is_careless: bool,
 }
 
-impl<S: Source> Request<S> {
+type RequestOf<S> = Request<NameOf<S>, VariablesOf<S>>;
+
+impl<N: Clone, V: Clone> Request<N, V> {
     /// For a transition of the run's state, or else for any event at all.
     pub fn new(
         rule: usize,
         table: &'static Table,
-        run: &RunOf<S>,
+        run: &Run<N, V>,
         way: Option<&Transition>,
     ) -> Self {
         let state = &table.traces[run.state];
@@ -85,7 +87,7 @@ impl<'a, S: Source> Namer<'a, S> {
     /// An event that the request's atoms read. `tries` is how often the caller has failed already.
     pub fn propose(
         &mut self,
-        request: &Request<S>,
+        request: &RequestOf<S>,
         time: Duration,
         tries: usize,
         rng: &mut Rng,
@@ -115,7 +117,7 @@ impl<'a, S: Source> Namer<'a, S> {
         proposal.step
     }
 
-    fn wish(&self, request: &Request<S>, time: Duration, rng: &mut Rng) -> Wish<NameOf<S>> {
+    fn wish(&self, request: &RequestOf<S>, time: Duration, rng: &mut Rng) -> Wish<NameOf<S>> {
         let (rule, tables) = (request.rule, self.source.tables());
         let table = tables[rule];
         let mut atoms = request.all.clone();
@@ -126,9 +128,8 @@ impl<'a, S: Source> Namer<'a, S> {
         let letter = atoms.first().map_or(LetterId::OTHER, |&it| table[table[it].form].letter);
 
         let known = |var| self.known(request, var).cloned().map(Want::Known);
-        let mut arguments: Vec<_> = atoms.iter().flat_map(|&it| arguments(table, it)).collect();
         // Where two atoms have names at one place, one that has a value decides for the other.
-        arguments.sort_by_key(|&(var, _)| known(var).is_none());
+        let arguments = known_first(table, &atoms, &|var| self.known(request, var).is_some());
         let (mut names, mut chosen) = (Vec::<(_, Want<_>)>::new(), HashMap::new());
         for (var, place) in arguments {
             let there = names.iter().find(|it| it.0 == (rule, place)).map(|it| it.1.clone());
@@ -155,7 +156,7 @@ impl<'a, S: Source> Namer<'a, S> {
         Wish { rule, letter, atoms, names, time }
     }
 
-    fn known<'r>(&'r self, request: &'r Request<S>, var: Var) -> Option<&'r NameOf<S>> {
+    fn known<'r>(&'r self, request: &'r RequestOf<S>, var: Var) -> Option<&'r NameOf<S>> {
         match var {
             Var::Free(index) => self.free[request.rule].get(usize::from(index)),
             Var::Local(depth) => request.scope.get(usize::from(depth))?.1.as_ref(),
@@ -165,7 +166,7 @@ impl<'a, S: Source> Namer<'a, S> {
     /// A value for a binder: a fresh one, or one that it or another has had.
     fn choose(
         &self,
-        request: &Request<S>,
+        request: &RequestOf<S>,
         depth: u8,
         beside: &[(Spot, Want<NameOf<S>>)],
         rng: &mut Rng,
@@ -188,7 +189,7 @@ impl<'a, S: Source> Namer<'a, S> {
     /// A name that the event or its run has already, or a free one.
     fn near(
         &self,
-        request: &Request<S>,
+        request: &RequestOf<S>,
         beside: &[(Spot, Want<NameOf<S>>)],
         rng: &mut Rng,
     ) -> Option<Want<NameOf<S>>> {
@@ -200,7 +201,7 @@ impl<'a, S: Source> Namer<'a, S> {
     /// The values of the request's scope after the event, if that is as it was asked for.
     fn values(
         &self,
-        request: &Request<S>,
+        request: &RequestOf<S>,
         atoms: &[AtomId],
         sight: &Sight<NameOf<S>>,
     ) -> Option<Vec<Option<NameOf<S>>>> {
@@ -227,7 +228,7 @@ impl<'a, S: Source> Namer<'a, S> {
     /// Whether an atom reads the event, where a name without a value counts as `unknown` says.
     fn reads(
         &self,
-        request: &Request<S>,
+        request: &RequestOf<S>,
         atom: AtomId,
         sight: &Sight<NameOf<S>>,
         unknown: bool,
@@ -259,6 +260,17 @@ impl<'a, S: Source> Namer<'a, S> {
             })
         })
     }
+}
+
+/// The arguments of some atoms, those first that have a value.
+fn known_first(
+    table: &Table,
+    atoms: &[AtomId],
+    is_known: &dyn Fn(Var) -> bool,
+) -> Vec<(Var, Place)> {
+    let mut arguments: Vec<_> = atoms.iter().flat_map(|&it| arguments(table, it)).collect();
+    arguments.sort_by_key(|&(var, _)| !is_known(var));
+    arguments
 }
 
 fn depth(var: Var) -> Option<usize> {

@@ -7,6 +7,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 
 use super::data::Data;
+use super::typed;
 use crate::automaton::moves::MoveId;
 use crate::automaton::{
     Automata, Facts, Future, Origins, Sizes, State, StateId, Trigger, WordGraph, WordMove, running,
@@ -23,7 +24,7 @@ pub fn table(block: &Block, rule: &Rule, program: &Program, automata: &Automata)
         ::core::file!(), ::core::line!(), ::core::column!());
     let name = name.map(|name| name.unraw().to_string()).data();
     let (lengths, clocks) = clocks(&private, program);
-    let guards = guards(program).data();
+    let (guards, code) = (guards(program).data(), typed::code(&private, rule, program).data());
 
     let mut emitter = Emitter { program, uses: HashMap::new(), constants: Vec::new() };
     let (words, traces) = match &automata.words {
@@ -79,6 +80,7 @@ pub fn table(block: &Block, rule: &Rule, program: &Program, automata: &Automata)
             clocks: &[#(#clocks),*],
             guards: #guards,
             variables: #variables,
+            code: #code,
             words: #words,
             traces: #traces,
             keys: #keys,

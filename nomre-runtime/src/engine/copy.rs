@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
-use super::Engine;
 use super::crowd::Work;
+use super::{Engine, Inspect};
 use crate::event::Variables;
 use crate::layout::Layout;
 use crate::position::Position;
@@ -12,36 +12,67 @@ use crate::store::{Broken, Notes, RunCopies, SessionId, Store};
 use crate::time::Moment;
 use crate::window::Peaks;
 
-impl<L: Layout, H: BuildHasher> Engine<L, H> {
+/// An engine whose state can be copied, whatever its layout and hasher.
+pub trait Transfer<N, V>: Inspect<N, V> {
     /// All sessions in no particular order, also those that may be over.
-    pub fn all_sessions(&self) -> impl Iterator<Item = SessionId> {
-        self.store.ids(&self.context)
+    fn all_sessions(&self) -> Vec<SessionId>;
+    /// What a session knows besides its keys and runs.
+    fn notes(&self, id: SessionId) -> Notes<N>;
+    /// The history of `new`: each name, with the first event that carried it.
+    fn history(&self) -> Vec<&(N, Position)>;
+    /// Whether some run has been a guess.
+    fn has_guessed(&self) -> bool;
+    /// Lets the events go from a copy of a run's window that have left it by `now`.
+    fn catch_up(&self, variables: &mut V, now: Moment);
+
+    /// Forgets all sessions and names, and counts on from an engine in which so many had `started`.
+    fn reset(&mut self, started: u64, has_guessed: bool);
+    /// Enters a name into the history of `new`, as first carried by the event `at`.
+    fn add_to_history(&mut self, name: &N, at: Position);
+    /// Adds a copy of a session. Each run must have the cells and times that the table asks for. After
+    /// the last session, the caller must [validate](Self::validate) the engine.
+    ///
+    /// # Errors
+    ///
+    /// An invariant that the session would break. The engine is then of no use.
+    fn add_session(
+        &mut self,
+        keys: Vec<N>,
+        runs: RunCopies<N, V>,
+        notes: Notes<N>,
+    ) -> Result<(), Broken>;
+    /// Checks every invariant. It takes time in proportion to all that is stored.
+    ///
+    /// # Errors
+    ///
+    /// The first that does not hold.
+    fn validate(&self) -> Result<(), Broken>;
+}
+
+impl<L: Layout, H: BuildHasher> Transfer<L::Name, L::Variables> for Engine<L, H> {
+    fn all_sessions(&self) -> Vec<SessionId> {
+        self.store.listed_ids(&self.context)
     }
 
-    /// What a session knows besides its keys and runs.
-    pub fn notes(&self, id: SessionId) -> Notes<L::Name> {
+    fn notes(&self, id: SessionId) -> Notes<L::Name> {
         self.store.notes(id)
     }
 
-    /// The history of `new`: each name, with the first event that carried it.
-    pub fn history(&self) -> impl Iterator<Item = &(L::Name, Position)> {
-        self.context.history().iter()
+    fn history(&self) -> Vec<&(L::Name, Position)> {
+        self.context.history().iter().collect()
     }
 
-    /// Whether some run has been a guess.
-    pub fn has_guessed(&self) -> bool {
+    fn has_guessed(&self) -> bool {
         self.has_guessed
     }
 
-    /// Lets the events go from a copy of a run's window that have left it by `now`.
-    pub fn catch_up(&self, variables: &mut L::Variables, now: Moment) {
+    fn catch_up(&self, variables: &mut L::Variables, now: Moment) {
         let window = variables.window_mut();
         let latest = self.peaks.catch_up(window.bookmark(), now);
         window.expire(latest);
     }
 
-    /// Forgets all sessions and names, and counts on from an engine in which so many had `started`.
-    pub fn reset(&mut self, started: u64, has_guessed: bool) {
+    fn reset(&mut self, started: u64, has_guessed: bool) {
         self.context.forget_history();
         self.context.set_position(0);
         self.store = Store::new(self.table(), self.context.purpose());
@@ -52,23 +83,20 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         (self.peaks, self.work) = (Peaks::default(), Work::new());
     }
 
-    /// Enters a name into the history of `new`, as first carried by the event `at`.
-    pub fn add_to_history(&mut self, name: &L::Name, at: Position) {
+    fn add_to_history(&mut self, name: &L::Name, at: Position) {
         self.context.remember(name, at);
     }
 
-    /// Adds a copy of a session. Each run must have the cells and times that the table asks for. After
-    /// the last session, the caller must [validate](Self::validate) the engine.
-    ///
-    /// # Errors
-    ///
-    /// An invariant that the session would break. The engine is then of no use.
-    pub fn add_session(
+    fn add_session(
         &mut self,
         keys: Vec<L::Name>,
-        runs: RunCopies<L>,
+        runs: RunCopies<L::Name, L::Variables>,
         notes: Notes<L::Name>,
     ) -> Result<(), Broken> {
         self.store.add_copy(keys, runs, notes, &self.context)
+    }
+
+    fn validate(&self) -> Result<(), Broken> {
+        self.store.validate(&self.context)
     }
 }

@@ -2,15 +2,17 @@
 //!
 //! `routes` is for the letters that find their sessions in other ways, or in several.
 
+use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use smallvec::SmallVec;
 
 use super::crowd::Audience;
 use super::plain::Attempt;
-use super::{Engine, ObserverOf, Outcome};
-use crate::event::{Event, Lent, PartsFor};
-use crate::fault::{Fault, Refusal, Remedy};
+use super::{Engine, Inspect, ObserverOf, Outcome};
+use crate::context::Context;
+use crate::event::{Event, Lent, NameType, PartsFor, PartsOf, Variables};
+use crate::fault::{Fault, Observer, Refusal, Remedy};
 use crate::layout::{Keys, Layout, Slots};
 use crate::run::RunView;
 use crate::store::{Certainty, Lookup, SessionId};
@@ -150,18 +152,12 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         observer: &mut ObserverOf<'_, L>,
     ) -> Outcome {
         let (routes, context) = (event.letter().routes, &self.context);
-        let mut keys: SmallVec<[Keys<L>; 2]> =
-            roles.iter().map(|&role| keys_of::<L>(&routes[role], event)).collect();
-        let unstarted = |keys| RunView::unstarted(event.table(), Slots::slots(keys), context);
-        let attempts: SmallVec<[_; 2]> = keys.iter().map(unstarted).collect();
-        let remedy = observer
-            .fault(Fault::NotStarted { attempts: &attempts, event: &Refusal { context, event } });
-        drop(attempts);
+        let remedy = no_start(roles, event, context, observer);
         // An earlier guess for this very event may have made the session.
         if let Remedy::Guess(runs) = remedy
             && let Lookup::Absent(hash) = self.store.find(routes[roles[0]].names, event, context)
         {
-            let id = self.store.start_crowd(hash, keys.swap_remove(0), context);
+            let id = self.store.start_crowd(hash, keys_of::<L>(&routes[roles[0]], event), context);
             self.started += 1;
             self.guess(
                 id,
@@ -173,4 +169,25 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         }
         Outcome::Refused
     }
+}
+
+/// Shows the observer the run that would have started in each of these roles.
+fn no_start<N: NameType, H: BuildHasher, V: Variables>(
+    roles: &[usize],
+    event: Event<impl PartsOf<N, V>>,
+    context: &Context<N, H, V>,
+    observer: &mut dyn Observer<N, V>,
+) -> Remedy<N, V> {
+    let (table, count) = (event.table(), usize::from(event.table().keys));
+    let mut keys = SmallVec::<[N; 2]>::new();
+    for &role in roles {
+        for key in &event.letter().routes[role].names[..count] {
+            keys.push(event.name_at(key.place).keep());
+        }
+    }
+    let mut attempts = Vec::with_capacity(roles.len());
+    for at in 0..roles.len() {
+        attempts.push(RunView::unstarted(table, &keys[at * count..][..count], context));
+    }
+    observer.fault(Fault::NotStarted { attempts: &attempts, event: &Refusal { context, event } })
 }

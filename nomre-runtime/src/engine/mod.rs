@@ -21,15 +21,16 @@ mod window;
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
+pub use self::copy::Transfer;
 use self::crowd::Work;
+pub use self::inspect::Inspect;
 pub use self::search::Search;
 use crate::context::{Context, Purpose};
 use crate::event::{Event, PartsFor};
 use crate::fault::{Cap, Fault, Observer};
 use crate::layout::{General, Layout};
 use crate::position::Position;
-use crate::run::RunView;
-use crate::store::{Broken, ContextOf, Lookup, SessionId, SessionView, Store};
+use crate::store::{ContextOf, SessionId, Store};
 use crate::table::{Mode, Table};
 use crate::time::Moment;
 use crate::window::Peaks;
@@ -275,7 +276,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     }
 }
 
-/// The read-only view. A [`SessionId`] is valid until the engine changes.
+/// What a step asks of an engine. [`Inspect`] has the rest of the read-only view.
 impl<L: Layout, H: BuildHasher> Engine<L, H> {
     /// The table that it executes.
     #[inline]
@@ -286,11 +287,6 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
     /// The values of the free names.
     pub fn free(&self) -> &[L::Name] {
         self.context.free()
-    }
-
-    /// The variables with which each run starts.
-    pub fn initial(&self) -> &L::Variables {
-        self.context.initial()
     }
 
     /// When the first clock of any run runs out.
@@ -316,37 +312,5 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             Mode::Each => self.store.are_all_complete(),
             Mode::Never => true,
         }
-    }
-
-    /// The live sessions in no particular order, or the one of a pattern without `each` or `never`.
-    pub fn sessions(&self) -> impl Iterator<Item = SessionId> {
-        self.store.ids(&self.context).filter(|&id| !self.store.may_be_over(id))
-    }
-
-    /// The live session with these keys.
-    pub fn find(&self, keys: &[L::Name]) -> Option<SessionId> {
-        match self.store.find_by(self.context.hash(keys), |stored| stored == keys) {
-            Lookup::Found(id) if !self.store.may_be_over(id) => Some(id),
-            _ => None,
-        }
-    }
-
-    /// A view of a session.
-    pub fn session(&self, id: SessionId) -> SessionView<'_, L::Name, L::Variables> {
-        self.store.view(id, &self.context)
-    }
-
-    /// All runs of a session, in the order in which they arrived in their states.
-    pub fn runs(&self, id: SessionId) -> impl Iterator<Item = RunView<'_, L::Name, L::Variables>> {
-        self.store.runs(id, &self.context)
-    }
-
-    /// Checks every invariant. It takes time in proportion to all that is stored.
-    ///
-    /// # Errors
-    ///
-    /// The first that does not hold.
-    pub fn validate(&self) -> Result<(), Broken> {
-        self.store.validate(&self.context)
     }
 }

@@ -3,6 +3,7 @@
 //! The runs of one key are kept as a session, but none affects another, and none refuses an event:
 //! one that cannot read what it sees just ends.
 
+use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use smallvec::SmallVec;
@@ -48,8 +49,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         let (store, context, routes) = (&self.store, &self.context, event.letter().routes);
         let mut found = core::mem::take(&mut self.work.runs);
         let (mut outcome, mut absent) = (Outcome::Skipped, SmallVec::<[(usize, u64); 2]>::new());
-        for (number, route) in routes.iter().enumerate().filter(|(_, route)| event.takes(route)) {
+        for (number, route) in routes.iter().enumerate() {
             match route.by {
+                _ if !event.takes(route) => {}
                 By::AllKeys { .. } => match store.find(route.names, event, context) {
                     Lookup::Found(id) => found.push((id, None)),
                     Lookup::Absent(_)
@@ -68,18 +70,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                 By::Nothing(_) => unreachable!("only `each` does without an index"),
             }
         }
-        found.sort_unstable();
-        found.dedup();
-        for runs in found.chunk_by(|one, other| one.0 == other.0) {
-            // `None` stands for all runs of a key, and is sorted first.
-            let (id, first) = runs[0];
-            let serials: SmallVec<[Serial; 4]> =
-                runs.iter().filter_map(|&(_, serial)| serial).collect();
-            let audience = if first.is_none() {
-                Audience::Session(Reach::Addressed)
-            } else {
-                Audience::Runs(&serials)
-            };
+        for (id, serials) in by_key(&mut found) {
+            let all = Audience::Session(Reach::Addressed);
+            let audience = serials.as_deref().map_or(all, Audience::Runs);
             outcome.join(self.show(id, audience, event, observer));
         }
         found.clear();
@@ -116,4 +109,14 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         }
         Outcome::Read
     }
+}
+
+/// Groups the runs that were found by their keys. In both, `None` stands for all runs of a key.
+fn by_key(
+    found: &mut Vec<(SessionId, Option<Serial>)>,
+) -> impl Iterator<Item = (SessionId, Option<SmallVec<[Serial; 4]>>)> {
+    found.sort_unstable();
+    found.dedup();
+    let keys = found.chunk_by(|one, other| one.0 == other.0);
+    keys.map(|runs| (runs[0].0, runs.iter().map(|&(_, serial)| serial).collect()))
 }

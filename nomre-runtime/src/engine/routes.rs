@@ -30,6 +30,13 @@ pub enum Finding {
     CannotStart,
 }
 
+impl Finding {
+    #[inline]
+    fn is_missing(&self) -> bool {
+        matches!(self, Self::NoHolder | Self::NoSession(_))
+    }
+}
+
 /// Whether one of the `wanted` findings is that of a role of the route with this number, itself included.
 /// Routes that go by the same arguments are roles of one event, of which one is enough.
 #[inline]
@@ -66,12 +73,7 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
             let (id, reach) = self.work.sessions[at];
             outcome.join(self.offer(id, reach, event, observer));
         }
-        if self
-            .work
-            .findings
-            .iter()
-            .any(|it| matches!(it, Finding::NoHolder | Finding::NoSession(_)))
-        {
+        if self.work.findings.iter().any(Finding::is_missing) {
             let has_reached_one = some_stay || !self.work.sessions.is_empty();
             outcome.join(self.serve_missing(has_reached_one, event, observer));
         }
@@ -126,9 +128,13 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
                 {
                     some_stay = true
                 }
-                By::Nothing(_) => found.extend(
-                    store.ids(context).filter(|&id| listens(id)).map(|id| (id, Reach::Broadcast)),
-                ),
+                By::Nothing(_) => {
+                    for id in store.ids(context) {
+                        if listens(id) {
+                            found.push((id, Reach::Broadcast));
+                        }
+                    }
+                }
             }
         }
         some_stay
@@ -185,31 +191,65 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         event: Event<impl PartsFor<L>>,
         observer: &mut ObserverOf<'_, L>,
     ) {
-        let (routes, findings) = (event.letter().routes, core::mem::take(&mut self.work.findings));
-        let roles_with = |wanted, number: usize| -> SmallVec<[usize; 4]> {
-            let is_role = |other: usize| event.are_roles(&routes[number], &routes[other]);
-            (0..routes.len()).filter(|&other| findings[other] == wanted && is_role(other)).collect()
-        };
-        let mut reported = SmallVec::<[usize; 4]>::new();
-        for number in (0..routes.len()).filter(|&it| findings[it] == Finding::CannotStart) {
-            // Keys are reported once, however many routes have them.
-            let is_reported = |&other: &usize| event.has_same_keys(&routes[number], &routes[other]);
-            if roles_with(Finding::Started, number).is_empty() && !reported.iter().any(is_reported)
-            {
-                let roles = roles_with(Finding::CannotStart, number);
-                self.report_no_start(&roles, event, observer);
-                reported.extend(roles);
-            }
+        for roles in failed_starts(&self.work.findings, event) {
+            self.report_no_start(&roles, event, observer);
         }
-        // A missing holder counts only if the event has gone nowhere, and no role of it has keys.
-        for (number, route) in routes.iter().enumerate().filter(|_| !has_reached_one) {
-            if roles_with(Finding::NoHolder, number).first() == Some(&number)
-                && roles_with(Finding::CannotStart, number).is_empty()
-            {
-                report_no_holder(route, event, observer);
-            }
+        // A missing holder counts only if the event has gone nowhere.
+        if !has_reached_one {
+            report_missing_holders(&self.work.findings, event, observer);
         }
-        self.work.findings = findings;
+    }
+}
+
+/// The numbers of some routes.
+type Roles = SmallVec<[usize; 4]>;
+
+/// The roles of the route with this number whose finding is the `wanted` one.
+fn roles_with<N, V>(
+    wanted: Finding,
+    findings: &[Finding],
+    number: usize,
+    event: Event<impl PartsOf<N, V>>,
+) -> Roles {
+    let (routes, mut roles) = (event.letter().routes, Roles::new());
+    for (other, &finding) in findings.iter().enumerate() {
+        if finding == wanted && event.are_roles(&routes[number], &routes[other]) {
+            roles.push(other);
+        }
+    }
+    roles
+}
+
+/// The groups of roles in none of which an event could start a session.
+fn failed_starts<N, V>(findings: &[Finding], event: Event<impl PartsOf<N, V>>) -> Vec<Roles> {
+    let (routes, mut groups, mut reported) = (event.letter().routes, Vec::new(), Roles::new());
+    for (number, &finding) in findings.iter().enumerate() {
+        // Keys are reported once, however many routes have them.
+        let is_reported = |&other: &usize| event.has_same_keys(&routes[number], &routes[other]);
+        if finding == Finding::CannotStart
+            && !some_role_has(Finding::Started, findings, number, event)
+            && !reported.iter().any(is_reported)
+        {
+            let roles = roles_with(Finding::CannotStart, findings, number, event);
+            reported.extend_from_slice(&roles);
+            groups.push(roles);
+        }
+    }
+    groups
+}
+
+/// Reports each group of roles in which an event has found no holder, unless one of them has keys.
+fn report_missing_holders<N, V>(
+    findings: &[Finding],
+    event: Event<impl PartsOf<N, V>>,
+    observer: &mut dyn Observer<N, V>,
+) {
+    for (number, route) in event.letter().routes.iter().enumerate() {
+        if roles_with(Finding::NoHolder, findings, number, event).first() == Some(&number)
+            && !some_role_has(Finding::CannotStart, findings, number, event)
+        {
+            report_no_holder(route, event, observer);
+        }
     }
 }
 
@@ -221,7 +261,10 @@ fn report_no_holder<N, V>(
     observer: &mut dyn Observer<N, V>,
 ) {
     let By::Holder(_, binder) = route.by else { unreachable!("it is addressed, and not by keys") };
-    let names = route.names.iter().map(|it| event.name_at(it.place).keep()).collect();
+    let mut names = Vec::new();
+    for name in route.names {
+        names.push(event.name_at(name.place).keep());
+    }
     observer.fault(Fault::NoHolder { binder, names });
 }
 

@@ -4,7 +4,6 @@
 //! is set to when the newest event leaves, and set again only when it runs out or an event comes that
 //! leaves sooner. So most events touch no timer.
 
-use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use super::each::keys_of;
@@ -101,8 +100,9 @@ impl<L: Layout, H: BuildHasher> Engine<L, H> {
         self.peaks.add(latest);
         // Only times that keep falling pile up peaks.
         if self.peaks.len() > self.store.live() + SPARE_PEAKS {
-            let ids: Vec<_> = self.store.ids(&self.context).collect();
-            ids.into_iter().for_each(|id| self.expire_window(id, latest));
+            for id in self.store.listed_ids(&self.context) {
+                self.expire_window(id, latest);
+            }
             self.peaks.clear();
             self.tidy();
         }

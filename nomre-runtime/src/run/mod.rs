@@ -13,7 +13,7 @@ use core::hash::BuildHasher;
 pub use self::outlook::Outlook;
 pub use self::view::{Checked, RunView, RunningClock};
 use crate::context::{Context, Way};
-use crate::event::{Event, Lent, PartsFor, Variables};
+use crate::event::{Event, Lent, PartsFor};
 use crate::history::{Epoch, Sighting};
 use crate::layout::{Layout, Room, Slots};
 use crate::position::{PackedPosition, Position};
@@ -256,8 +256,7 @@ impl<L: Layout> Memory<L> {
             if is_kept && clock.kind != Bound::Every {
                 continue;
             }
-            let length = clock.length.unwrap_or_else(|| variables.length(id));
-            let due = context.now().after(clock.kind, length);
+            let due = context.now().after(clock.kind, table.length(id, variables));
             if !is_kept || due != times[depth] {
                 started(due);
             }

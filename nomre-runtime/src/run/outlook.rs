@@ -73,7 +73,7 @@ impl<'a, N, V: Variables> RunView<'a, N, V> {
     /// The first of the guards before a transition that fails.
     pub fn failing_guard(self, transition: &Transition) -> Option<GuardId> {
         self.table()[transition.effect].checks.iter().find_map(|check| match *check {
-            Check::Holds(guard) if !self.variables().holds(guard) => Some(guard),
+            Check::Holds(guard) if !self.holds(guard) => Some(guard),
             _ => None,
         })
     }

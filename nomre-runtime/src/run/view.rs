@@ -1,6 +1,7 @@
 //! Reading a run.
 
-use core::hash::BuildHasher;
+use alloc::string::String;
+use core::hash::{BuildHasher, Hasher};
 use core::time::Duration;
 
 use super::{Cell, RunData};
@@ -8,7 +9,9 @@ use crate::context::Context;
 use crate::event::{Event, Lent, NameType, PartsOf, Variables};
 use crate::history::{Epoch, RecentNames, Sighting};
 use crate::position::Position;
-use crate::table::{BinderId, ClockId, LocalSet, Placed, State, StateId, Table};
+use crate::table::{
+    BinderId, ClockId, GuardId, LocalSet, Placed, State, StateId, Table, VariableId, VariableSet,
+};
 use crate::time::Moment;
 
 /// A read-only view of one run, with the keys of its session.
@@ -242,6 +245,30 @@ impl<'a, N, V> RunView<'a, N, V> {
     }
 }
 
+impl<N, V: Variables> RunView<'_, N, V> {
+    /// Whether a guard that reads no event holds.
+    pub fn holds(self, guard: GuardId) -> bool {
+        (self.table.code().holds)(self.variables, guard)
+    }
+
+    /// A variable's `Debug`.
+    pub fn show(self, variable: VariableId) -> String {
+        (self.table.code().show)(self.variables, variable)
+    }
+
+    /// Whether it is equal to another copy in these variables.
+    pub fn agrees_with(self, other: &V, among: VariableSet) -> bool {
+        self.table.code.is_none_or(|code| (code.agree)(self.variables, other, among))
+    }
+
+    /// Hashes those of these variables whose types allow it.
+    pub(crate) fn hash_variables(self, among: VariableSet, state: &mut dyn Hasher) {
+        if let Some(code) = self.table.code {
+            (code.hash)(self.variables, among, state);
+        }
+    }
+}
+
 impl<N: NameType, V: Variables> RunView<'_, N, V> {
     /// Its clock at a depth, unless that was lifted.
     pub fn clock(self, depth: usize) -> Option<RunningClock> {
@@ -253,7 +280,7 @@ impl<N: NameType, V: Variables> RunView<'_, N, V> {
         let since = if self.table.stores_starts && clock.varies {
             self.times[usize::from(self.table.depth) + depth]
         } else {
-            due.before(clock.kind, clock.length.unwrap_or_else(|| self.variables.length(id)))
+            due.before(clock.kind, self.table.length(id, self.variables))
         };
         Some(RunningClock { id, since: since.instant()?, due })
     }
@@ -262,8 +289,7 @@ impl<N: NameType, V: Variables> RunView<'_, N, V> {
     #[inline]
     pub(crate) fn due_if_started(self, start: Moment) -> Moment {
         let id = self.state().clocks[0];
-        let clock = &self.table[id];
-        start.after(clock.kind, clock.length.unwrap_or_else(|| self.variables.length(id)))
+        start.after(self.table[id].kind, self.table.length(id, self.variables))
     }
 
     /// The innermost of its clocks that runs out at `due`.

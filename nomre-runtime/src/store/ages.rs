@@ -6,6 +6,7 @@
 use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt::Debug;
 use core::hash::BuildHasher;
 
@@ -36,6 +37,18 @@ impl Ages {
         !self.0.is_empty()
     }
 
+    /// Starts to keep the order of these sessions, and gives the oldest.
+    fn start_with(&mut self, ages: Vec<(Age, SessionId)>) -> SessionId {
+        let &(_, oldest) = ages.iter().min().expect("there is a session with keys");
+        self.0 = ages.into_iter().map(|(age, _)| age).collect();
+        oldest
+    }
+
+    /// Whether a session of this age has an entry that is no younger.
+    fn cover(&self, age: &Age) -> bool {
+        self.0.range(..=age).any(|it| (&it.keys, it.hash) == (&age.keys, age.hash))
+    }
+
     /// Enters a new session into a store that has so many others.
     #[cold]
     pub fn enter<N: Debug>(&mut self, began: Position, keys: &[N], hash: u64, sessions: usize) {
@@ -51,12 +64,7 @@ impl Ages {
 impl<L: Layout> Store<L> {
     /// The session whose oldest run began first. There must be a session with keys.
     pub fn oldest<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) -> SessionId {
-        loop {
-            let Some(first) = self.ages.0.first() else {
-                assert!(!self.sessions.is_empty(), "there is a session with keys");
-                self.ages = Ages(self.ids(context).map(|id| self.age(id, context)).collect());
-                continue;
-            };
+        while let Some(first) = self.ages.0.first() {
             // Names may print alike, as secrets do, and the table compares only a few bits of the hash.
             let is_it =
                 |keys: &[L::Name]| context.hash(keys) == first.hash && text_of(keys) == first.keys;
@@ -69,6 +77,12 @@ impl<L: Layout> Store<L> {
             self.ages.0.pop_first();
             self.ages.0.extend(age);
         }
+        // The answer comes straight from the list, as keys whose text changes would never be found by it.
+        let mut ages = Vec::with_capacity(self.sessions.len());
+        for id in self.ids(context) {
+            ages.push((self.age(id, context), id));
+        }
+        self.ages.start_with(ages)
     }
 
     fn age<H>(&self, id: SessionId, context: &ContextOf<L, H>) -> Age {
@@ -78,9 +92,6 @@ impl<L: Layout> Store<L> {
 
     /// Whether the invariant of [`Ages`] holds.
     pub(super) fn ages_are_sound<H: BuildHasher>(&self, context: &ContextOf<L, H>) -> bool {
-        let has_entry = |age: Age| {
-            self.ages.0.range(..=&age).any(|it| (&it.keys, it.hash) == (&age.keys, age.hash))
-        };
-        !self.ages.are_kept() || self.ids(context).all(|id| has_entry(self.age(id, context)))
+        !self.ages.are_kept() || self.ids(context).all(|id| self.ages.cover(&self.age(id, context)))
     }
 }

@@ -65,8 +65,11 @@ impl<L: Layout> Store<L> {
 
     /// How many sessions have a clock for a timer. There are several only if their keys hash alike.
     pub(super) fn owners<H: BuildHasher>(&self, timer: Timer, context: &ContextOf<L, H>) -> usize {
-        let sessions = self.sessions.iter_hash(timer.hash).chain(&self.whole);
-        sessions.filter(|session| self.owns(session, timer, context)).count()
+        let mut count = 0;
+        for session in self.sessions.iter_hash(timer.hash).chain(&self.whole) {
+            count += usize::from(self.owns(session, timer, context));
+        }
+        count
     }
 
     /// Restores the invariant after the session with this hash has changed.

@@ -4,9 +4,10 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
+use super::crowd::Crowd;
 use super::lists::Ticket;
 use super::validate::require;
-use super::{Broken, Certainty, ContextOf, Lookup, Next, SessionId, Store};
+use super::{Broken, Certainty, ContextOf, Lookup, Next, OpenCrowd, SessionId, Store};
 use crate::history::{Epoch, RecentNames, Sighting};
 use crate::layout::{Layout, Slots};
 use crate::run::{Run, RunData};
@@ -32,20 +33,11 @@ impl<N> Notes<N> {
 }
 
 /// Copies of a session's runs in order, each with the names that it has noted for itself.
-pub type RunCopies<L> = Vec<(
-    RunData<<L as Layout>::Name, <L as Layout>::Variables>,
-    Vec<Sighting<<L as Layout>::Name>>,
-)>;
+pub type RunCopies<N, V> = Vec<(RunData<N, V>, Vec<Sighting<N>>)>;
 
 impl<L: Layout> Store<L> {
     pub fn notes(&self, id: SessionId) -> Notes<L::Name> {
-        let Some(crowd) = self.crowd(id) else { return Notes::plain(Epoch(0)) };
-        Notes {
-            epoch: crowd.epoch,
-            recent: crowd.recent.iter().flat_map(|it| it.iter()).cloned().collect(),
-            certainty: crowd.certainty,
-            overdue_reported: crowd.overdue_reported,
-        }
+        self.crowd(id).map_or(Notes::plain(Epoch(0)), notes_of)
     }
 
     /// Adds a session, or replaces the runs of the one that a pattern without `each` or `never` has.
@@ -53,13 +45,13 @@ impl<L: Layout> Store<L> {
     pub fn add_copy<H: BuildHasher>(
         &mut self,
         keys: Vec<L::Name>,
-        mut runs: RunCopies<L>,
+        mut runs: RunCopies<L::Name, L::Variables>,
         mut notes: Notes<L::Name>,
         context: &ContextOf<L, H>,
     ) -> Result<(), Broken> {
         let (table, hash) = (context.table(), context.hash(&keys));
         require(keys.len() == table.keys.into(), "a session has a value for each key")?;
-        let is_absent = matches!(self.find_by(hash, |other| other == keys), Lookup::Absent(_));
+        let is_absent = matches!(self.find_keys(hash, &keys), Lookup::Absent(_));
         require(is_absent, "keys lead to their one session")?;
         require(!runs.is_empty(), "a session has a run")?;
         let suits_mode = match table.mode {
@@ -79,29 +71,14 @@ impl<L: Layout> Store<L> {
         } else {
             SessionId::WHOLE
         };
-        self.with_crowd(id, context, &mut |crowd| {
-            crowd.serials().collect::<Vec<_>>().into_iter().for_each(|it| drop(crowd.take(it)));
-            let mut recent = RecentNames::new();
-            for Sighting { name, epoch, at } in notes.recent.drain(..) {
-                recent.note(&name, epoch, at, context.hasher());
-            }
-            crowd.set_noted(notes.epoch, (recent.len() > 0).then(|| Box::new(recent)));
-            crowd.set_certainty(notes.certainty);
-            crowd.set_overdue_reported(notes.overdue_reported);
-            for (data, own) in runs.drain(..) {
-                let own_sightings = (!own.is_empty()).then(|| Box::new(own));
-                let run = Run { own_sightings, ..Run::from_data(table, data) };
-                crowd.set_timers(&run);
-                crowd.adopt(run, Ticket::NONE);
-            }
-        });
+        self.with_crowd(id, context, &mut |crowd| fill(crowd, &mut runs, &mut notes));
         require(self.sessions.len() > count || !table.has_sessions(), "each session can go on")
     }
 
     fn add_window<H: BuildHasher>(
         &mut self,
         (hash, keys): (u64, Vec<L::Name>),
-        mut runs: RunCopies<L>,
+        mut runs: RunCopies<L::Name, L::Variables>,
         window: &Window,
         context: &ContextOf<L, H>,
     ) -> Result<(), Broken> {
@@ -120,5 +97,39 @@ impl<L: Layout> Store<L> {
             Next::Until(run.state, due)
         });
         Ok(())
+    }
+}
+
+fn notes_of<L: Layout>(crowd: &Crowd<L>) -> Notes<L::Name> {
+    Notes {
+        epoch: crowd.epoch,
+        recent: crowd.recent.as_ref().map_or(Vec::new(), |it| it.iter().cloned().collect()),
+        certainty: crowd.certainty,
+        overdue_reported: crowd.overdue_reported,
+    }
+}
+
+/// Replaces all that a crowd has, by what it takes out of `runs` and `notes`.
+fn fill<L: Layout, H: BuildHasher>(
+    crowd: &mut OpenCrowd<'_, L, H>,
+    runs: &mut RunCopies<L::Name, L::Variables>,
+    notes: &mut Notes<L::Name>,
+) {
+    let context = crowd.context();
+    for serial in Vec::from_iter(crowd.serials()) {
+        crowd.take(serial);
+    }
+    let mut recent = RecentNames::new();
+    for Sighting { name, epoch, at } in core::mem::take(&mut notes.recent) {
+        recent.note(&name, epoch, at, context.hasher());
+    }
+    crowd.set_noted(notes.epoch, (recent.len() > 0).then(|| Box::new(recent)));
+    crowd.set_certainty(notes.certainty);
+    crowd.set_overdue_reported(notes.overdue_reported);
+    for (data, own) in core::mem::take(runs) {
+        let own_sightings = (!own.is_empty()).then(|| Box::new(own));
+        let run = Run { own_sightings, ..Run::from_data(context.table(), data) };
+        crowd.set_timers(&run);
+        crowd.adopt(run, Ticket::NONE);
     }
 }

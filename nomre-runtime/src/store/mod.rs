@@ -28,6 +28,7 @@ mod view;
 mod window;
 
 use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
 use core::hash::BuildHasher;
 
 use hashbrown::HashTable;
@@ -135,6 +136,12 @@ fn session_mut<'a, L: Layout>(
     session.expect("a session is where its id says")
 }
 
+/// Tells a table that changes its size where each session belongs.
+#[inline]
+fn rehash<L: Layout, H: BuildHasher>(context: &ContextOf<L, H>) -> impl Fn(&Session<L>) -> u64 {
+    |session| context.hash(session.keys.slots())
+}
+
 /// The result of looking for a session by its keys.
 #[derive(Clone, Copy)]
 pub enum Lookup {
@@ -223,6 +230,11 @@ impl<L: Layout> Store<L> {
             .all(|(key, stored)| event.name_at(key.place).is(stored))
     }
 
+    /// The session with these keys, which have this hash.
+    pub fn find_keys(&self, hash: u64, keys: &[L::Name]) -> Lookup {
+        self.find_by(hash, |stored| stored == keys)
+    }
+
     /// The session with this hash whose keys satisfy `are_its_keys`.
     #[inline]
     pub fn find_by(&self, hash: u64, are_its_keys: impl Fn(&[L::Name]) -> bool) -> Lookup {
@@ -244,6 +256,15 @@ impl<L: Layout> Store<L> {
         keyed.chain(self.whole.as_ref().map(|_| SessionId::WHOLE))
     }
 
+    /// The same in a list, for a caller that goes on to change them.
+    pub fn listed_ids<H: BuildHasher>(&self, context: &ContextOf<L, H>) -> Vec<SessionId> {
+        let mut ids = Vec::with_capacity(self.sessions.len());
+        for id in self.ids(context) {
+            ids.push(id);
+        }
+        ids
+    }
+
     #[inline]
     fn insert<H: BuildHasher>(
         &mut self,
@@ -254,7 +275,7 @@ impl<L: Layout> Store<L> {
         if self.ages.are_kept() {
             self.ages.enter(context.position(), session.keys.slots(), hash, self.sessions.len());
         }
-        let entry = self.sessions.insert_unique(hash, session, |it| context.hash(it.keys.slots()));
+        let entry = self.sessions.insert_unique(hash, session, rehash(context));
         SessionId { bucket: entry.bucket_index(), hash }
     }
 
@@ -326,7 +347,7 @@ impl<L: Layout> Store<L> {
 
     fn compact<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) {
         let table = context.table();
-        self.sessions.shrink_to(2 * self.sessions.len(), |it| context.hash(it.keys.slots()));
+        self.sessions.shrink_to(2 * self.sessions.len(), rehash(context));
         // Crowds and tickets get new numbers, from zero, and all that refers to them is made again.
         let mut old_crowds = core::mem::take(&mut self.crowds);
         self.indexes = Indexes::new(table);
@@ -360,8 +381,6 @@ impl<L: Layout> Store<L> {
 
 #[cfg(test)]
 mod tests {
-    use alloc::vec::Vec;
-
     use super::*;
     use crate::layout::{Exactly, Rooms, Zero};
 

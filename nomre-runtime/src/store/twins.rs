@@ -52,7 +52,7 @@ impl TwinKey {
         context.clocks(run, true).for_each(|due| due.hash(&mut state));
         let shape = run.table().acts.then(|| state.finish());
         if run.table().acts {
-            run.variables().hash(run.state().live_variables, &mut state);
+            run.hash_variables(run.state().live_variables, &mut state);
         }
         let due = context.clocks(run, false).min().unwrap_or(Moment::NEVER);
         Some(Self { hash: state.finish(), due, shape })
@@ -100,7 +100,7 @@ impl<N: NameType, H: BuildHasher, V: Variables> Context<N, H, V> {
         one.cells(state.held).map(Cell::value).eq(other.cells(state.held).map(Cell::value))
             && self.clocks(one, true).eq(self.clocks(other, true))
             && self.pinned_epoch(one) == self.pinned_epoch(other)
-            && (!one.table().acts || one.variables().agree(other.variables(), state.live_variables))
+            && (!one.table().acts || one.agrees_with(other.variables(), state.live_variables))
     }
 
     /// Whether a run covers its twin.

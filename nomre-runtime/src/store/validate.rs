@@ -52,9 +52,13 @@ impl<L: Layout> Store<L> {
     /// Checks every invariant. It takes time in proportion to all that is stored.
     pub fn validate<H: BuildHasher>(&self, context: &ContextOf<L, H>) -> Result<(), Broken> {
         let mut timers = BTreeMap::new();
-        self.timers.iter().for_each(|timer| *timers.entry(timer).or_default() += 1);
+        for timer in self.timers.iter() {
+            *timers.entry(timer).or_default() += 1;
+        }
         let mut validator = Validator { store: self, context, timers, totals: Totals::default() };
-        self.ids(context).try_for_each(|id| validator.session(id))?;
+        for id in self.ids(context) {
+            validator.session(id)?;
+        }
 
         let Totals { crowds, tickets, complete, uncertain, recent_names } = validator.totals;
         require(
@@ -83,7 +87,7 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
             (self.context.table(), self.store.session(self.context.table(), id));
         let keys = keys.slots();
         require(keys.len() == table.keys.into(), "a session has a value for each key")?;
-        let found = self.store.find_by(id.hash, |other| other == keys);
+        let found = self.store.find_keys(id.hash, keys);
         require(
             matches!(found, Lookup::Found(it) if it == id) || id == SessionId::WHOLE,
             "keys lead to their one session",
@@ -98,10 +102,13 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
                     runs.len() == 1 || runs.len() > 1 && Store::<L>::allows_several_plain(table),
                     "a session has its one plain run",
                 )?;
-                let states: BTreeSet<_> =
-                    runs.iter().map(|it| it.view(table, keys, self.context).state_id()).collect();
-                require(states.len() == runs.len(), "plain runs are in different states")?;
-                runs.iter().try_for_each(|plain| self.plain_run(plain, id.hash, keys))
+                let mut states = BTreeSet::new();
+                for plain in runs {
+                    let state = plain.view(table, keys, self.context).state_id();
+                    require(states.insert(state), "plain runs are in different states")?;
+                    self.plain_run(plain, id.hash, keys)?;
+                }
+                Ok(())
             }
         }
     }
@@ -156,7 +163,7 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
         self.totals.crowds += 1;
         self.totals.complete += usize::from(is_counted);
         self.totals.recent_names += crowd.recent.as_ref().map_or(0, |it| it.len());
-        crowd.iter().try_for_each(|member| {
+        for member in crowd.iter() {
             let run = member.run.view(keys, self.context);
             require(
                 member.outlook == Outlook::of(table, run.state_id(), || run),
@@ -170,8 +177,9 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
                 run,
                 (member.ticket, Home::in_crowd(hash, id, member.serial)),
                 crowd.overdue_reported,
-            )
-        })
+            )?;
+        }
+        Ok(())
     }
 
     fn run(
@@ -186,9 +194,9 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
             "a session has read an event",
         )?;
         if Some(run.state_id()) == table.pause {
-            let runs = self.store.find_by(home.hash, |keys| keys == run.keys());
+            let runs = self.store.find_keys(home.hash, run.keys());
             let is_alone =
-                matches!(runs, Lookup::Found(id) if self.store.runs(id, self.context).count() == 1);
+                matches!(runs, Lookup::Found(id) if self.store.runs(id, self.context).len() == 1);
             require(
                 is_alone && !run.next_due().is_never(),
                 "a paused key has one run, with a clock",
@@ -203,13 +211,14 @@ impl<L: Layout, H: BuildHasher> Validator<'_, L, H> {
             let is_timely = extent.is_none_or(|it| run.next_due() <= it.last_leaves);
             require(is_timely, "a window's clock runs out by the time that it is empty")?;
         }
-        let mut running = run.dues().iter().filter(|due| !due.is_never());
-        let is_set =
-            |timer| self.timers.get(&timer) >= Some(&self.store.owners(timer, self.context));
-        require(
-            running.all(|&due| is_set(Timer { due, hash: home.hash })),
-            "a session has a timer of its own for each clock",
-        )?;
+        for &due in run.dues() {
+            let timer = Timer { due, hash: home.hash };
+            require(
+                due.is_never()
+                    || self.timers.get(&timer) >= Some(&self.store.owners(timer, self.context)),
+                "a session has a timer of its own for each clock",
+            )?;
+        }
         if table.indexes.is_empty() {
             return require(ticket == Ticket::NONE, "there are no tickets without indexes");
         }

@@ -1,7 +1,6 @@
 //! Reading a session.
 
 use alloc::vec::Vec;
-use core::hash::BuildHasher;
 
 use super::crowd::{Certainty, Crowd};
 use super::{ContextOf, Runs, Session, SessionId, Store};
@@ -134,13 +133,7 @@ impl<L: Layout> Store<L> {
         match runs {
             Runs::Plain(runs) => match runs.slots() {
                 [run] => SessionView::of_run(run.view(context.table(), keys.slots(), context)),
-                runs => {
-                    let mut views = Vec::new();
-                    for run in runs {
-                        views.push(run.view(context.table(), keys.slots(), context));
-                    }
-                    SessionView::of_runs(views)
-                }
+                _ => SessionView::of_runs(self.runs(id, context)),
             },
             Runs::Crowd(crowd) => {
                 SessionView::of_crowd(&self.crowds[crowd.index()], keys.slots(), context)
@@ -155,16 +148,27 @@ impl<L: Layout> Store<L> {
     }
 
     /// All runs of a session, in the order in which they arrived in their states.
-    pub fn runs<'a, H: BuildHasher>(
+    pub fn runs<'a, H>(
         &'a self,
         id: SessionId,
         context: &'a ContextOf<L, H>,
-    ) -> impl Iterator<Item = RunView<'a, L::Name, L::Variables>> {
-        let keys = self.session(context.table(), id).keys.slots();
-        let members = self.crowd(id).into_iter().flat_map(move |crowd| {
-            crowd.iter().map(move |it| crowd.view_of(&it.run, keys, context))
-        });
-        self.plain_runs(context.table(), id, context).into_iter().flatten().chain(members)
+    ) -> Vec<RunView<'a, L::Name, L::Variables>> {
+        let Session { keys, runs } = self.session(context.table(), id);
+        let (keys, mut views) = (keys.slots(), Vec::new());
+        match runs {
+            Runs::Plain(runs) => {
+                for run in runs.slots() {
+                    views.push(run.view(context.table(), keys, context));
+                }
+            }
+            Runs::Crowd(crowd) => {
+                let crowd = &self.crowds[crowd.index()];
+                for member in crowd.iter() {
+                    views.push(crowd.view_of(&member.run, keys, context));
+                }
+            }
+        }
+        views
     }
 
     /// The first of a session's [runs](Self::runs).

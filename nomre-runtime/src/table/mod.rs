@@ -7,6 +7,9 @@
 mod moves;
 mod routes;
 
+use alloc::string::String;
+use core::any::Any;
+use core::hash::Hasher;
 use core::time::Duration;
 
 pub use self::moves::*;
@@ -39,6 +42,8 @@ pub struct Table {
     pub guards: &'static [Guard],
     /// The names of the variables.
     pub variables: &'static [&'static str],
+    /// What reads the variables, if the pattern has any, or a guard without an event, or a window.
+    pub code: Option<&'static Code>,
     /// The automaton for m-words. Only an untyped pattern of [`Mode::Whole`] without time has one.
     pub words: Option<Hds>,
     /// The automaton for plain traces, or for one session. It has no brackets: binders open and
@@ -82,6 +87,23 @@ pub struct Table {
     pub meaning: &'static str,
     /// What the states of `traces` stand for.
     pub origins: Origins,
+}
+
+/// The user's code that reads a run's [`Variables`](crate::Variables) and no event.
+///
+/// It is here, and not in their type, so that patterns can have the same type and share an engine's code.
+#[derive(Debug)]
+pub struct Code {
+    /// Whether a guard that reads no event holds.
+    pub holds: fn(&dyn Any, GuardId) -> bool,
+    /// The length of a bound that has none in the table.
+    pub length: fn(&dyn Any, ClockId) -> Duration,
+    /// A variable's `Debug`.
+    pub show: fn(&dyn Any, VariableId) -> String,
+    /// Whether two copies are equal in these variables.
+    pub agree: fn(&dyn Any, &dyn Any, VariableSet) -> bool,
+    /// Hashes those of these variables whose types allow it. Copies that agree hash alike.
+    pub hash: fn(&dyn Any, VariableSet, &mut dyn Hasher),
 }
 
 /// The points of the pattern as written that each state stands for. A snapshot names states by them.
@@ -439,6 +461,21 @@ fn is_same(one: &[u8], other: &[u8]) -> bool {
 }
 
 impl Table {
+    /// What reads the variables. The caller must know that there is something to read.
+    #[inline]
+    pub fn code(&self) -> &'static Code {
+        self.code.expect("a table has code for its variables")
+    }
+
+    /// The length of a bound for a run with these variables.
+    #[inline]
+    pub fn length(&self, clock: ClockId, variables: &dyn Any) -> Duration {
+        match self[clock].length {
+            Some(length) => length,
+            None => (self.code().length)(variables, clock),
+        }
+    }
+
     /// Finds a letter by its text.
     #[inline]
     pub fn letter(&self, text: &str) -> LetterId {

@@ -9,13 +9,14 @@ use core::time::Duration;
 use nomre_runtime::layout::Flexible;
 use nomre_runtime::table::{Mode, Table};
 use nomre_runtime::{
-    Engine, Event, Fault, Moment, NameType, Observer, PartsOf, Position, Purpose, Remedy,
+    Engine, Event, Fault, Inspect, Moment, NameType, Observer, PartsOf, Position, Purpose, Remedy,
     SessionView, Variables,
 };
 
 use super::{Captures, Match};
 use crate::checking::drive::{Reads, Viewer};
 use crate::checking::hasher::DefaultHasher;
+use crate::checking::rules::oldest_first;
 use crate::reports::violation::Got;
 
 /// One pass over the events from some start.
@@ -98,13 +99,9 @@ impl<N: NameType, V: Variables> Pass<N, V> {
 
     /// The last values of the sessions that have ended, and of those that are left.
     fn into_values(mut self) -> Captures<N> {
-        let mut left: Vec<_> = self.engine.sessions().map(|id| self.engine.session(id)).collect();
-        left.sort_by(|one, other| {
-            one.began()
-                .cmp(&other.began())
-                .then_with(|| crate::checking::rules::by_keys(one.keys(), other.keys()))
-        });
-        left.iter().for_each(|session| self.notes.ended(session));
+        for id in oldest_first(&self.engine) {
+            self.notes.ended(&self.engine.session(id));
+        }
         self.notes.values
     }
 }

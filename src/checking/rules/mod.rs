@@ -3,9 +3,13 @@
 //!
 //! A rule costs nothing for an event that it is not shown, and time that moves costs one comparison
 //! until some clock is due.
+//!
+//! All that is generic in the layout is compiled again for most patterns. So it has plain loops, where
+//! each closure would bring a dozen functions of the standard library, and leaves the rest to others.
 
 mod reporter;
 mod rule;
+mod sessions;
 mod shedding;
 mod step;
 #[cfg(feature = "serde")]
@@ -19,10 +23,12 @@ use core::ops::ControlFlow;
 use core::time::Duration;
 
 use nomre_runtime::layout::Layout;
-use nomre_runtime::{Engine, Moment, Position};
+use nomre_runtime::table::Table;
+use nomre_runtime::{Engine, Inspect, Moment, Position};
 
 pub use self::reporter::by_keys;
 use self::rule::{Health, Rule};
+pub use self::sessions::oldest_first;
 pub use self::step::every_rule;
 use crate::checking::drive::Reads;
 use crate::checking::limits::Limits;
@@ -32,6 +38,9 @@ use crate::reports::report::Report;
 use crate::reports::session::Session;
 use crate::reports::violation::Violation;
 use crate::reports::{explain, to_index};
+
+/// An engine with this layout, as code sees it that does not depend on that.
+pub type Inspected<'a, L> = dyn Inspect<<L as Layout>::Name, <L as Layout>::Variables> + 'a;
 
 #[derive(Clone)]
 pub struct Rules<L: Layout, H> {
@@ -59,11 +68,11 @@ pub struct Rules<L: Layout, H> {
 }
 
 impl<L: Layout, H: BuildHasher> Rules<L, H> {
-    pub fn new(first: Engine<L, H>, others: Vec<Engine<L, H>>) -> Self {
-        let is_timed = once(&first).chain(&others).any(|engine| engine.table().is_timed());
+    pub fn new(first: Engine<L, H>) -> Self {
+        let is_timed = first.table().is_timed();
         Self {
             first: Rule::new(first),
-            others: others.into_iter().map(Rule::new).collect(),
+            others: Vec::new(),
             limits: Limits::new(),
             index: 0,
             events: 0,
@@ -76,6 +85,13 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
             is_troubled: is_timed,
             is_in_user_code: false,
         }
+    }
+
+    /// Adds a rule, before the first event.
+    pub fn add(&mut self, engine: Engine<L, H>) {
+        self.is_timed |= engine.table().is_timed();
+        self.is_troubled = self.is_timed;
+        self.others.push(Rule::new(engine));
     }
 
     fn rules(&self) -> impl Iterator<Item = &Rule<L, H>> {
@@ -96,9 +112,38 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
         self.rules().map(|rule| &rule.engine)
     }
 
+    /// The engines, for code that is the same for all layouts.
+    pub fn inspected(&self) -> Vec<&Inspected<'_, L>> {
+        let mut engines = Vec::new();
+        for rule in self.rules() {
+            engines.push(&rule.engine as &Inspected<'_, L>);
+        }
+        engines
+    }
+
+    pub fn engine(&self, number: usize) -> &Engine<L, H> {
+        if number == 0 { &self.first.engine } else { &self.others[number - 1].engine }
+    }
+
+    /// Each rule's table.
+    pub fn tables(&self) -> Vec<&'static Table> {
+        let mut tables = Vec::new();
+        for rule in self.rules() {
+            tables.push(rule.engine.table());
+        }
+        tables
+    }
+
+    /// Whether some rule has a time bound.
+    pub fn is_timed(&self) -> bool {
+        self.is_timed
+    }
+
     /// Makes every session a crowd with a directory, which must change no result.
     pub fn generalize(&mut self) {
-        self.rules_mut().for_each(|rule| rule.engine.generalize());
+        for rule in self.rules_mut() {
+            rule.engine.generalize();
+        }
     }
 
     pub fn limits(&self) -> Limits {
@@ -107,7 +152,9 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
 
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
-        self.rules_mut().for_each(|rule| rule.set_limits(limits));
+        for rule in self.rules_mut() {
+            rule.set_limits(limits);
+        }
     }
 
     pub fn recovery(&self) -> Recovery {
@@ -140,9 +187,13 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     }
 
     pub fn next_deadline(&self) -> Option<Duration> {
-        let running =
-            self.rules().filter(|rule| !rule.health.is_stopped() && !self.is_in_user_code);
-        running.map(|rule| rule.engine.next_due()).min()?.instant()
+        let mut soonest = Moment::NEVER;
+        for rule in self.rules() {
+            if !rule.health.is_stopped() && !self.is_in_user_code {
+                soonest = soonest.min(rule.engine.next_due());
+            }
+        }
+        soonest.instant()
     }
 
     pub fn backward_steps(&self) -> u64 {
@@ -158,33 +209,36 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     }
 
     pub fn counts(&self) -> Vec<Counts> {
-        self.rules().map(|rule| rule.counts(self.events)).collect()
+        let mut counts = Vec::new();
+        for rule in self.rules() {
+            counts.push(rule.counts(self.events));
+        }
+        counts
+    }
+
+    fn all(&self, holds: fn(&Rule<L, H>) -> bool) -> bool {
+        self.rules().all(holds)
     }
 
     pub fn is_match(&self) -> bool {
-        self.rules().all(|rule| !rule.is_violated) && self.is_complete()
+        self.all(|rule| !rule.is_violated) && self.is_complete()
     }
 
     pub fn is_complete(&self) -> bool {
-        !self.is_in_user_code && self.rules().all(Rule::is_complete)
+        !self.is_in_user_code && self.all(Rule::is_complete)
+    }
+
+    pub fn session_count(&self) -> usize {
+        let mut count = 0;
+        for rule in self.rules() {
+            count += rule.engine.live();
+        }
+        count
     }
 
     /// The live sessions of all rules, oldest first.
     pub fn sessions(&self) -> Vec<Session<L::Name>> {
-        let mut sessions = Vec::new();
-        for rule in self.rules().filter(|rule| rule.engine.table().has_sessions()) {
-            let ids = rule.oldest_first(|_| true).into_iter();
-            sessions.extend(ids.map(|id| explain::summary(&rule.engine.session(id))));
-        }
-        sessions.sort_by_key(|session| session.began);
-        sessions
-    }
-
-    /// The sessions of each rule, oldest first. A pattern without sessions counts as one.
-    pub fn sessions_by_rule(
-        &self,
-    ) -> impl Iterator<Item = (&Engine<L, H>, Vec<nomre_runtime::SessionId>)> {
-        self.rules().map(|rule| (&rule.engine, rule.oldest_first(|_| true)))
+        sessions::summaries(&self.inspected())
     }
 
     /// Forgets each rule's session with these keys, and gives the oldest.
@@ -207,20 +261,20 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     pub fn finish_each(
         &mut self,
         mut most: usize,
-        mut each: impl FnMut(Violation<L::Name>),
+        each: &mut dyn FnMut(Violation<L::Name>),
     ) -> usize {
         self.stop_if_interrupted();
         let mut omitted = 0;
         for rule in self.rules() {
             if rule.health.is_stopped() {
-                rule.trouble(self.index).err().into_iter().flatten().for_each(&mut each);
-                continue;
+                for stop in rule.trouble(self.index).err().into_iter().flatten() {
+                    each(stop);
+                }
+            } else if !rule.engine.is_complete() {
+                let count = sessions::explain_unfinished(&rule.engine, self.index, most, each);
+                omitted += count.saturating_sub(most);
+                most = most.saturating_sub(count);
             }
-            let unfinished = rule.unfinished();
-            let (wanted, rest) = unfinished.split_at(most.min(unfinished.len()));
-            wanted.iter().for_each(|&id| each(rule.explain_unfinished(id, self.index)));
-            most -= wanted.len();
-            omitted += rest.len();
         }
         omitted
     }
@@ -228,7 +282,7 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     pub fn finish(&mut self) -> Result<(), Report<L::Name>> {
         let mut violations = Vec::new();
         let omitted =
-            self.finish_each(self.first.reporter.room, |violation| violations.push(violation));
+            self.finish_each(self.first.reporter.room, &mut |violation| violations.push(violation));
         Report::of(self.first.engine.table(), violations, omitted)
     }
 
@@ -287,14 +341,16 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
         // The engines are spared from explaining what the report has no room for.
         let kept = all.as_ref().err().map_or(0, |report| report.violations().len());
         self.set_room(self.limits.violations.saturating_sub(kept));
-        if self.rules().any(|rule| rule.health.is_stopped()) {
-            ControlFlow::Break(())
-        } else {
+        if self.all(|rule| !rule.health.is_stopped()) {
             ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
         }
     }
 
     fn set_room(&mut self, violations: usize) {
-        self.rules_mut().for_each(|rule| rule.reporter.room = violations);
+        for rule in self.rules_mut() {
+            rule.reporter.room = violations;
+        }
     }
 }

@@ -6,13 +6,12 @@ use core::hash::BuildHasher;
 
 use nomre_runtime::layout::Layout;
 use nomre_runtime::table::{LetterId, Mode, Table};
-use nomre_runtime::{Engine, Moment, NameType, Outcome, Position, SessionId};
+use nomre_runtime::{Engine, Moment, Outcome, Position};
 
-use super::reporter::{News, Reporter, by_keys};
+use super::reporter::{News, Reporter};
 use super::shedding::Losses;
 use crate::checking::limits::{Limit, Limits};
 use crate::reports::counts::Counts;
-use crate::reports::explain;
 use crate::reports::report::Report;
 use crate::reports::violation::{Cause, Got, Violation};
 
@@ -81,10 +80,13 @@ impl Tally {
         *word |= 1 << (letter.0 % 64);
     }
 
-    /// For each letter, whether some event has had it.
-    fn seen(&self) -> impl Iterator<Item = bool> {
+    /// The letters of a table's atoms that no event has had.
+    fn unseen(&self, table: &Table) -> Vec<&'static str> {
         let words = core::iter::once(&self.seen.0).chain(&self.seen.1);
-        words.flat_map(|word| (0..64).map(move |bit| word >> bit & 1 == 1))
+        let seen = words.flat_map(|word| (0..64).map(move |bit| word >> bit & 1 == 1));
+        let letters = table.letters.iter().zip(seen);
+        let unseen = letters.filter(|&(it, is_seen)| !is_seen && !it.forms.is_empty());
+        unseen.map(|(it, _)| it.text).filter(|text| !text.is_empty()).collect()
     }
 
     #[inline]
@@ -156,34 +158,6 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
         !self.health.is_stopped() && self.engine.is_complete()
     }
 
-    /// The sessions that satisfy `wanted`, oldest first.
-    pub fn oldest_first(&self, wanted: fn(bool) -> bool) -> Vec<SessionId> {
-        let mut ages = Vec::new();
-        for id in self.engine.sessions() {
-            let session = self.engine.session(id);
-            if wanted(session.is_complete()) {
-                ages.push((session.began(), session.keys(), id));
-            }
-        }
-        by_age(ages)
-    }
-
-    /// The sessions that would be unfinished if the input ended here, oldest first.
-    pub fn unfinished(&self) -> Vec<SessionId> {
-        if self.engine.is_complete() {
-            Vec::new()
-        } else {
-            self.oldest_first(|is_complete| !is_complete)
-        }
-    }
-
-    /// The violation of a session that is unfinished at the end of an input of this length.
-    pub fn explain_unfinished(&self, id: SessionId, length: Position) -> Violation<L::Name> {
-        let violation =
-            explain::expectation(self.engine.table(), &self.engine.session(id), Cause::Unfinished);
-        Violation { position: length, ..violation }
-    }
-
     /// Its counts, in a monitor that has had so many events.
     pub fn counts(&self, events: u64) -> Counts {
         let count = |outcome| self.tally.outcomes[outcome as usize];
@@ -191,11 +165,6 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
         let refused = count(Outcome::Refused) + count(Outcome::Mixed);
         let (table, started, live) =
             (self.engine.table(), self.engine.started(), self.engine.live() as u64);
-        let unseen = table
-            .letters
-            .iter()
-            .zip(self.tally.seen())
-            .filter(|&(it, is_seen)| !is_seen && !it.forms.is_empty());
         Counts {
             rule: table.name,
             read,
@@ -206,7 +175,7 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
             ended: started.saturating_sub(live),
             live,
             shed: self.losses.count,
-            unseen: unseen.map(|(it, _)| it.text).filter(|text| !text.is_empty()).collect(),
+            unseen: self.tally.unseen(table),
         }
     }
 }
@@ -215,10 +184,4 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
 #[inline]
 pub fn is_noticed(outcome: Outcome, mode: Mode) -> bool {
     outcome != Outcome::Skipped && !(outcome == Outcome::Misfit && mode == Mode::Never)
-}
-
-/// Sorts sessions by their starts, and then by their keys.
-fn by_age<N: NameType>(mut ages: Vec<(Position, &[N], SessionId)>) -> Vec<SessionId> {
-    ages.sort_unstable_by(|one, other| one.0.cmp(&other.0).then_with(|| by_keys(one.1, other.1)));
-    ages.into_iter().map(|(.., id)| id).collect()
 }

@@ -2,6 +2,7 @@
 
 use core::hash::BuildHasher;
 
+use nomre_runtime::Inspect;
 use nomre_runtime::layout::Layout;
 
 use super::rule::Rule;

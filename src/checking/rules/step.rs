@@ -110,9 +110,11 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
 
     #[cold]
     fn stop_after_panic(&mut self) {
-        self.rules_mut()
-            .filter(|rule| !rule.health.is_stopped())
-            .for_each(|rule| rule.health = Health::Panicked);
+        for rule in self.rules_mut() {
+            if !rule.health.is_stopped() {
+                rule.health = Health::Panicked;
+            }
+        }
         (self.is_in_user_code, self.is_troubled) = (false, true);
     }
 
@@ -135,8 +137,13 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
 
     #[cold]
     fn report_stopped(&self) -> Result<(), Report<L::Name>> {
-        let stopped = self.rules().filter(|rule| rule.health.is_stopped());
-        stopped.map(|rule| rule.trouble(self.index)).fold(Ok(()), Report::join)
+        let mut result = Ok(());
+        for rule in self.rules() {
+            if rule.health.is_stopped() {
+                result = Report::join(result, rule.trouble(self.index));
+            }
+        }
+        result
     }
 
     #[inline]

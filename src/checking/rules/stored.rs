@@ -2,30 +2,27 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::hash::BuildHasher;
 
 use nomre_runtime::layout::Layout;
 use nomre_runtime::table::{LetterId, Table};
-use nomre_runtime::{Moment, Outcome};
+use nomre_runtime::{Moment, Outcome, Transfer};
 
 use super::Rules;
 use super::rule::{Health, Rule, Tally};
 use super::shedding::Losses;
-use crate::checking::drive::Alphabet;
 use crate::checking::limits::Limit;
+use crate::checking::snapshot::codec::Codecs;
 use crate::checking::snapshot::error::called;
 use crate::checking::snapshot::format::{self, Owner, Stop, Time};
 use crate::checking::snapshot::load::{LARGEST, Loader, require};
-use crate::checking::snapshot::names::NameCodec;
 use crate::checking::snapshot::notation::Problem;
 use crate::checking::snapshot::save::Saver;
 use crate::checking::snapshot::{Changes, RestoreError};
 
-impl<L: Layout, H: BuildHasher> Rules<L, H> {
-    pub fn save<A>(&self, names: &NameCodec<L::Name>) -> Result<format::Monitor, Problem>
-    where
-        A: Alphabet<Layout = L, Name = L::Name, Variables = L::Variables>,
-    {
+impl<L: Layout<Variables: Default>, H: BuildHasher> Rules<L, H> {
+    pub fn save(&self, codecs: &Codecs<L::Name, L::Variables>) -> Result<format::Monitor, Problem> {
         let mut rules = Vec::new();
         for (number, rule) in self.rules().enumerate() {
             let is_interrupted = self.is_in_user_code && !rule.health.is_stopped();
@@ -34,12 +31,12 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
             // A panic may have left a session half changed, and there is no verdict left to keep right.
             if health != Health::Panicked {
                 let now = self.now().filter(|_| !health.is_stopped());
-                let saved = Saver::<A, H>::new(&rule.engine, number, names, now).save(&mut stored);
+                let saved = Saver::new(&rule.engine, number, codecs, now).save(&mut stored);
                 saved.map_err(|problem| in_rule(rule.engine.table(), &problem))?;
             }
             rules.push(stored);
         }
-        rules.sort_by(|one, other| one.name.cmp(&other.name));
+        rules.sort_by(by_name);
         Ok(format::Monitor {
             owner: Owner::Nothing,
             index: self.index,
@@ -53,38 +50,38 @@ impl<L: Layout, H: BuildHasher> Rules<L, H> {
     }
 
     /// Replaces all that it knows. After an error it is of no use.
-    pub fn load<A>(
+    pub fn load(
         &mut self,
         mut stored: format::Monitor,
-        names: &NameCodec<L::Name>,
-    ) -> Result<Changes, RestoreError>
-    where
-        A: Alphabet<Layout = L, Name = L::Name, Variables = L::Variables>,
-    {
+        codecs: &Codecs<L::Name, L::Variables>,
+    ) -> Result<Changes, RestoreError> {
         check_numbers(&mut stored).map_err(RestoreError::damaged)?;
         let format::Monitor { index, time, events, mut rules, .. } = stored;
         let mut changes = Changes::default();
         for (number, rule) in self.rules_mut().enumerate() {
             let table = rule.engine.table();
             rule.forget(time.is_some());
-            let namesake = rules.iter().position(|it| it.name.as_deref() == table.name);
-            let Some(same) = namesake.map(|at| rules.remove(at)).filter(|it| means(it, table))
-            else {
+            let Some(same) = take_same(&mut rules, table) else {
                 changes.afresh.push(called(table.name).into());
                 continue;
             };
             rule.load_counts(&same);
-            let loaded = Loader::<A, H>::new(&mut rule.engine, number, names).load(same);
+            let loaded = Loader::new(&mut rule.engine, number, codecs).load(same);
             loaded.map_err(|problem| RestoreError::damaged(in_rule(table, &problem)))?;
         }
-        changes.dropped.extend(rules.iter().map(|rule| called(rule.name.as_deref()).into()));
+        for rule in rules {
+            changes.dropped.push(called(rule.name.as_deref()).into());
+        }
 
         (self.index, self.events, self.backward_steps) = (index, events, stored.backward_steps);
         (self.ignored, self.unmentioned) = (stored.ignored, stored.unmentioned);
         self.now = time.map_or(Moment::NEVER, |time| Moment::at(time.into()));
-        let soonest = self.engines().map(|engine| engine.next_due()).min();
-        let is_troubled = self.rules().any(|rule| rule.health != Health::Running);
-        self.soonest = soonest.unwrap_or(Moment::NEVER);
+        let is_troubled = !self.all(|rule| rule.health == Health::Running);
+        let mut soonest = Moment::NEVER;
+        for rule in self.rules() {
+            soonest = soonest.min(rule.engine.next_due());
+        }
+        self.soonest = soonest;
         (self.is_troubled, self.is_in_user_code) = (is_troubled, false);
         Ok(changes)
     }
@@ -98,9 +95,20 @@ fn lengths(table: &Table) -> Vec<Option<Time>> {
     table.clocks.iter().map(|clock| clock.length.map(Time::from)).collect()
 }
 
-/// Whether a stored rule means what a table does.
-fn means(stored: &format::Rule, table: &Table) -> bool {
-    stored.meaning == table.meaning && stored.lengths == lengths(table)
+fn by_name(one: &format::Rule, other: &format::Rule) -> Ordering {
+    one.name.cmp(&other.name)
+}
+
+/// Takes out the stored rule with a table's name, and gives it if it means what the table does.
+fn take_same(stored: &mut Vec<format::Rule>, table: &Table) -> Option<format::Rule> {
+    let namesake = stored.remove(stored.iter().position(|it| it.name.as_deref() == table.name)?);
+    (namesake.meaning == table.meaning && namesake.lengths == lengths(table)).then_some(namesake)
+}
+
+/// The letters of a table's atoms that some event has had.
+fn seen_letters(table: &Table, unseen: &[&str]) -> Vec<String> {
+    let own = table.letters.iter().filter(|it| !it.forms.is_empty() && !it.text.is_empty());
+    own.map(|letter| letter.text).filter(|text| !unseen.contains(text)).map(String::from).collect()
 }
 
 /// Refuses the counts and indices with which a monitor's sums would overflow.
@@ -120,8 +128,6 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
     /// All that is stored of it but what its engine holds, in a monitor that has had so many events.
     fn without_sessions(&self, health: Health, events: u64) -> format::Rule {
         let (table, counts) = (self.engine.table(), self.counts(events));
-        let own = table.letters.iter().filter(|it| !it.forms.is_empty() && !it.text.is_empty());
-        let seen = own.map(|letter| letter.text).filter(|text| !counts.unseen.contains(text));
         format::Rule {
             name: table.name.map(String::from),
             meaning: table.meaning.into(),
@@ -142,7 +148,7 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
                 started: counts.started,
                 shed: self.losses.count,
                 unshed: self.losses.surplus,
-                letters: seen.map(String::from).collect(),
+                letters: seen_letters(table, &counts.unseen),
             },
             history: Vec::new(),
             places: Vec::new(),
@@ -179,7 +185,11 @@ impl<L: Layout, H: BuildHasher> Rule<L, H> {
         self.tally.set(Outcome::Read, counts.read);
         self.tally.set(Outcome::Misfit, counts.misfit);
         self.tally.set(Outcome::Refused, counts.refused);
-        let seen = counts.letters.iter().map(|text| table.letter(text));
-        seen.filter(|&letter| letter != LetterId::OTHER).for_each(|letter| self.tally.see(letter));
+        for text in &counts.letters {
+            match table.letter(text) {
+                LetterId::OTHER => {}
+                letter => self.tally.see(letter),
+            }
+        }
     }
 }

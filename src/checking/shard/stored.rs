@@ -12,7 +12,7 @@ use crate::snapshot::{Changes, RestoreError, Snapshot, Storable};
 impl<A: Storable, H: BuildHasher> Shard<A, H> {
     /// A copy of all that the shard knows. Take those of all shards between the same two events.
     pub fn snapshot(&self) -> Snapshot {
-        let saved = self.monitor.rules.save::<A>(&A::stored_names());
+        let saved = self.monitor.rules.save(&A::codecs());
         Snapshot::new(saved.map(|monitor| {
             let (number, count) = (self.number as u64, self.count as u64);
             let keys = monitor.rules.iter().filter_map(|rule| self.keys_of(rule)).collect();
@@ -58,7 +58,7 @@ impl<A: Storable, H: BuildHasher> Shard<A, H> {
                 rule.meaning.clear();
             }
         }
-        let changes = self.monitor.rules.load::<A>(stored, &A::stored_names())?;
+        let changes = self.monitor.rules.load(stored, &A::codecs())?;
         Ok((self, changes))
     }
 

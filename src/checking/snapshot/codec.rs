@@ -9,8 +9,12 @@ use nomre_runtime::table::{BinderId, VariableId};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::names::{AnyCodec, Declared};
+use super::names::{AnyCodec, Declared, NameCodec};
 use super::notation::{Problem, from_text, to_text};
+use crate::Alphabet;
+use crate::checking::typed::Common;
+use crate::checking::window::Window;
+use crate::checking::window::stored::QueueCodec;
 
 /// The functions that store a `T`. Whoever has them needs no bounds on it.
 pub struct Codec<T> {
@@ -126,10 +130,33 @@ impl<T> Slot for (&mut T, Option<Codec<T>>) {
     }
 }
 
+/// All that a snapshot must know of a pattern's types. Code that takes this is the same for many patterns.
+pub struct Codecs<N, V> {
+    pub names: NameCodec<N>,
+    /// These are the functions of [`Alphabet`] with the same names.
+    pub visit_variables: fn(&mut V, &mut Visit<'_>),
+    pub queue_codec: fn(usize) -> Option<QueueCodec>,
+    pub window_of: fn(&mut V) -> &mut Window,
+}
+
+impl<N, V> Codecs<N, V> {
+    pub fn of<A: Alphabet<Name = N, Variables = V>>(names: NameCodec<N>) -> Self {
+        Self {
+            names,
+            visit_variables: A::visit_variables,
+            queue_codec: A::queue_codec,
+            window_of: A::window_of,
+        }
+    }
+}
+
 /// Holds of a pattern's variables if each that an action plainly changes is a [`StorableVariable`].
 pub trait StorableVariables<Later> {}
 
 impl<Later> StorableVariables<Later> for () {}
+
+/// Its values are numbers.
+impl<Later, Values, W> StorableVariables<Later> for Common<Values, W> {}
 
 /// A type with serde's traits.
 #[diagnostic::on_unimplemented(

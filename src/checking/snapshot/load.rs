@@ -4,17 +4,17 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::Display;
-use core::hash::BuildHasher;
 use core::time::Duration;
 
 use nomre_runtime::table::{BinderId, LocalSet, Mode, State, StateId, Table};
-use nomre_runtime::{Cell, Certainty, Engine, Epoch, Moment, Notes, RunData, Sighting, Variables};
+use nomre_runtime::{
+    Cell, Certainty, Epoch, Moment, NameType, Notes, RunData, Sighting, Transfer, Variables,
+};
 
+use super::codec::Codecs;
 use super::format::{self, Binding, Doubt, More, Run, Session};
-use super::names::NameCodec;
 use super::notation::Problem;
 use super::places::Places;
-use crate::Alphabet;
 use crate::checking::window::stored::QueueCodec;
 
 /// No count or index is above this, so that a monitor can count on from any.
@@ -24,19 +24,16 @@ pub const LARGEST: u64 = 3 << 62;
 const NOW: Epoch = Epoch(1 << 62);
 
 /// Loads the engine of one rule.
-pub struct Loader<'a, A: Alphabet, H> {
-    engine: &'a mut Engine<A::Layout, H>,
+pub struct Loader<'a, N, V> {
+    engine: &'a mut dyn Transfer<N, V>,
     table: &'static Table,
     rule: usize,
-    names: &'a NameCodec<A::Name>,
+    codecs: &'a Codecs<N, V>,
     queues: Option<QueueCodec>,
 }
 
 /// A run with the names that it has noted for itself.
-type Loaded<A> = (
-    RunData<<A as Alphabet>::Name, <A as Alphabet>::Variables>,
-    Vec<Sighting<<A as Alphabet>::Name>>,
-);
+type Loaded<N, V> = (RunData<N, V>, Vec<Sighting<N>>);
 
 pub fn require(holds: bool, otherwise: impl Display) -> Result<(), Problem> {
     if holds { Ok(()) } else { Err(Problem::new(otherwise)) }
@@ -46,13 +43,9 @@ fn epoch(age: u64) -> Result<Epoch, Problem> {
     NOW.0.checked_sub(age).map(Epoch).ok_or_else(|| Problem::new("an age is too large"))
 }
 
-impl<'a, A: Alphabet, H: BuildHasher> Loader<'a, A, H> {
-    pub fn new(
-        engine: &'a mut Engine<A::Layout, H>,
-        rule: usize,
-        names: &'a NameCodec<A::Name>,
-    ) -> Self {
-        Self { table: engine.table(), engine, rule, names, queues: A::queue_codec(rule) }
+impl<'a, N: NameType, V: Variables + Default> Loader<'a, N, V> {
+    pub fn new(engine: &'a mut dyn Transfer<N, V>, rule: usize, codecs: &'a Codecs<N, V>) -> Self {
+        Self { table: engine.table(), engine, rule, codecs, queues: (codecs.queue_codec)(rule) }
     }
 
     /// Gives a rule's sessions and history to an engine that has had no event.
@@ -61,7 +54,8 @@ impl<'a, A: Alphabet, H: BuildHasher> Loader<'a, A, H> {
             Problem::new(format_args!("the pattern has no place `{}`", place.join("; ")))
         })?;
         for (at, name) in rule.history {
-            self.engine.add_to_history(&self.name(&name)?, at);
+            let name = self.name(&name)?;
+            self.engine.add_to_history(&name, at);
         }
         for session in rule.sessions {
             self.session(session, &states)?;
@@ -69,15 +63,19 @@ impl<'a, A: Alphabet, H: BuildHasher> Loader<'a, A, H> {
         self.engine.validate().map_err(Problem::new)
     }
 
-    fn name(&self, text: &str) -> Result<A::Name, Problem> {
-        let name = self.names.read(self.rule, text);
+    fn name(&self, text: &str) -> Result<N, Problem> {
+        let name = self.codecs.names.read(self.rule, text);
         name.map_err(|problem| Problem::new(format_args!("a name cannot be read: {problem}")))
     }
 
     fn session(&mut self, session: Session, states: &[StateId]) -> Result<(), Problem> {
-        let keys = session.keys.iter().map(|key| self.name(key)).collect::<Result<_, _>>()?;
-        let runs = session.runs.into_iter().map(|run| self.run(run, states));
-        let runs = runs.collect::<Result<_, _>>()?;
+        let (mut keys, mut runs) = (Vec::new(), Vec::new());
+        for key in &session.keys {
+            keys.push(self.name(key)?);
+        }
+        for run in session.runs {
+            runs.push(self.run(run, states)?);
+        }
         let mut notes = Notes::plain(NOW);
         if let Some(stored) = session.notes {
             notes.overdue_reported = stored.overdue;
@@ -91,14 +89,19 @@ impl<'a, A: Alphabet, H: BuildHasher> Loader<'a, A, H> {
         self.engine.add_session(keys, runs, notes).map_err(Problem::new)
     }
 
-    fn sightings(&self, stored: &[format::Sighting]) -> Result<Vec<Sighting<A::Name>>, Problem> {
-        let sightings = stored.iter().map(|it| {
-            Ok(Sighting { name: self.name(&it.name)?, epoch: epoch(it.age)?, at: it.index })
-        });
-        sightings.collect()
+    fn sightings(&self, stored: &[format::Sighting]) -> Result<Vec<Sighting<N>>, Problem> {
+        let mut sightings = Vec::new();
+        for it in stored {
+            sightings.push(Sighting {
+                name: self.name(&it.name)?,
+                epoch: epoch(it.age)?,
+                at: it.index,
+            });
+        }
+        Ok(sightings)
     }
 
-    fn run(&self, run: Run, states: &[StateId]) -> Result<Loaded<A>, Problem> {
+    fn run(&self, run: Run, states: &[StateId]) -> Result<Loaded<N, V>, Problem> {
         let table = self.table;
         let id =
             *states.get(run.place as usize).ok_or_else(|| Problem::new("a run has no place"))?;
@@ -130,13 +133,13 @@ impl<'a, A: Alphabet, H: BuildHasher> Loader<'a, A, H> {
         self.set_variables(&mut data.variables, &variables)?;
         if let Some(window) = window {
             let queues = self.queues.as_ref().ok_or_else(|| Problem::new("it has no window"))?;
-            *A::window_of(&mut data.variables) =
+            *(self.codecs.window_of)(&mut data.variables) =
                 queues.load(window, table, self.engine.initial())?;
         }
         Ok((data, self.sightings(&recent)?))
     }
 
-    fn holding(&self, binding: &Binding) -> Result<Cell<A::Name>, Problem> {
+    fn holding(&self, binding: &Binding) -> Result<Cell<N>, Problem> {
         Ok(Cell::holding(self.name(&binding.name)?, binding.since))
     }
 
@@ -157,8 +160,8 @@ impl<'a, A: Alphabet, H: BuildHasher> Loader<'a, A, H> {
             let depth = depth.ok_or_else(|| Problem::new("a run has a clock outside its bound"))?;
             let (id, since) = (state.clocks[depth], Moment::at(stored.since.into()));
             require(stored.length.is_some() == table[id].varies, "a clock has the wrong length")?;
-            let length = stored.length.map(Duration::from).or(table[id].length);
-            let length = length.unwrap_or_else(|| self.engine.initial().length(id));
+            let length = stored.length.map(Duration::from);
+            let length = length.unwrap_or_else(|| table.length(id, self.engine.initial()));
             times[depth] = since.after(table[id].kind, length);
             if table.stores_starts {
                 times[usize::from(table.depth) + depth] = since;
@@ -167,14 +170,10 @@ impl<'a, A: Alphabet, H: BuildHasher> Loader<'a, A, H> {
         Ok(times)
     }
 
-    fn set_variables(
-        &self,
-        variables: &mut A::Variables,
-        stored: &[(String, String)],
-    ) -> Result<(), Problem> {
+    fn set_variables(&self, variables: &mut V, stored: &[(String, String)]) -> Result<(), Problem> {
         for (name, text) in stored {
             let mut outcome = Err(Problem::new("no action changes it"));
-            A::visit_variables(variables, &mut |id, slot| {
+            (self.codecs.visit_variables)(variables, &mut |id, slot| {
                 if self.table.variables[usize::from(id.0)] == name {
                     outcome = slot.read(text);
                 }

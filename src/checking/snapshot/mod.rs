@@ -32,11 +32,11 @@ use core::hash::BuildHasher;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use self::codec::StorableVariables;
+use self::codec::{Codecs, StorableVariables};
 use self::error::Reason;
 pub use self::error::{Changes, RestoreError};
 use self::format::{Owner, Sealed};
-use self::names::{NameCodec, StorableName};
+use self::names::StorableName;
 use self::notation::Problem;
 use crate::{Alphabet, Monitor};
 
@@ -63,12 +63,12 @@ pub struct Snapshot(Result<Sealed, Problem>);
 /// ```
 pub trait Storable: Alphabet {
     #[doc(hidden)]
-    fn stored_names() -> NameCodec<Self::Name>;
+    fn codecs() -> Codecs<Self::Name, Self::Variables>;
 }
 
 impl<A: Alphabet<Name: StorableName, Variables: StorableVariables<()>>> Storable for A {
-    fn stored_names() -> NameCodec<A::Name> {
-        A::Name::codec(A::name_codec())
+    fn codecs() -> Codecs<A::Name, A::Variables> {
+        Codecs::of::<A>(A::Name::codec(A::name_codec()))
     }
 }
 
@@ -106,7 +106,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
     where
         A: Storable,
     {
-        Snapshot::new(self.rules.save::<A>(&A::stored_names()))
+        Snapshot::new(self.rules.save(&A::codecs()))
     }
 
     /// A snapshot whose time is `now`, if that is later. What is due by then is left to the next monitor.
@@ -116,7 +116,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
         A: Storable,
     {
         let time = now.max(self.now()).map(format::Time::from);
-        let saved = self.rules.save::<A>(&A::stored_names());
+        let saved = self.rules.save(&A::codecs());
         Snapshot::new(saved.map(|monitor| format::Monitor { time, ..monitor }))
     }
 
@@ -151,7 +151,7 @@ impl<A: Alphabet, H: BuildHasher> Monitor<A, H> {
         if !matches!(stored.owner, Owner::Nothing) {
             return Err(stored.owner.misplaced());
         }
-        let changes = self.rules.load::<A>(stored, &A::stored_names())?;
+        let changes = self.rules.load(stored, &A::codecs())?;
         Ok((self, changes))
     }
 }

@@ -3,13 +3,13 @@
 //! The reasons must be taken down beforehand, as a run that ends leaves nothing behind. Checks are
 //! tested here, but no move is made, so no action runs.
 
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
-use core::hash::BuildHasher;
+use core::cmp::Ordering;
 
-use nomre_runtime::layout::Layout;
 use nomre_runtime::table::{Bound, By, ClockId, Future, Mode, Move, Route, StateId};
 use nomre_runtime::{
-    Engine, Event, Evidence, Lent, Moment, NameType, PartsOf, Position, RunView, SessionId,
+    Event, Evidence, Inspect, Lent, Moment, NameType, PartsOf, Position, RunView, SessionId,
     SessionView, Variables,
 };
 
@@ -71,9 +71,10 @@ pub enum Fate<N> {
 
 /// The runs that a view of a session shows, by the event at which they began, oldest first.
 pub fn families<'a, N, V>(session: &SessionView<'a, N, V>) -> Vec<Vec<RunView<'a, N, V>>> {
-    let mut runs = session.first_runs().to_vec();
-    runs.sort_by_key(|run| run.began());
-    runs.chunk_by(|one, other| one.began() == other.began()).map(<[_]>::to_vec).collect()
+    let runs = session.first_runs();
+    let starts: BTreeSet<_> = runs.iter().map(|run| run.began()).collect();
+    let family = |began| runs.iter().copied().filter(|run| run.began() == began).collect();
+    starts.into_iter().map(family).collect()
 }
 
 /// Whether a session has runs that its view does not show.
@@ -82,10 +83,7 @@ pub fn is_abridged<N, V>(session: &SessionView<'_, N, V>) -> bool {
 }
 
 /// The live session with these keys, or the only one of a sequential rule.
-pub fn find<L: Layout, H: BuildHasher>(
-    engine: &Engine<L, H>,
-    keys: &[L::Name],
-) -> Option<SessionId> {
+pub fn find<N, V>(engine: &dyn Inspect<N, V>, keys: &[N]) -> Option<SessionId> {
     if engine.table().has_sessions() { engine.find(keys) } else { Some(SessionId::WHOLE) }
 }
 
@@ -107,10 +105,14 @@ pub fn prospect<N: NameType, V: Variables>(runs: &[RunView<'_, N, V>]) -> Detail
     for run in runs {
         detail.running.extend((0..run.dues().len()).filter_map(|it| run.clock(it)).map(Timing::of));
     }
-    detail.running.sort_by_key(|it| (it.deadline, it.clock));
-    detail.running.dedup_by_key(|it| (it.deadline, it.clock));
+    keep_each_in_order(&mut detail.running);
     detail.held = held(runs);
     detail
+}
+
+fn keep_each_in_order(timings: &mut Vec<Timing>) {
+    timings.sort_by_key(|it| (it.deadline, it.clock));
+    timings.dedup_by_key(|it| (it.deadline, it.clock));
 }
 
 /// In a rule without keys, the names that some runs hold. They stand in for keys.
@@ -163,6 +165,10 @@ impl<N: NameType> Visit<N> {
         }
     }
 
+    fn by_age(&self, other: &Self) -> Ordering {
+        self.age().cmp(&other.age()).then_with(|| by_keys(&self.keys, &other.keys))
+    }
+
     /// When its oldest run began. One that is yet to start is the youngest.
     fn age(&self) -> Position {
         self.families.first().map_or(Position::MAX, |family| family.began)
@@ -170,16 +176,18 @@ impl<N: NameType> Visit<N> {
 }
 
 /// An event that one rule is about to read.
-pub struct Arrival<'a, L: Layout, H, P> {
-    pub engine: &'a Engine<L, H>,
+pub struct Arrival<'a, N, V, P> {
+    pub engine: &'a dyn Inspect<N, V>,
     pub event: Event<P>,
-    pub position: Position,
+    pub evidence: &'a dyn Evidence<N, V>,
+    /// [`Engine::survey`](nomre_runtime::Engine::survey) for this event.
+    pub survey: &'a dyn Fn(&Route, &mut Vec<SessionId>) -> bool,
     pub now: Moment,
 }
 
-impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L, H, P> {
+impl<N: NameType, V: Variables, P: PartsOf<N, V>> Arrival<'_, N, V, P> {
     /// What the event will do to the sessions that the story of `key` follows.
-    pub fn forecast(&self, key: Option<&Key>) -> Forecast<L::Name> {
+    pub fn forecast(&self, key: Option<&Key>) -> Forecast<N> {
         let (event, table) = (self.event, self.event.table());
         if event.is_skipped() {
             let why = if event.letter().is_mentioned() { Skip::Ignored } else { Skip::Unmentioned };
@@ -197,11 +205,11 @@ impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L
         let (mut found, mut absent, mut some_stay) = (Vec::new(), Vec::new(), false);
         for route in event.routes() {
             if !matches!(route.by, By::AllKeys { .. }) {
-                some_stay |= self.engine.survey(route, event, |id| found.push(id));
+                some_stay |= (self.survey)(route, &mut found);
                 continue;
             }
             let names = route.names.iter().filter_map(|it| event.name(it.place));
-            let keys: Vec<L::Name> = names.map(Lent::keep).collect();
+            let keys: Vec<N> = names.map(Lent::keep).collect();
             match self.engine.find(&keys) {
                 Some(id) => found.push(id),
                 None if absent.contains(&keys) => {}
@@ -227,13 +235,11 @@ impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L
                 start,
             });
         }
-        sessions.sort_by(|one, other| {
-            one.age().cmp(&other.age()).then_with(|| by_keys(&one.keys, &other.keys))
-        });
+        sessions.sort_by(Visit::by_age);
         Forecast::Reaches { sessions, some_stay }
     }
 
-    fn visit(&self, id: SessionId) -> Visit<L::Name> {
+    fn visit(&self, id: SessionId) -> Visit<N> {
         let (session, letter) = (self.engine.session(id), self.event.letter());
         let mut visit = Visit::of(&session, |runs| self.fate_of_family(runs));
         // Under `each`, only a session that could be over starts afresh.
@@ -248,7 +254,7 @@ impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L
     }
 
     /// Whether the event takes a route, and has a run's values for its names.
-    fn leads_to(&self, route: &Route, run: RunView<'_, L::Name, L::Variables>) -> bool {
+    fn leads_to(&self, route: &Route, run: RunView<'_, N, V>) -> bool {
         let agrees = |depth, place| {
             let is_open = depth < run.table().keys || run.state().held.contains(depth);
             let names = self.event.name(place).zip(run.local(depth));
@@ -257,7 +263,7 @@ impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L
         self.event.takes(route) && route.names.iter().all(|it| agrees(it.depth, it.place))
     }
 
-    fn fate_of_family(&self, runs: &[RunView<'_, L::Name, L::Variables>]) -> Fate<L::Name> {
+    fn fate_of_family(&self, runs: &[RunView<'_, N, V>]) -> Fate<N> {
         // Only under `never` can an event pass some runs of a session by.
         let sees = |run: &RunView<'_, _, _>| {
             run.table().mode != Mode::Never
@@ -277,7 +283,7 @@ impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L
         self.fate(&runs, &ways)
     }
 
-    fn fate_of_start(&self, keys: &[L::Name]) -> Fate<L::Name> {
+    fn fate_of_start(&self, keys: &[N]) -> Fate<N> {
         let (run, letter) = (self.engine.unstarted(keys), self.event.letter());
         let mut ways = Vec::new();
         for start in letter.starts {
@@ -289,23 +295,17 @@ impl<L: Layout, H: BuildHasher, P: PartsOf<L::Name, L::Variables>> Arrival<'_, L
         self.fate(&[run], &ways)
     }
 
-    fn allows(&self, effect: &Move, run: RunView<'_, L::Name, L::Variables>) -> bool {
-        let evidence = self.engine.evidence(self.event, self.position);
-        effect.checks.iter().all(|check| evidence.holds(check, run))
+    fn allows(&self, effect: &Move, run: RunView<'_, N, V>) -> bool {
+        effect.checks.iter().all(|check| self.evidence.holds(check, run))
     }
 
     /// The fate of runs that have these moves, each with its target, to read the event by.
-    fn fate(
-        &self,
-        runs: &[RunView<'_, L::Name, L::Variables>],
-        ways: &[(&Move, StateId)],
-    ) -> Fate<L::Name> {
+    fn fate(&self, runs: &[RunView<'_, N, V>], ways: &[(&Move, StateId)]) -> Fate<N> {
         let table = self.event.table();
         let obstacles = || {
-            let evidence = self.engine.evidence(self.event, self.position);
-            let mut facts = explain::dead_end(table, runs, &evidence);
+            let mut facts = explain::dead_end(table, runs, self.evidence);
             facts.expected.end = table.mode != Mode::Never && runs.iter().any(|run| run.accepts());
-            facts.place_at(self.position, self.now);
+            facts.place_at(self.evidence.position(), self.now);
             Detail { held: held(runs), ..Detail::of(facts) }
         };
         if ways.is_empty() {

@@ -9,6 +9,7 @@
 mod entry;
 mod forecast;
 mod key;
+mod lookout;
 mod narrator;
 mod outcome;
 mod wording;
@@ -53,14 +54,14 @@ impl<N> Story<N> {
         N: NameType,
     {
         let mut monitor = monitor.with_whole_reports();
-        let mut narrator = Narrator::new(&monitor, None);
+        let mut narrator = Narrator::new(&monitor.rules.inspected(), None);
         for event in events {
             let verdict = narrator.step(&mut monitor, event.borrow());
             if verdict.is_err_and(|report| report.violations().iter().any(Violation::is_stop)) {
                 return Self { entries: narrator.take_entries() };
             }
         }
-        narrator.finish(&mut monitor);
+        narrator.finish(&mut monitor.rules);
         Self { entries: narrator.take_entries() }
     }
 

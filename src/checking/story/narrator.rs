@@ -1,8 +1,6 @@
 //! Steps a monitor, and writes down what each step has done.
 
 use alloc::collections::BTreeMap;
-use alloc::format;
-use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::hash::BuildHasher;
 use core::time::Duration;
@@ -11,17 +9,16 @@ use hashbrown::{HashMap, HashSet};
 use nomre_runtime::layout::Layout;
 use nomre_runtime::table::{Mode, Table};
 use nomre_runtime::{
-    Engine, Event, Moment, NameType, PartsOf, Position, RunView, SessionId, SessionView,
+    Inspect, Moment, NameType, Position, RunView, SessionId, SessionView, Variables,
 };
 
 use super::Key;
-use super::entry::{Detail, Entry, Occasion, Sight, Skip, Subject, What};
-use super::forecast::{self, Arrival, Forecast, families, find, is_followed, prospect};
+use super::entry::{Detail, Entry, Occasion, Subject, What};
+use super::forecast::{self, Forecast, families, find, is_followed, prospect};
+use super::lookout::Lookout;
 use super::outcome::{Happening, Outcome};
-use crate::checking::drive::Viewer;
-use crate::reports::message::{Quoted, WordedEvent};
-use crate::reports::violation::Got;
-use crate::{Alphabet, Monitor, Reads, Report, Violation};
+use crate::checking::rules::{Rules, oldest_first};
+use crate::{Monitor, Reads, Report, Violation};
 
 /// Tells the story of one monitor. All of that monitor's steps must go through it.
 pub struct Narrator<N> {
@@ -41,14 +38,13 @@ struct Step<'a, N> {
 }
 
 impl<N: NameType> Narrator<N> {
-    pub fn new<A: Alphabet<Name = N>, H: BuildHasher>(
-        monitor: &Monitor<A, H>,
-        key: Option<Key>,
-    ) -> Self {
+    pub fn new<V>(engines: &[&dyn Inspect<N, V>], key: Option<Key>) -> Self {
         let mut narrator = Self { key, alarms: Vec::new(), entries: Vec::new() };
-        for (rule, (engine, sessions)) in monitor.rules.sessions_by_rule().enumerate() {
+        for (rule, &engine) in engines.iter().enumerate() {
             narrator.alarms.push(BTreeMap::new());
-            sessions.into_iter().for_each(|id| narrator.set_alarm(rule, &engine.session(id)));
+            for id in oldest_first(engine) {
+                narrator.set_alarm(rule, &engine.session(id));
+            }
         }
         narrator
     }
@@ -71,25 +67,15 @@ impl<N: NameType> Narrator<N> {
         event: &E,
     ) -> Result<(), Report<N>> {
         // Time moves first, so that the forecast is about the runs that the event will meet.
-        let is_timed = monitor.rules.engines().any(|engine| engine.table().is_timed());
-        let time = if is_timed { A::time(event).or(monitor.now()) } else { None };
-        let by_time = time.map_or(Ok(()), |now| self.advance(monitor, now));
+        let time = if monitor.rules.is_timed() { A::time(event).or(monitor.now()) } else { None };
+        let by_time = match time {
+            Some(now) => self.advance(&mut monitor.rules, now),
+            None => Ok(()),
+        };
 
         let position = monitor.index() as Position;
-        let engines: Vec<_> = monitor.rules.engines().collect();
-        let table = engines[0].table();
-        // A rule that is not shown the event has no atom with its letter.
-        let unshown = |_| Forecast::Skipped(Skip::Unmentioned, Detail::NONE);
-        let mut lookout = Lookout {
-            forecasts: engines.iter().map(unshown).collect(),
-            engines,
-            key: self.key.as_ref(),
-            position,
-            now: monitor.rules.now().unwrap_or(Moment::NEVER),
-            is_uncovered: false,
-            sight: Sight { label: None, names: Vec::new(), text: None },
-        };
-        A::show(table, event, &mut lookout);
+        let mut lookout = Lookout::new(&monitor.rules, self.key.as_ref());
+        A::show(monitor.rules.engine(0).table(), event, &mut lookout);
         let Lookout { forecasts, mut sight, .. } = lookout;
         if sight.names.is_empty() {
             sight.describe(A::describe(event));
@@ -98,53 +84,53 @@ impl<N: NameType> Narrator<N> {
         let by_event = monitor.step(event);
         let occasion = Occasion::Event(sight);
         let step = Step { position, occasion, violations: violations(&by_event) };
-        for (rule, (engine, forecast)) in monitor.rules.engines().zip(forecasts).enumerate() {
-            self.tell(rule, engine, forecast, &step);
-        }
+        self.tell_all(&monitor.rules.inspected(), forecasts, &step);
         Report::join(by_time, by_event)
     }
 
     /// Does what [`Monitor::advance`] does.
     #[cold]
-    pub fn advance<A: Alphabet<Name = N>, H: BuildHasher>(
+    pub fn advance<L: Layout<Name = N>, H: BuildHasher>(
         &mut self,
-        monitor: &mut Monitor<A, H>,
+        rules: &mut Rules<L, H>,
         now: Duration,
     ) -> Result<(), Report<N>> {
-        let engines = monitor.rules.engines().enumerate();
-        let forecasts: Vec<_> =
-            engines.map(|(rule, engine)| self.ring_alarms(rule, engine, Moment::at(now))).collect();
-        let result = monitor.advance(now);
-        let position = monitor.index() as Position;
-        let step = Step { position, occasion: Occasion::Time, violations: violations(&result) };
-        for (rule, (engine, forecast)) in monitor.rules.engines().zip(forecasts).enumerate() {
-            self.tell(rule, engine, forecast, &step);
+        let mut forecasts = Vec::new();
+        for engine in rules.inspected() {
+            forecasts.push(self.ring_alarms(forecasts.len(), engine, Moment::at(now)));
         }
+        let (result, position) = (rules.advance(now), rules.index() as Position);
+        let step = Step { position, occasion: Occasion::Time, violations: violations(&result) };
+        self.tell_all(&rules.inspected(), forecasts, &step);
         result
     }
 
     /// Tells what the end of the input finds. The monitor can still be finished afterwards.
     #[cold]
-    pub fn finish<A: Alphabet<Name = N>, H: BuildHasher>(&mut self, monitor: &mut Monitor<A, H>) {
-        let (position, result) = (monitor.index() as Position, monitor.rules.finish());
+    pub fn finish<L: Layout<Name = N>, H: BuildHasher>(&mut self, rules: &mut Rules<L, H>) {
+        let (position, result) = (rules.index() as Position, rules.finish());
         let step = Step { position, occasion: Occasion::End, violations: violations(&result) };
-        for (engine, sessions) in monitor.rules.sessions_by_rule() {
+        self.tell_end(&rules.inspected(), &step);
+    }
+
+    fn tell_end<V: Variables>(&mut self, engines: &[&dyn Inspect<N, V>], step: &Step<'_, N>) {
+        for &engine in engines {
             let table = engine.table();
             // Under `each`, a session that is under way is a violation. A window waits for nothing.
             let has_runs = table.mode == Mode::Never && table.window.is_none();
-            for id in sessions.into_iter().filter(|_| has_runs) {
+            for id in if has_runs { oldest_first(engine) } else { Vec::new() } {
                 let session = engine.session(id);
                 let families = families(&session).into_iter();
                 for runs in families.filter(|runs| Some(runs[0].state_id()) != table.pause) {
                     let what = What::Waiting(Subject::Run(runs[0].began()));
-                    self.add(table, &step, session.keys(), (what, prospect(&runs)));
+                    self.add(table, step, session.keys(), (what, prospect(&runs)));
                 }
                 if forecast::is_abridged(&session) {
                     let what = What::Abridged(session.run_count());
-                    self.add(table, &step, session.keys(), (what, Detail::NONE));
+                    self.add(table, step, session.keys(), (what, Detail::NONE));
                 }
             }
-            self.add_violations(engine, &step);
+            self.add_violations(engine, step);
         }
     }
 
@@ -156,10 +142,10 @@ impl<N: NameType> Narrator<N> {
     }
 
     /// What time is about to do to the followed sessions of a rule.
-    fn ring_alarms<L: Layout<Name = N>, H: BuildHasher>(
+    fn ring_alarms<V: Variables>(
         &mut self,
         rule: usize,
-        engine: &Engine<L, H>,
+        engine: &dyn Inspect<N, V>,
         now: Moment,
     ) -> Forecast<N> {
         let (mut sessions, mut rung) = (Vec::new(), HashSet::new());
@@ -174,11 +160,22 @@ impl<N: NameType> Narrator<N> {
         Forecast::Reaches { sessions, some_stay: false }
     }
 
+    fn tell_all<V: Variables>(
+        &mut self,
+        engines: &[&dyn Inspect<N, V>],
+        forecasts: Vec<Forecast<N>>,
+        step: &Step<'_, N>,
+    ) {
+        for (rule, forecast) in forecasts.into_iter().enumerate() {
+            self.tell(rule, engines[rule], forecast, step);
+        }
+    }
+
     /// Tells what a step has done in one rule.
-    fn tell<L: Layout<Name = N>, H: BuildHasher>(
+    fn tell<V: Variables>(
         &mut self,
         rule: usize,
-        engine: &Engine<L, H>,
+        engine: &dyn Inspect<N, V>,
         forecast: Forecast<N>,
         step: &Step<'_, N>,
     ) {
@@ -211,11 +208,7 @@ impl<N: NameType> Narrator<N> {
         self.add_violations(engine, step);
     }
 
-    fn add_violations<L: Layout<Name = N>, H: BuildHasher>(
-        &mut self,
-        engine: &Engine<L, H>,
-        step: &Step<'_, N>,
-    ) {
+    fn add_violations<V>(&mut self, engine: &dyn Inspect<N, V>, step: &Step<'_, N>) {
         let table = engine.table();
         for violation in step.violations_of(table) {
             let mut detail = Detail::of(violation.clone());
@@ -247,68 +240,4 @@ impl<N> Step<'_, N> {
 
 fn violations<N>(result: &Result<(), Report<N>>) -> &[Violation<N>] {
     result.as_ref().err().map_or(&[], Report::violations)
-}
-
-impl<N> Sight<N> {
-    /// Adds the `Debug` of the user's own event, in which a key can still be sought.
-    fn describe(&mut self, debug: Option<String>) {
-        let Some(debug) = debug else { return };
-        self.label.get_or_insert_with(|| Quoted(&format_args!("{debug}")).to_string());
-        self.text = Some(format!("{debug} {}", self.text.take().unwrap_or_default()));
-    }
-}
-
-/// Is shown an event before the rules are, and makes each rule's forecast.
-struct Lookout<'a, L: Layout, H> {
-    engines: Vec<&'a Engine<L, H>>,
-    key: Option<&'a Key>,
-    position: Position,
-    now: Moment,
-    is_uncovered: bool,
-    forecasts: Vec<Forecast<L::Name>>,
-    sight: Sight<L::Name>,
-}
-
-impl<L: Layout, H: BuildHasher> Lookout<'_, L, H> {
-    #[inline(never)]
-    fn look(
-        &mut self,
-        rule: usize,
-        event: Event<impl PartsOf<L::Name, L::Variables>>,
-        got: Got<L::Name>,
-    ) {
-        let Self { position, now, .. } = *self;
-        let arrival = Arrival { engine: self.engines[rule], event, position, now };
-        self.forecasts[rule] = arrival.forecast(self.key);
-
-        let label = WordedEvent { table: event.table(), got: &got }.to_string();
-        let (names, text) = match got {
-            Got::Event { names, .. } | Got::Form(_, names) => (names, None),
-            Got::Text(text, names) => (names, Some(text)),
-            Got::Unknown | Got::Open(_) | Got::Close => return,
-        };
-        // The rule that knows most of the event describes it for all.
-        if self.sight.label.is_none() || names.len() > self.sight.names.len() {
-            let text = text.filter(|_| names.is_empty());
-            self.sight = Sight { label: Some(label), names, text };
-        }
-    }
-}
-
-impl<L: Layout, H: BuildHasher> Viewer<L::Name, L::Variables> for Lookout<'_, L, H> {
-    fn see(
-        &mut self,
-        rule: usize,
-        event: Event<impl PartsOf<L::Name, L::Variables>>,
-        got: &dyn Fn() -> Got<L::Name>,
-    ) {
-        if !self.is_uncovered {
-            self.look(rule, event.erased(), got());
-        }
-    }
-
-    fn uncovered(&mut self) {
-        self.is_uncovered = true;
-        self.forecasts.fill_with(|| Forecast::Skipped(Skip::Uncovered, Detail::NONE));
-    }
 }

@@ -5,6 +5,7 @@ mod any_name;
 mod arm;
 mod kind;
 mod probes;
+mod variables;
 mod view;
 
 use alloc::string::String;
@@ -25,6 +26,7 @@ pub use self::kind::{
     Hashers, One, Set, SetWithoutTime, Single, SingleWithoutTime, Whole, Windowed,
 };
 pub use self::probes::{Argument, Describe, Fingerprint, Peel};
+pub use self::variables::{Common, Evaluates, NoValue, OneValue, code};
 pub use self::view::{ActionMustNotReturn, Parts, show};
 use crate::checking::drive::{Alphabet, Reads};
 use crate::checking::hasher::DefaultHasher;
@@ -213,9 +215,15 @@ fn start<L: Layout, H: BuildHasher, F: Clone>(
             (free_names_of(tables, rule, free), variables(rule, values.clone()));
         Engine::new(tables[rule], Purpose::Checking, free, variables, hasher)
     };
-    let others =
-        (1..tables.len()).filter_map(|rule| Some(engine(rule, another(&hasher)?))).collect();
-    Rules::new(engine(0, hasher), others)
+    let mut other_hashers = Vec::new();
+    for _ in 1..tables.len() {
+        other_hashers.extend(another(&hasher));
+    }
+    let mut rules = Rules::new(engine(0, hasher));
+    for (rule, hasher) in (1..).zip(other_hashers) {
+        rules.add(engine(rule, hasher));
+    }
+    rules
 }
 
 /// One rule's free names, given those of all rules in the order in which they are first declared.

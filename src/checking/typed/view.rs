@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use nomre_runtime::table::{FormId, LetterId, Place, Table};
+use nomre_runtime::table::{FormId, Letter, LetterId, Place, Table};
 use nomre_runtime::{Erased, Event, Lent};
 
 use super::Typed;
@@ -150,11 +150,13 @@ fn got<N, V, T: Lent<N>>(
     describe: &dyn Fn() -> Option<String>,
 ) -> Got<N> {
     let (table, letter) = (event.table(), event.letter());
-    let reading =
-        letter.forms.iter().filter(|&&form| table.guard_of(form).is_none() && event.reads(form));
-    if let Some(&form) = reading.max_by_key(|&&form| table[form].places.len()) {
-        let names = table[form].places.iter().filter_map(|&place| event.name(place));
-        let names = names.map(Lent::keep).collect();
+    if let Some(form) = fullest(table, letter, &|form| event.reads(form)) {
+        let mut names = Vec::with_capacity(table[form].places.len());
+        for &place in table[form].places {
+            if let Some(name) = event.name(place) {
+                names.push(name.keep());
+            }
+        }
         return match table[form].loose.then(describe).flatten() {
             Some(text) => Got::Text(text, names),
             None => Got::Form(form, names),
@@ -162,4 +164,11 @@ fn got<N, V, T: Lent<N>>(
     }
     let outline = || letter.is_mentioned().then(|| format!("{} {{ .. }}", letter.text));
     describe().or_else(outline).map_or(Got::Unknown, |text| Got::Text(text, Vec::new()))
+}
+
+/// Of a letter's forms that read an event whatever the variables, the one with most names.
+fn fullest(table: &Table, letter: &Letter, reads: &dyn Fn(FormId) -> bool) -> Option<FormId> {
+    let forms = letter.forms.iter().copied();
+    let reading = forms.filter(|&form| table.guard_of(form).is_none() && reads(form));
+    reading.max_by_key(|&form| table[form].places.len())
 }

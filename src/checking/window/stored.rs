@@ -174,7 +174,7 @@ impl<C: Columns> AnyColumns for C {
 /// The bound for which an event stays in a table's windows.
 fn stay(table: &Table, initial: &impl Variables) -> (Bound, Duration) {
     let id = table.traces[table.window.expect("the table has a window").state].clocks[0];
-    (table[id].kind, table[id].length.unwrap_or_else(|| initial.length(id)))
+    (table[id].kind, table.length(id, initial))
 }
 
 impl QueueCodec {

@@ -14,14 +14,16 @@ use serde::Serialize;
 use super::failure::Failure;
 use super::input::Source;
 use super::judge::{Excuse, Judge};
+use super::monitored::WithClosure;
 use super::options::{HELP, Options};
 use super::output::Streams;
 use super::pass::Pass;
 use super::reader::Format;
 use super::row::{Content, Line, Outcome, Row, Target};
+use crate::checking::snapshot::codec::Codecs;
 use crate::checking::snapshot::names::NameCodec;
 use crate::snapshot::Storable;
-use crate::{Alphabet, DefaultHasher, Monitor, Violation};
+use crate::{Alphabet, DefaultHasher, Monitor, NameType, Violation};
 
 const CLEAN: u8 = 0;
 const VIOLATED: u8 = 1;
@@ -73,7 +75,7 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
     where
         A: Storable,
     {
-        Self { names: A::stored_names, ..self }
+        Self { names: || A::codecs().names, ..self }
     }
 
     /// Checks this log if the command line names none, instead of standard input.
@@ -125,55 +127,61 @@ impl<'a, A: Alphabet<Name: Serialize>, H: BuildHasher> Checker<'a, A, H> {
         format: Format,
         read: impl for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
     ) -> u8 {
-        let Self { monitor, sample, excuses, arguments, mut streams, names } = self;
-        let options = match Options::parse(arguments) {
-            Ok(options) => options,
-            Err(error) => return usage(&mut streams, error),
-        };
-        if options.help {
-            let _closed = writeln!(streams.results, "{HELP}");
-            return CLEAN;
-        }
-        let named = |path: &OsString| {
-            if path == "-" { Source::StandardInput } else { Source::File(path.into()) }
-        };
-        let sources = match (&options.paths[..], sample) {
-            ([], Some(sample)) => vec![Source::Sample(sample)],
-            ([], None) if io::stdin().is_terminal() => return usage(&mut streams, "give a file"),
-            ([], None) => vec![Source::StandardInput],
-            (paths, _) => paths.iter().map(named).collect(),
-        };
-        let judge = Judge::new(monitor, read, excuses);
-        if options.delay.is_some() && !judge.knows_times() {
-            let problem =
-                "`--sort` and `--reorder` need rules that take the time from their events";
-            return usage(&mut streams, problem);
-        }
-        match Pass::run(&sources, &options, format, (judge, &names()), &mut streams) {
-            Ok(0) => return CLEAN,
-            Ok(_) => return VIOLATED,
-            // Whoever reads the violations has seen enough.
-            Err(Failure::Write(error)) if error.kind() == ErrorKind::BrokenPipe => return VIOLATED,
-            Err(Failure::Write(error)) => {
-                streams.error(format_args!("cannot write the results: {error}"))
-            }
-            Err(Failure::File { file, flaw }) => {
-                streams.error(format_args!("{}: {flaw}", sources[file].name()))
-            }
-            Err(Failure::State(problem)) => {
-                streams.error(format_args!(
-                    "{}: {problem}",
-                    options.state.unwrap_or_default().display()
-                ));
-            }
-            Err(Failure::Strict(warnings)) => {
-                streams.error(format_args!(
-                    "`--strict` allows no warnings, and there were {warnings}"
-                ));
-            }
-        }
-        UNREAD
+        let Self { monitor, sample, excuses, arguments, streams, names } = self;
+        let monitor = WithClosure { monitor, read, codecs: Codecs::of::<A>(names()) };
+        check(Judge::new(Box::new(monitor), excuses), format, arguments, sample, streams)
     }
+}
+
+/// Does what the arguments ask for, and gives the status.
+fn check<'a, N: NameType + Serialize>(
+    judge: Judge<'_, N>,
+    format: Format,
+    arguments: Vec<OsString>,
+    sample: Option<&'a [u8]>,
+    mut streams: Streams<'a>,
+) -> u8 {
+    let options = match Options::parse(arguments) {
+        Ok(options) => options,
+        Err(error) => return usage(&mut streams, error),
+    };
+    if options.help {
+        let _closed = writeln!(streams.results, "{HELP}");
+        return CLEAN;
+    }
+    let named = |path: &OsString| {
+        if path == "-" { Source::StandardInput } else { Source::File(path.into()) }
+    };
+    let sources = match (&options.paths[..], sample) {
+        ([], Some(sample)) => vec![Source::Sample(sample)],
+        ([], None) if io::stdin().is_terminal() => return usage(&mut streams, "give a file"),
+        ([], None) => vec![Source::StandardInput],
+        (paths, _) => paths.iter().map(named).collect(),
+    };
+    if options.delay.is_some() && !judge.knows_times() {
+        let problem = "`--sort` and `--reorder` need rules that take the time from their events";
+        return usage(&mut streams, problem);
+    }
+    match Pass::run(&sources, &options, format, judge, &mut streams) {
+        Ok(0) => return CLEAN,
+        Ok(_) => return VIOLATED,
+        // Whoever reads the violations has seen enough.
+        Err(Failure::Write(error)) if error.kind() == ErrorKind::BrokenPipe => return VIOLATED,
+        Err(Failure::Write(error)) => {
+            streams.error(format_args!("cannot write the results: {error}"))
+        }
+        Err(Failure::File { file, flaw }) => {
+            streams.error(format_args!("{}: {flaw}", sources[file].name()))
+        }
+        Err(Failure::State(problem)) => {
+            streams
+                .error(format_args!("{}: {problem}", options.state.unwrap_or_default().display()));
+        }
+        Err(Failure::Strict(warnings)) => {
+            streams.error(format_args!("`--strict` allows no warnings, and there were {warnings}"));
+        }
+    }
+    UNREAD
 }
 
 fn usage(streams: &mut Streams<'_>, problem: impl fmt::Display) -> u8 {

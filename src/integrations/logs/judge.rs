@@ -1,37 +1,35 @@
-//! The monitor and the user's closure. This is all that the log checker knows of monitors.
+//! Gives rows to the monitor, and keeps what it says until that is printed.
 
-use core::hash::BuildHasher;
 use core::time::Duration;
 use std::boxed::Box;
 use std::string::String;
 use std::vec::Vec;
 
 use super::fault::{Fault, malformed};
+use super::monitored::Monitored;
 use super::places::{Place, Places};
-use super::row::{Aim, Content, Events, Outcome, Seen, Target};
+use super::row::{Aim, Content, Events, Seen};
 use super::state::{self, Carried};
-use crate::checking::snapshot::names::NameCodec;
 use crate::checking::snapshot::notation::Problem;
 use crate::checking::story::{Entry, Key, Narrator};
 use crate::snapshot::{Changes, RestoreError, Snapshot};
-use crate::{Alphabet, Counts, Monitor, Report, Violation, ViolationKind};
+use crate::{Counts, NameType, Report, Violation, ViolationKind};
 
 pub type Excuse<'a, N> = Box<dyn Fn(&Violation<N>) -> bool + 'a>;
 
-pub struct Judge<'a, A: Alphabet, H, F> {
-    monitor: Monitor<A, H>,
-    read: F,
-    excuses: Vec<Excuse<'a, A::Name>>,
+pub struct Judge<'a, N> {
+    monitor: Box<dyn Monitored<N> + 'a>,
+    excuses: Vec<Excuse<'a, N>>,
     places: Places,
     /// What the monitor has said at a place, and is not printed yet.
-    report: Option<(Place, Report<A::Name>)>,
+    report: Option<(Place, Report<N>)>,
     /// The length of the first time bound that has started.
     bound: Option<Duration>,
     /// The time of the last event that had one, perhaps in an earlier log.
     last_time: Option<Duration>,
     beginning: Beginning,
     /// Under `--explain`, what steps the monitor.
-    narrator: Option<Narrator<A::Name>>,
+    narrator: Option<Narrator<N>>,
 }
 
 /// How the times of a log follow those of the logs before.
@@ -52,21 +50,16 @@ pub struct Findings<N> {
     pub stop: Option<Violation<N>>,
 }
 
-impl<A, H, F> Events for Judge<'_, A, H, F>
-where
-    A: Alphabet,
-    H: BuildHasher,
-    F: for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
-{
+impl<N> Events for Judge<'_, N> {
     fn read(&mut self, content: Content<'_>, aim: Aim) -> Result<Seen, Fault> {
-        let target = match aim {
+        let turn = match aim {
             Aim::Try => None,
             Aim::Check(place) => {
                 let index = self.places.index(place).ok_or_else(too_many_rows)?;
-                Some((&mut self.monitor, index, self.narrator.as_mut()))
+                Some((index, self.narrator.as_mut()))
             }
         };
-        let (seen, verdict) = (self.read)(content, target).0?;
+        let (seen, verdict) = self.monitor.read(content, turn).0?;
         let Aim::Check(place) = aim else { return Ok(seen) };
         if let Err(report) = verdict {
             debug_assert!(
@@ -95,11 +88,10 @@ fn too_many_rows() -> Fault {
     malformed("there are too many rows to tell their places apart; check fewer at a time")
 }
 
-impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
-    pub fn new(monitor: Monitor<A, H>, read: F, excuses: Vec<Excuse<'a, A::Name>>) -> Self {
+impl<'a, N: NameType> Judge<'a, N> {
+    pub fn new(monitor: Box<dyn Monitored<N> + 'a>, excuses: Vec<Excuse<'a, N>>) -> Self {
         Self {
             monitor,
-            read,
             excuses,
             places: Places::default(),
             report: None,
@@ -110,24 +102,20 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
         }
     }
 
+    pub fn can_store_names(&self) -> bool {
+        self.monitor.can_store_names()
+    }
+
     /// Goes on from the logs before, with the rules that have not changed. To be called before all else.
-    pub fn resume(
-        &mut self,
-        carried: Carried,
-        names: &NameCodec<A::Name>,
-    ) -> Result<Changes, RestoreError> {
+    pub fn resume(&mut self, carried: Carried) -> Result<Changes, RestoreError> {
         self.places.follow(carried.earlier);
         self.last_time = carried.time;
-        self.monitor.rules.load::<A>(carried.monitor, names)
+        self.monitor.load(carried.monitor)
     }
 
     /// The state for the next log, after one with files of these names.
-    pub fn state(
-        &self,
-        present: &[String],
-        names: &NameCodec<A::Name>,
-    ) -> Result<Snapshot, Problem> {
-        Ok(state::of(self.monitor.rules.save::<A>(names)?, &self.places, present, self.last_time))
+    pub fn state(&self, present: &[String]) -> Result<Snapshot, Problem> {
+        Ok(state::of(self.monitor.save()?, &self.places, present, self.last_time))
     }
 
     pub fn beginning(&self) -> Beginning {
@@ -136,28 +124,28 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
 
     /// Tells the story of a key from now on.
     pub fn explain(&mut self, key: &str) {
-        self.narrator = Some(Narrator::new(&self.monitor, Some(Key::new(key))));
+        self.narrator = Some(self.monitor.begin_story(Key::new(key)));
     }
 
     /// What has been added to the story since the last call.
-    pub fn take_story(&mut self) -> Vec<Entry<A::Name>> {
+    pub fn take_story(&mut self) -> Vec<Entry<N>> {
         self.narrator.as_mut().map_or(Vec::new(), Narrator::take_entries)
     }
 
     /// Adds to the story what the end of the log finds.
     pub fn end_story(&mut self) {
         if let Some(narrator) = &mut self.narrator {
-            narrator.finish(&mut self.monitor);
+            self.monitor.end_story(narrator);
         }
     }
 
     /// Whether events come with their time.
     pub fn knows_times(&self) -> bool {
-        A::HAS_TIME_CLAUSE || self.has_bounds()
+        self.monitor.has_time_clause() || self.has_bounds()
     }
 
     pub fn has_bounds(&self) -> bool {
-        self.monitor.is_timed()
+        self.monitor.tables().iter().any(|table| table.is_timed())
     }
 
     /// The letters of all rules. To be called before the first event.
@@ -182,8 +170,12 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
         self.monitor.counts()
     }
 
+    /// Whether some rule has met an event that it speaks of, if only to skip it.
     pub fn was_concerned(&self) -> bool {
-        self.monitor.was_concerned()
+        self.monitor.tables().into_iter().zip(self.counts()).any(|(table, counts)| {
+            let letters = table.letters.iter().filter(|letter| !letter.forms.is_empty()).count();
+            counts.read + counts.refused > 0 || counts.unseen.len() < letters
+        })
     }
 
     /// Lets the deadlines run out that have passed by the time of a row without an event.
@@ -192,10 +184,7 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
             if let Some(index) = self.places.index(place) {
                 self.monitor.set_index(index);
             }
-            let verdict = match &mut self.narrator {
-                Some(narrator) => narrator.advance(&mut self.monitor, time),
-                None => self.monitor.advance(time),
-            };
+            let verdict = self.monitor.advance(time, self.narrator.as_mut());
             self.report = verdict.err().map(|report| (place, report));
         }
     }
@@ -205,7 +194,7 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
         self.report.is_some() || self.narrator.as_ref().is_some_and(Narrator::has_entries)
     }
 
-    pub fn take_findings(&mut self) -> Option<Findings<A::Name>> {
+    pub fn take_findings(&mut self) -> Option<Findings<N>> {
         let (place, report) = self.report.take()?;
         let (stops, mut violations): (Vec<_>, Vec<_>) =
             report.into_iter().partition(Violation::is_stop);
@@ -224,23 +213,23 @@ impl<'a, A: Alphabet, H: BuildHasher, F> Judge<'a, A, H, F> {
 
     /// Lets time run on, and gives the first `most` violations or so that it would bring. The monitor
     /// is of no more use then.
-    pub fn run_out(&mut self, most: usize) -> Vec<Violation<A::Name>> {
+    pub fn run_out(&mut self, most: usize) -> Vec<Violation<N>> {
         let mut found = Vec::new();
         let mut now = None;
         while let Some(deadline) =
             self.monitor.next_deadline().filter(|&it| found.len() < most && Some(it) > now)
         {
             now = Some(deadline);
-            let violations = self.monitor.advance(deadline).err().into_iter().flatten();
+            let violations = self.monitor.advance(deadline, None).err().into_iter().flatten();
             found.extend(violations.filter(|violation| !is_excused(violation, &self.excuses)));
         }
         found
     }
 
     /// Ends the log, and hands out the violations one by one.
-    pub fn finish(self, mut each: impl FnMut(Violation<A::Name>, &Places)) {
-        let Self { monitor, excuses, places, .. } = self;
-        monitor.finish_each(|violation| {
+    pub fn finish(self, mut each: impl FnMut(Violation<N>, &Places)) {
+        let Self { mut monitor, excuses, places, .. } = self;
+        monitor.finish(&mut |violation| {
             if violation.is_stop() || !is_excused(&violation, &excuses) {
                 each(violation, &places);
             }

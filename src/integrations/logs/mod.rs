@@ -21,6 +21,7 @@ mod input;
 mod json;
 mod judge;
 mod log;
+mod monitored;
 mod options;
 mod order;
 mod output;

@@ -1,12 +1,12 @@
 //! Why an event was refused: the stale name or the failed guard that stood in the way.
 
 use nomre_runtime::table::{
-    BinderId, Check, Freshness, GuardId, Label, LetterId, Operand, Place, StateId, Table,
+    BinderId, Check, Freshness, GuardId, Label, LetterId, Operand, Place, State, StateId, Table,
     Transition, Var,
 };
 use nomre_runtime::{Cell, Evidence, NameType, RunView, SessionView, Variables};
 
-use super::{by_state, expectation, expectation_of_runs, note, shown};
+use super::{expectation, expectation_of_runs, note, rank, shown};
 use crate::reports::violation::{Cause, Clash, Stale, Violation};
 
 /// What keeps a run from taking a transition, if that is worth telling.
@@ -77,7 +77,7 @@ fn blame<N: NameType, V: Variables>(
 ) {
     let mut first_stale: Option<(RunView<'_, N, V>, Stale<N>)> = None;
     for &run in runs {
-        for transition in event_transitions(run) {
+        for transition in event_transitions(run.state()) {
             match obstacle(run, transition, event) {
                 Some(Obstacle::Guard(guard)) => {
                     let circumstances = violation.circumstances.get_or_insert_default();
@@ -87,9 +87,7 @@ fn blame<N: NameType, V: Variables>(
                     note(&mut circumstances.failed, guard);
                 }
                 Some(Obstacle::Stale(stale))
-                    if first_stale
-                        .as_ref()
-                        .is_none_or(|(first, _)| by_state(run, *first).is_lt()) =>
+                    if first_stale.as_ref().is_none_or(|(first, _)| rank(run) < rank(*first)) =>
                 {
                     first_stale = Some((run, stale));
                 }
@@ -102,10 +100,17 @@ fn blame<N: NameType, V: Variables>(
     }
 }
 
-fn event_transitions<N, V>(
-    run: RunView<'_, N, V>,
-) -> impl Iterator<Item = &'static Transition> + use<N, V> {
-    run.state().transitions.iter().filter(|it| matches!(it.label, Label::Event { .. }))
+fn event_transitions(state: &State) -> impl Iterator<Item = &'static Transition> {
+    state.transitions.iter().filter(|it| matches!(it.label, Label::Event { .. }))
+}
+
+/// The first guard that lies just after a state.
+fn guard_after(table: &Table, state: StateId) -> Option<GuardId> {
+    let transitions = table.traces[state].transitions.iter();
+    transitions.flat_map(|it| table[it.effect].checks).find_map(|check| match *check {
+        Check::Holds(guard) => Some(guard),
+        _ => None,
+    })
 }
 
 /// What keeps a run from reading an event by a transition that it has not taken.
@@ -124,13 +129,7 @@ fn obstacle<N: NameType, V: Variables>(
         }
         Some(check) => stale(run, transition, check, event).map(Obstacle::Stale),
         // All checks hold, so the guards just after the event have failed.
-        None => {
-            let after = table.traces[transition.target].transitions.iter();
-            after.flat_map(|it| table[it.effect].checks).find_map(|check| match *check {
-                Check::Holds(guard) => Some(Obstacle::Guard(guard)),
-                _ => None,
-            })
-        }
+        None => guard_after(table, transition.target).map(Obstacle::Guard),
     }
 }
 
@@ -145,12 +144,13 @@ fn stale<N: NameType, V: Variables>(
     else {
         return None;
     };
-    let (name, binder) = (event.name(place)?, binder_at(run, transition, place)?);
+    let binder_at = |place| binder_at((run.table(), run.state()), transition, place);
+    let (name, binder) = (event.name(place)?, binder_at(place)?);
     let clash = match (*check, open_holder(run, transition, &name)) {
         (Check::Differs(_, Operand::Free(index)), _) => Clash::Free(index),
         (_, Some(open)) => open,
         (Check::Differs(_, Operand::Argument(other)), _) => {
-            Clash::Open { binder: binder_at(run, transition, other)?, since: event.position() }
+            Clash::Open { binder: binder_at(other)?, since: event.position() }
         }
         _ => Clash::Carried { at: event.carried_at(check, run)? },
     };
@@ -160,16 +160,16 @@ fn stale<N: NameType, V: Variables>(
 }
 
 /// The binder whose name a transition's atoms have at a place.
-fn binder_at<N, V>(
-    run: RunView<'_, N, V>,
+fn binder_at(
+    (table, state): (&Table, &'static State),
     transition: &Transition,
     place: Place,
 ) -> Option<BinderId> {
-    let (table, Label::Event { all, .. }) = (run.table(), transition.label) else { return None };
+    let Label::Event { all, .. } = transition.label else { return None };
     let mut names =
         all.iter().flat_map(|&atom| table[atom].names.iter().zip(table[table[atom].form].places));
     let (&Var::Local(depth), _) = names.find(|(_, it)| **it == place)? else { return None };
-    transition.map.scope(run.state()).nth(depth.into())
+    transition.map.scope(state).nth(depth.into())
 }
 
 /// The binder that holds a name and stays open over a transition.
@@ -204,11 +204,15 @@ fn looks_like_another_session<N: NameType, V: Variables>(
         })
     };
     let start = event.unstarted();
-    event_transitions(start).map(|it| &table[it.effect]).any(|effect| {
-        effect.checks.iter().all(|check| event.holds(check, start))
-            && effect
-                .takes
-                .first()
-                .is_some_and(|take| take.depth.is_some() && is_another(event.name(take.place)))
-    })
+    for transition in event_transitions(start.state()) {
+        let effect = &table[transition.effect];
+        if effect.checks.iter().all(|check| event.holds(check, start))
+            && let Some(take) = effect.takes.first()
+            && take.depth.is_some()
+            && is_another(event.name(take.place))
+        {
+            return true;
+        }
+    }
+    false
 }

@@ -7,8 +7,8 @@ mod blame;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use nomre_runtime::table::{GuardId, LetterId, Table, Transition, Var, VariableId};
-use nomre_runtime::{NameType, RunView, RunningClock, SessionView, Variables};
+use nomre_runtime::table::{GuardId, LetterId, StateId, Table, Transition, Var, VariableId};
+use nomre_runtime::{NameType, Position, RunView, RunningClock, SessionView, Variables};
 
 pub use self::blame::{dead_end, no_start, refusal};
 use super::expected::Blank;
@@ -16,23 +16,45 @@ use super::session::{Session, Shown};
 use super::violation::{Cause, Circumstances, Timing, Violation};
 
 /// The order in which a message lists runs: by their states, and then by when they took their values.
-pub fn by_state<N, V>(one: RunView<'_, N, V>, other: RunView<'_, N, V>) -> core::cmp::Ordering {
-    let [ours, theirs] =
-        [one, other].map(|run| run.cells(run.state().held).map(|cell| cell.since()));
-    one.state_id().cmp(&other.state_id()).then_with(|| ours.cmp(theirs))
+type Rank = (StateId, Vec<Option<Position>>);
+
+fn rank<N, V>(run: RunView<'_, N, V>) -> Rank {
+    let mut times = Vec::new();
+    for cell in run.cells(run.state().held) {
+        times.push(cell.since());
+    }
+    (run.state_id(), times)
+}
+
+/// Some runs in that order.
+fn ranked<'a, N, V>(runs: &[RunView<'a, N, V>]) -> Vec<RunView<'a, N, V>> {
+    // This sorts a type without parameters, so that the sort is not compiled again for each pattern.
+    let (mut ranks, mut sorted) = (Vec::new(), Vec::new());
+    for &run in runs {
+        ranks.push((rank(run), ranks.len()));
+    }
+    ranks.sort_unstable();
+    for (_, at) in ranks {
+        sorted.push(runs[at]);
+    }
+    sorted
 }
 
 /// The run whose variables stand for a session's.
 pub fn first_run<'a, N, V>(session: &SessionView<'a, N, V>) -> Option<RunView<'a, N, V>> {
-    session.first_runs().iter().copied().min_by(|&one, &other| by_state(one, other))
+    match session.first_runs() {
+        &[only] => Some(only),
+        runs => ranked(runs).first().copied(),
+    }
 }
 
 /// The name and the `Debug` of each of a run's variables.
 fn shown<N, V: Variables>(run: RunView<'_, N, V>) -> Shown {
-    (0..)
-        .zip(run.table().variables)
-        .map(|(id, &name)| (name, run.variables().show(VariableId(id))))
-        .collect()
+    let mut shown = Vec::with_capacity(run.table().variables.len());
+    for (id, &name) in (0..).zip(run.table().variables) {
+        shown.push((name, run.show(VariableId(id))));
+    }
+    shown
 }
 
 /// The text and the `Debug` of each aggregate of a run's window, if it has one.
@@ -70,12 +92,7 @@ pub fn expectation_of_runs<N: NameType, V: Variables>(
     runs: &[RunView<'_, N, V>],
     cause: Cause<N>,
 ) -> Violation<N> {
-    let mut sorted = Vec::new();
-    if runs.len() > 1 {
-        sorted.extend(runs);
-        sorted.sort_by(|&one, &other| by_state(one, other));
-    }
-    let runs = if sorted.is_empty() { runs } else { &sorted };
+    let runs = if runs.len() > 1 { &ranked(runs) } else { runs };
 
     let (mut violation, mut circumstances) =
         (Violation::new(table, cause), Circumstances::default());

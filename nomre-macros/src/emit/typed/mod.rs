@@ -12,6 +12,7 @@ mod window;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
+pub use self::variables::code;
 use crate::automaton::Automata;
 use crate::block::Block;
 use crate::print;

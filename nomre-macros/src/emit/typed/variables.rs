@@ -1,16 +1,36 @@
 //! The type that holds one run's variables, and the code that lends them to the user's Rust.
 //!
 //! It is an enum with a variant for each rule that has variables, inside a public struct, so that
-//! their types may be private. If some rule has a window, the struct holds that too.
+//! their types may be private. If some rule has a window, the struct holds that too. Where
+//! `src/checking/typed/variables.rs` in the `nomre` crate has such types already, those are used.
 
 use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::reads::inline;
 use super::{Emitter, local, numbered};
+use crate::block::Rule;
 use crate::emit::data::Data;
 use crate::program::{Length, Program, VariableId};
 use crate::syntax::Variable;
+
+/// The types that are never private, and have all the traits that a variable may need.
+const NUMBERS: [&str; 15] = [
+    "bool", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64",
+    "u128", "usize",
+];
+
+/// Whether a rule has a variant of its own: a guard without variables must still find its rule.
+fn needs_variant(rule: &Rule, program: &Program) -> bool {
+    !rule.input.pattern.variables.is_empty()
+        || !program.guards.is_empty()
+        || program.window.is_some()
+}
+
+/// The field `code` of a rule's table.
+pub fn code(private: &TokenStream, rule: &Rule, program: &Program) -> Option<TokenStream> {
+    needs_variant(rule, program).then(|| quote!(&#private::code::<Self>()))
+}
 
 impl Emitter<'_> {
     pub(super) fn declared(&self, rule: usize) -> &[Variable] {
@@ -73,14 +93,10 @@ impl Emitter<'_> {
         })
     }
 
-    /// The rules that need a variant: a guard without variables must still find its rule.
+    /// The rules that have a variant.
     fn variants(&self) -> impl Iterator<Item = (usize, &Program)> {
-        let needs = |&(rule, program): &(usize, &Program)| {
-            !self.declared(rule).is_empty()
-                || !program.guards.is_empty()
-                || program.window.is_some()
-        };
-        self.programs.iter().enumerate().filter(needs)
+        let all = self.programs.iter().enumerate();
+        all.filter(|&(rule, program)| needs_variant(&self.block.rules[rule], program))
     }
 
     /// The method that gives a rule's variables their first values.
@@ -101,13 +117,15 @@ impl Emitter<'_> {
             };
             quote!((#rule, #values) => { #(#lets)* #variant(#(#names),*) })
         });
-        let window = self.has_window().then(|| quote!(::core::default::Default::default()));
         self.has_variables().then(|| {
             quote!(fn variables(
                 #which: ::core::primitive::usize,
                 #values: ::core::option::Option<Self::Free>,
             ) -> __NomreVariables {
-                __NomreVariables(match (#which, #values) { #(#arms)* _ => __NomreValues::Absent }, #window)
+                __NomreVariables {
+                    0: match (#which, #values) { #(#arms)* _ => __NomreValues::Absent },
+                    1: ::core::default::Default::default(),
+                }
             })
         })
     }
@@ -141,15 +159,61 @@ impl Emitter<'_> {
         if !self.has_variables() {
             return quote!();
         }
-        let (private, inline) = (&self.private, inline());
+        let (types, code) = (self.common_types().unwrap_or_else(|| self.own_types()), self.code());
+        quote!(#types #code)
+    }
+
+    /// Names types that other patterns have too, if some fit.
+    fn common_types(&self) -> Option<TokenStream> {
+        let (private, window) = (&self.private, self.window_type());
+        let is_number = |ty: &syn::Type| NUMBERS.contains(&&*ty.to_token_stream().to_string());
+        let values = match (self.programs, self.declared(0)) {
+            ([_], []) => quote!(#private::NoValue),
+            ([_], [Variable { ty, .. }]) if is_number(ty) => quote!(#private::OneValue<#ty>),
+            _ => return None,
+        };
+        Some(quote! {
+            type __NomreValues = #values;
+            type __NomreVariables = #private::Common<__NomreValues, #window>;
+        })
+    }
+
+    fn own_types(&self) -> TokenStream {
+        let variants = self.variants().map(|(rule, _)| {
+            let (name, types) = (format_ident!("Rule{rule}"), self.declared(rule).iter());
+            let types = types.map(|it| &it.ty);
+            quote!(#name(#(#types),*))
+        });
+        let (private, changed) = (&self.private, self.changed_variables());
+        let (window, window_methods) = (self.window_type(), self.window_methods());
+        let derive = quote!(#[derive(::core::clone::Clone, ::core::default::Default)]);
+        quote! {
+            #changed
+
+            #derive
+            #[doc(hidden)]
+            pub struct __NomreVariables(__NomreValues, #window);
+
+            #derive
+            enum __NomreValues {
+                #[default]
+                Absent,
+                #(#variants,)*
+            }
+
+            impl #private::Variables for __NomreVariables { #window_methods }
+        }
+    }
+
+    /// The impl of `Evaluates`.
+    fn code(&self) -> TokenStream {
+        let (private, marker, inline) = (&self.private, &self.marker, inline());
         let [variables, key] = ["__nomre_variables", "__nomre_key"].map(local);
         let zero = quote!(::core::time::Duration::ZERO);
-        let (mut variants, mut holds, mut lengths, mut shows) = (vec![], vec![], vec![], vec![]);
+        let (mut holds, mut lengths, mut shows) = (vec![], vec![], vec![]);
         let (mut agreements, mut hashes) = (vec![], vec![]);
         for (rule, program) in self.variants() {
-            let (name, variant) = (format_ident!("Rule{rule}"), self.variant(rule));
-            let types = self.declared(rule).iter().map(|it| &it.ty);
-            variants.push(quote!(#name(#(#types),*)));
+            let variant = self.variant(rule);
             let arm = |id: usize, expression, otherwise| {
                 let (id, answer) =
                     (id.data(), self.reading(rule, &variables, expression, otherwise));
@@ -173,8 +237,7 @@ impl Emitter<'_> {
             hashes.push(hash);
         }
         let method = |name: TokenStream, id, output, arms: Vec<_>, otherwise| {
-            quote!(fn #name(&self, #key: #private::data::#id) -> #output {
-                let #variables = self;
+            quote!(fn #name(#variables: &__NomreVariables, #key: #private::data::#id) -> #output {
                 match (&#variables.0, #key.0) { #(#arms)* _ => #otherwise }
             })
         };
@@ -185,35 +248,19 @@ impl Emitter<'_> {
         let show =
             method(quote!(show), quote!(VariableId), string.clone(), shows, quote!(#string::new()));
         let [other, among, state] = ["__nomre_other", "__nomre_among", "__nomre_state"].map(local);
-        let (window, window_methods) = self.window_in_variables().unzip();
-        let derive = quote!(#[derive(::core::clone::Clone, ::core::default::Default)]);
-        let changed = self.changed_variables();
+        let among = quote!(#among: #private::data::VariableSet);
         quote! {
-            #changed
-
-            #derive
-            #[doc(hidden)]
-            pub struct __NomreVariables(__NomreValues, #window);
-
-            #derive
-            enum __NomreValues {
-                #[default]
-                Absent,
-                #(#variants,)*
-            }
-
-            impl #private::Variables for __NomreVariables {
+            impl #private::Evaluates for #marker {
                 #inline #holds
                 #inline #length
                 #show
-                #window_methods
 
-                fn agree(&self, #other: &Self, #among: #private::data::VariableSet) -> #bool {
-                    match (&self.0, &#other.0) { #(#agreements)* _ => true }
+                fn agree(#variables: &__NomreVariables, #other: &__NomreVariables, #among) -> #bool {
+                    match (&#variables.0, &#other.0) { #(#agreements)* _ => true }
                 }
 
-                fn hash(&self, #among: #private::data::VariableSet, #state: &mut dyn ::core::hash::Hasher) {
-                    match &self.0 { #(#hashes)* _ => {} }
+                fn hash(#variables: &__NomreVariables, #among, #state: &mut dyn ::core::hash::Hasher) {
+                    match &#variables.0 { #(#hashes)* _ => {} }
                 }
             }
         }

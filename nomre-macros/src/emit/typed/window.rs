@@ -28,14 +28,21 @@ impl Emitter<'_> {
         self.programs.iter().any(|it| it.window.is_some())
     }
 
-    /// The type of the second field of the variables, and their methods that lend it.
-    pub(super) fn window_in_variables(&self) -> Option<(TokenStream, TokenStream)> {
+    /// The type of the second field of the variables.
+    pub(super) fn window_type(&self) -> TokenStream {
+        let private = &self.private;
+        if self.has_window() { quote!(#private::window::Window) } else { quote!(()) }
+    }
+
+    /// The methods of `Variables` that lend that field.
+    pub(super) fn window_methods(&self) -> Option<TokenStream> {
         let (private, inline) = (&self.private, inline());
-        let methods = quote! {
-            #inline fn window(&self) -> &dyn #private::Contents { &self.1 }
-            #inline fn window_mut(&mut self) -> &mut dyn #private::Contents { &mut self.1 }
-        };
-        self.has_window().then(|| (quote!(#private::window::Window), methods))
+        self.has_window().then(|| {
+            quote! {
+                #inline fn window(&self) -> &dyn #private::Contents { &self.1 }
+                #inline fn window_mut(&mut self) -> &mut dyn #private::Contents { &mut self.1 }
+            }
+        })
     }
 
     /// If a rule has a window, the arm of `act` for its atom. `adapt` turns an atom into a pattern

@@ -1,7 +1,6 @@
 //! Reads all files side by side, and checks their rows in the order of time.
 
 use core::cmp::Reverse;
-use core::hash::BuildHasher;
 use core::time::Duration;
 use std::collections::BinaryHeap;
 use std::format;
@@ -10,7 +9,7 @@ use std::vec::Vec;
 use serde::Serialize;
 
 use super::Pass;
-use crate::Alphabet;
+use crate::NameType;
 use crate::integrations::logs::account::Doubt;
 use crate::integrations::logs::failure::{Failure, Flaw};
 use crate::integrations::logs::input::Record;
@@ -19,7 +18,7 @@ use crate::integrations::logs::options::Delay;
 use crate::integrations::logs::order::{Held, HeldRow, Queue};
 use crate::integrations::logs::places::Place;
 use crate::integrations::logs::reader::Scratch;
-use crate::integrations::logs::row::{Aim, Content, Entry, Outcome, Target};
+use crate::integrations::logs::row::{Aim, Entry};
 use crate::integrations::logs::time;
 
 /// A file, and the row of it that is next.
@@ -30,12 +29,7 @@ struct Feed<'a> {
     time: Duration,
 }
 
-impl<'a, A, H, F> Pass<'_, '_, 'a, A, H, F>
-where
-    A: Alphabet<Name: Serialize>,
-    H: BuildHasher,
-    F: for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
-{
+impl<'a, N: NameType + Serialize> Pass<'_, '_, 'a, N> {
     pub(super) fn read_by_time(&mut self) -> Result<Vec<Ledger>, Failure> {
         let delay = self.terms.options.delay;
         let mut feeds = Vec::new();

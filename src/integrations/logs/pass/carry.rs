@@ -1,13 +1,11 @@
 //! Lets a pass go on from the state that the logs before have left.
 
-use core::hash::BuildHasher;
 use std::format;
 use std::path::Path;
 use std::string::{String, ToString};
 use std::vec::Vec;
 
-use crate::Alphabet;
-use crate::checking::snapshot::names::NameCodec;
+use crate::NameType;
 use crate::integrations::logs::failure::Failure;
 use crate::integrations::logs::input::Source;
 use crate::integrations::logs::judge::Judge;
@@ -22,13 +20,13 @@ pub fn names_of(sources: &[Source<'_>]) -> Vec<String> {
     sources.iter().map(Source::name).collect()
 }
 
-pub fn resume<A: Alphabet, H: BuildHasher, F>(
+pub fn resume<N: NameType>(
     path: &Path,
     (sources, options): (&[Source<'_>], &Options),
-    (judge, names): (&mut Judge<'_, A, H, F>, &NameCodec<A::Name>),
+    judge: &mut Judge<'_, N>,
     streams: &mut Streams<'_>,
 ) -> Result<(), Failure> {
-    if let NameCodec::Lacking = names {
+    if !judge.can_store_names() {
         return Err(Failure::State(LACKING.into()));
     }
     let Some(carried) = state::read(path, &names_of(sources)).map_err(Failure::State)? else {
@@ -40,8 +38,7 @@ pub fn resume<A: Alphabet, H: BuildHasher, F>(
             )),
         };
     };
-    let changes =
-        judge.resume(carried, names).map_err(|error| Failure::State(error.to_string()))?;
+    let changes = judge.resume(carried).map_err(|error| Failure::State(error.to_string()))?;
     if changes.is_empty() {
         return Ok(());
     }

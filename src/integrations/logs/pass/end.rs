@@ -1,7 +1,6 @@
 //! What is left to say when every row has been read.
 
 use core::fmt::Debug;
-use core::hash::BuildHasher;
 use core::slice;
 use std::format;
 use std::string::{String, ToString};
@@ -11,31 +10,20 @@ use serde::Serialize;
 
 use super::carry::names_of;
 use super::{Pass, stopped};
-use crate::checking::snapshot::names::NameCodec;
 use crate::integrations::logs::failure::Failure;
 use crate::integrations::logs::judge::Beginning;
 use crate::integrations::logs::log::Ledger;
 use crate::integrations::logs::output::excerpt;
-use crate::integrations::logs::row::{Content, Outcome, Target};
 use crate::integrations::logs::time;
 use crate::snapshot::Snapshot;
-use crate::{Alphabet, Violation, ViolationKind};
+use crate::{NameType, Violation, ViolationKind};
 
 /// How many of the keys that still wait are named.
 const NAMED: usize = 5;
 
-impl<A, H, F> Pass<'_, '_, '_, A, H, F>
-where
-    A: Alphabet<Name: Serialize>,
-    H: BuildHasher,
-    F: for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
-{
+impl<N: NameType + Serialize> Pass<'_, '_, '_, N> {
     /// Gives the state for the next log, if one is to follow.
-    pub(super) fn end(
-        mut self,
-        mut ledgers: Vec<Ledger>,
-        names: &NameCodec<A::Name>,
-    ) -> Result<Option<Snapshot>, Failure> {
+    pub(super) fn end(mut self, mut ledgers: Vec<Ledger>) -> Result<Option<Snapshot>, Failure> {
         if let Beginning::Early(place, by) = self.judge.beginning() {
             let (line, by) = (place.line, time::length(by));
             let problem = format!(
@@ -60,7 +48,7 @@ where
         let (counts, lines) = (self.judge.counts(), ledgers.iter().map(|it| it.lines).sum());
         // What is unfinished or may be overdue is then for the next log to settle.
         if goes_on {
-            let state = self.judge.state(&names_of(self.sources), names);
+            let state = self.judge.state(&names_of(self.sources));
             let state = state.map_err(|problem| Failure::State(problem.to_string()))?;
             return self.output.summary(&counts, lines).map(|()| Some(state));
         }
@@ -98,7 +86,7 @@ where
         if waiting.is_empty() {
             return Ok(());
         }
-        let describe = |violation: &Violation<A::Name>| {
+        let describe = |violation: &Violation<N>| {
             let began = violation.began().map(|index| self.judge.places().place(index));
             let since = began.map(|place| {
                 format!(" since {}", self.output.describe(place, self.judge.places()))

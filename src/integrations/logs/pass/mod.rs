@@ -4,7 +4,6 @@ mod by_time;
 mod carry;
 mod end;
 
-use core::hash::BuildHasher;
 use std::format;
 use std::rc::Rc;
 use std::vec::Vec;
@@ -20,35 +19,29 @@ use super::options::Options;
 use super::output::{Output, Streams};
 use super::places::Place;
 use super::reader::Format;
-use super::row::{Content, Events, Outcome, Target};
+use super::row::Events;
 use super::schema::Schema;
 use super::state;
-use crate::checking::snapshot::names::NameCodec;
-use crate::{Alphabet, Violation};
+use crate::{NameType, Violation};
 
-pub struct Pass<'p, 's, 'a, A: Alphabet, H, F> {
+pub struct Pass<'p, 's, 'a, N> {
     sources: &'s [Source<'a>],
     terms: Terms<'s>,
-    judge: Judge<'a, A, H, F>,
+    judge: Judge<'p, N>,
     output: &'p mut Output<'s, 'a>,
 }
 
-impl<'a, A, H, F> Pass<'_, '_, 'a, A, H, F>
-where
-    A: Alphabet<Name: Serialize>,
-    H: BuildHasher,
-    F: for<'r> FnMut(Content<'r>, Target<'r, A, H>) -> Outcome<A::Name>,
-{
+impl<'a, N: NameType + Serialize> Pass<'_, '_, 'a, N> {
     /// Checks all the files, and gives the number of violations.
     pub fn run(
         sources: &[Source<'a>],
         options: &Options,
         format: Format,
-        (mut judge, names): (Judge<'a, A, H, F>, &NameCodec<A::Name>),
+        mut judge: Judge<'_, N>,
         streams: &mut Streams<'a>,
     ) -> Result<u64, Failure> {
         if let Some(path) = &options.state {
-            carry::resume(path, (sources, options), (&mut judge, names), streams)?;
+            carry::resume(path, (sources, options), &mut judge, streams)?;
         }
         let schema = (format == Format::Serde).then(|| {
             let letters = judge.letters();
@@ -70,7 +63,7 @@ where
         let mut output = Output::new(sources, streams, options.style);
         let mut pass = Pass { sources, terms, judge, output: &mut output };
         let ledgers = if is_by_time { pass.read_by_time() } else { pass.read_in_turn() };
-        let checked = ledgers.and_then(|ledgers| pass.end(ledgers, names));
+        let checked = ledgers.and_then(|ledgers| pass.end(ledgers));
         // What was found before a failure is still worth having.
         let closed = output.close();
         let (state, violations) = (checked?, closed?);
