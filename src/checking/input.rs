@@ -184,9 +184,11 @@ impl LetterTable {
     }
 }
 
+// These are `inline`, as otherwise every build of this crate would compile a whole engine for them.
 impl Input for Letters<'_> {
     type Name = Name;
 
+    #[inline]
     fn matches(self, compiled: Compiled, free: Vec<Name>) -> bool {
         let letters =
             (compiled.cache)().letters.get_or_init(|| LetterTable::new(compiled.table).into());
@@ -200,6 +202,7 @@ impl Input for Letters<'_> {
 }
 
 impl Checkable for Letters<'_> {
+    #[inline]
     fn violations(self, compiled: Compiled, free: Vec<Name>) -> Result<(), Report<Name>> {
         for_whole_input(compiled.table, free).check::<Event<_>, Event<_>>(self.events())
     }

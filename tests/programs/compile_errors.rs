@@ -1,7 +1,8 @@
 //! Each mistake gives one error or warning, on its token.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::{self, Command};
+use std::{env, fs};
 
 /// The name and the text of each Rust file in a folder of this project.
 fn cases(folder: &str) -> Vec<(String, String)> {
@@ -17,9 +18,36 @@ fn cases(folder: &str) -> Vec<(String, String)> {
 }
 
 /// `TRYBUILD=overwrite` rewrites the expected output.
+///
+/// trybuild first checks all dependencies of the package that `CARGO_MANIFEST_DIR` names, also those of
+/// its tests. So this test starts itself again with a package that has only `nomre` and copies of the
+/// cases. The expected output is still that in the current folder.
 #[test]
 fn our_own_errors_in_full() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+    const IS_SECOND_START: &str = "NOMRE_RUN_TRYBUILD";
+    if env::var_os(IS_SECOND_START).is_some() {
+        trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+        return;
+    }
+    // Inside the target directory, trybuild would not shorten the paths in the output.
+    let package = env::temp_dir().join(format!("nomre-ui-{}", process::id()));
+    fs::create_dir_all(package.join("tests/ui")).unwrap();
+    let manifest = format!(
+        "package = {{ name = \"ui\", edition = \"2024\" }}\nlib.path = \"lib.rs\"\ndependencies.nomre.path = {:?}",
+        env!("CARGO_MANIFEST_DIR")
+    );
+    fs::write(package.join("Cargo.toml"), manifest).unwrap();
+    fs::write(package.join("lib.rs"), "").unwrap();
+    for (file, source) in cases("tests/ui") {
+        fs::write(package.join("tests/ui").join(file), source).unwrap();
+    }
+    let mut again = Command::new(env::current_exe().unwrap());
+    again.args(["--exact", "compile_errors::our_own_errors_in_full"]);
+    let output =
+        again.env(IS_SECOND_START, "1").env("CARGO_MANIFEST_DIR", &package).output().unwrap();
+    fs::remove_dir_all(package).unwrap();
+    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(said.contains("ok. 1 passed") && said.contains("tests/ui/"), "{said}");
 }
 
 const MANIFEST: &str = r#"
