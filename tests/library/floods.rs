@@ -1,5 +1,6 @@
 //! At its cap, a monitor that sheds lets the oldest session make room.
 
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -170,4 +171,22 @@ fn names_that_all_print_alike_are_shed_by_age() {
         );
     }
     assert!(monitor.sessions().iter().map(|it| it.keys()[0].0).eq(4_800..5_000));
+}
+
+#[test]
+fn names_that_never_print_alike_are_shed_by_age() {
+    static PRINTS: AtomicU32 = AtomicU32::new(0);
+    #[derive(Clone, PartialEq, Eq, Hash)]
+    struct Salted(u32);
+    impl std::fmt::Debug for Salted {
+        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            write!(f, "{}", PRINTS.fetch_add(1, Ordering::Relaxed))
+        }
+    }
+    let limits = Limits::new().sessions(5).shed_oldest();
+    let mut monitor = nomre!(each <r. Request(r) Reply(r)>).monitor().with_limits(limits);
+    for id in 0..20 {
+        assert_eq!(monitor.step(&Event::new("Request", [Salted(id)])).is_err(), id == 5);
+    }
+    assert!(monitor.sessions().iter().map(|it| it.keys()[0].0).eq(15..20));
 }

@@ -292,3 +292,23 @@ fn variables_that_nothing_can_read_any_more_keep_no_runs_apart() {
     (0..1_000).for_each(|n| monitor.step(&Data(0, n)).unwrap());
     assert_eq!(monitor.step(&Close(0)).unwrap_err().violations()[0].began(), Some(998));
 }
+
+#[test]
+fn patterns_that_share_a_type_of_variables_keep_their_own_code() {
+    nomre! {
+        pub static EVEN: Even = for Net; let n: u64 = 0; Tick[do n += 1]* 1[if n.is_multiple_of(2)];
+        static FEW: Few = for Net; let n: u64 = 0; Tick[do n += 1]* 1[if n < 2];
+    }
+    let _: fn(<Even as nomre::Alphabet>::Variables) -> <Few as nomre::Alphabet>::Variables =
+        |it| it;
+    let verdicts = |count| [EVEN.is_match(vec![Tick; count]), FEW.is_match(vec![Tick; count])];
+    assert_eq!([1, 2].map(verdicts), [[false, true], [true, false]]);
+}
+
+#[test]
+fn runs_with_actions_but_no_variables_merge() {
+    let pattern = nomre!(for Net; (Tick[do drop(String::new())] | Tick Tick | Tick Tick Tick)*);
+    let mut monitor = pattern.monitor().with_limits(Limits::new().threads(8));
+    nomre::__private::generalize(&mut monitor);
+    assert!((0..100).all(|_| monitor.step(&Tick).is_ok()));
+}

@@ -3,7 +3,7 @@
 //! It is a crate of its own so that it can be optimised, while the many patterns of those tests
 //! are not. A function here that is not generic also gets an optimised copy of the generic code
 //! that it calls in `nomre`, with all assertions. That is why the busiest loops over monitors and
-//! generators are here.
+//! generators are here. It needs level 2, as at level 1 it would reuse unoptimised copies.
 
 pub mod case;
 pub mod code;
