@@ -35,6 +35,6 @@ pub use crate::fault::{Cap, Evidence, Fault, Observer, Remedy};
 pub use crate::history::{Epoch, Sighting};
 pub use crate::position::Position;
 pub use crate::run::{Cell, RunData, RunView, RunningClock};
-pub use crate::store::{Broken, Certainty, Notes, RunCopies, SessionId, SessionView};
+pub use crate::store::{Broken, Certainty, Notes, RunCopies, SessionId, SessionView, text_of_keys};
 pub use crate::time::Moment;
 pub use crate::window::{Bookmark, Contents, Entering, Extent};

@@ -21,12 +21,12 @@ pub struct Ages(BTreeSet<Age>);
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Age {
     began: Position,
-    /// The text of the keys, which orders the sessions that began together.
     keys: String,
     hash: u64,
 }
 
-fn text_of<N: Debug>(keys: &[N]) -> String {
+/// The text by which sessions that began together are ordered, as names have no other order.
+pub fn text_of_keys<N: Debug>(keys: &[N]) -> String {
     format!("{keys:?}")
 }
 
@@ -56,7 +56,7 @@ impl Ages {
             // Most entries are of sessions that have ended by themselves, so the flood is over.
             self.0.clear();
         } else {
-            self.0.insert(Age { began, keys: text_of(keys), hash });
+            self.0.insert(Age { began, keys: text_of_keys(keys), hash });
         }
     }
 }
@@ -66,8 +66,9 @@ impl<L: Layout> Store<L> {
     pub fn oldest<H: BuildHasher>(&mut self, context: &ContextOf<L, H>) -> SessionId {
         while let Some(first) = self.ages.0.first() {
             // Names may print alike, as secrets do, and the table compares only a few bits of the hash.
-            let is_it =
-                |keys: &[L::Name]| context.hash(keys) == first.hash && text_of(keys) == first.keys;
+            let is_it = |keys: &[L::Name]| {
+                context.hash(keys) == first.hash && text_of_keys(keys) == first.keys
+            };
             let age = match self.find_by(first.hash, is_it) {
                 Lookup::Absent(_) => None,
                 Lookup::Found(id) if self.view(id, context).began() <= first.began => return id,
@@ -87,7 +88,7 @@ impl<L: Layout> Store<L> {
 
     fn age<H>(&self, id: SessionId, context: &ContextOf<L, H>) -> Age {
         let session = self.view(id, context);
-        Age { began: session.began(), keys: text_of(session.keys()), hash: id.hash }
+        Age { began: session.began(), keys: text_of_keys(session.keys()), hash: id.hash }
     }
 
     /// Whether the invariant of [`Ages`] holds.

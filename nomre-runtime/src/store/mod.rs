@@ -35,6 +35,7 @@ use hashbrown::HashTable;
 use slab::Slab;
 
 use self::ages::Ages;
+pub use self::ages::text_of_keys;
 pub use self::copy::{Notes, RunCopies};
 pub use self::crowd::{Certainty, Serial, Survey};
 use self::crowd::{Crowd, CrowdId};

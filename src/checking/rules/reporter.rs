@@ -1,11 +1,10 @@
 //! Turns the faults of one engine into violations, in an order that depends on the input alone.
 
-use alloc::format;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 use nomre_runtime::table::Table;
-use nomre_runtime::{Cap, Fault, NameType, Observer, Remedy, Variables};
+use nomre_runtime::{Cap, Fault, NameType, Observer, Remedy, Variables, text_of_keys};
 
 use crate::checking::limits::Limit;
 use crate::checking::recovery::Recovery;
@@ -102,9 +101,9 @@ fn in_order<N: NameType>(one: &Violation<N>, other: &Violation<N>) -> Ordering {
     })
 }
 
-/// The order of sessions that began together. Names have no order but that of their text.
+/// The order of sessions that began together.
 pub fn by_keys<N: NameType>(one: &[N], other: &[N]) -> Ordering {
-    format!("{one:?}").cmp(&format!("{other:?}"))
+    text_of_keys(one).cmp(&text_of_keys(other))
 }
 
 impl<N: NameType, V: Variables> Observer<N, V> for Reporter<N> {
