@@ -286,7 +286,8 @@ impl<N: NameType, V: Variables> RunView<'_, N, V> {
     }
 
     /// When the only clock of a pause or a window would run out, if it started at `start`.
-    #[inline]
+    // Inlined, a window's length is a constant, also where patterns share this code: `sum` and `distinct`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn due_if_started(self, start: Moment) -> Moment {
         let id = self.state().clocks[0];
         start.after(self.table[id].kind, self.table.length(id, self.variables))
